@@ -30,7 +30,8 @@ def plain_name(name: str) -> str:
 class Column:
     """The ``cells`` of one column, as text or already as floats, and the ``lines`` they are on.
 
-    ``mark`` is the decimal mark that the rest of the file uses, if that is known.
+    ``mark`` is the decimal mark that the rest of the file uses, if that is known, and
+    ``description`` what a LAS file says of the curve in words.
     """
 
     name: str
@@ -39,6 +40,7 @@ class Column:
     lines: np.ndarray = field(repr=False)
     source: str
     mark: str | None = None
+    description: str = ""
 
     @classmethod
     def from_cells(

@@ -6,7 +6,7 @@ an error that names its line, and never shifts the curves.
 
 import re
 from collections import Counter, defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -38,6 +38,7 @@ class _Item:
     name: str = ""
     unit: str = ""
     value: str = ""
+    description: str = ""
 
 
 def is_las(lines: list[str]) -> bool:
@@ -63,6 +64,10 @@ def las_table(lines: list[str], source: str) -> Table:
     columns = tuple(
         _column(name, unit, cells, numbers, source, _number(header["NULL"]))
         for name, unit, cells in zip(_names(curves), units, zip(*rows, strict=True), strict=True)
+    )
+    columns = tuple(
+        replace(column, description=curve.description)
+        for column, curve in zip(columns, curves, strict=True)
     )
     return Table(columns, source, is_las=True, notes=_ending(_number(header["STOP"]), columns[0]))
 
@@ -93,7 +98,9 @@ def _items(sections: list[Section], title: re.Pattern[str]) -> list[_Item]:
         for line in lines
         if re.search("[.:]", line[:200])
     ]
-    return [_Item(f["name"].upper(), f["unit"].strip("[]()"), f["value"]) for f in fields]
+    return [
+        _Item(f["name"].upper(), f["unit"].strip("[]()"), f["value"], f["descr"]) for f in fields
+    ]
 
 
 def _names(curves: list[_Item]) -> list[str]:

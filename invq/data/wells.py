@@ -1,5 +1,6 @@
 """Well logs from LAS files and tables."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -143,12 +144,23 @@ def _best_curve(table: Table, role: str) -> Column | None:
     known = [
         column
         for column in table.columns
-        if _stem(column) in rank and not any(column.cells is cells for cells in taken)
+        if (_stem(column) in rank or _described_role(column) == role)
+        and not any(column.cells is cells for cells in taken)
     ]
     counts = {column: int((column.values(strict=False) > 0).sum()) for column in known}
     full = [column for column in known if 2 * counts[column] >= max(*counts.values(), 1)]
-    best = min(full, key=lambda column: rank[_stem(column)], default=None)
+    best = min(full, key=lambda column: rank.get(_stem(column), len(rank)), default=None)
     return best and replace(best, unit=table.units.get(role, best.unit))
+
+
+def _described_role(column: Column) -> str | None:
+    """The log that a curve's unit and description agree on, whatever its mnemonic."""
+    words, quantity = column.description.lower(), quantity_of(column.unit)
+    if quantity in ("slowness", "velocity"):
+        if re.search("shear|s.wave", words):
+            return "vs"
+        return "vp" if re.search("compressional|p.wave", words) else None
+    return "rho" if quantity == "density" and re.search("(bulk|formation) dens", words) else None
 
 
 def _stem(column: Column) -> str:

@@ -141,5 +141,6 @@ def test_field_wells(shared):
     assert np.isnan(as_las.vs[-1])
     mislabelled = read_well(shared / "field/wells/well_5.las")
     assert (mislabelled.vp[0], mislabelled.vs[0]) == pytest.approx(304800 / np.r_[127.134, 312.372])
-    assert read_well(shared / "field/wells/Boreas1Decim.las").chosen["vs"] == "DTSM in us/ft"
+    torosa = read_well(shared / "field/poseidon/torosa-1.las")
+    assert (torosa.chosen["vp"], torosa.chosen["vs"]) == ("BATC in us/ft", "DTS in us/ft")
     assert read_well(shared / "field/volve/logs.csv").rho[0] == pytest.approx(2460.2)

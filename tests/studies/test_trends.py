@@ -83,8 +83,8 @@ LAB = [
 
 
 def test_field_trends_hold_nine_left_out_samples_in_ten(shared):
-    names = ["Boreas1Decim.las", "well_2.las", "well_5.las"]
-    texts = [trend(shared / "field/wells" / name) for name in names]
+    names = ["poseidon/torosa-1.las", "wells/well_2.las", "wells/well_5.las"]
+    texts = [trend(shared / "field" / name) for name in names]
     texts.append(trend(shared / "field/lab/sandstones.csv", *LAB, "--where", "Pressure=40"))
     shares = np.array(re.findall(r"holds (\d+)%", "".join(texts)), float)
     assert shares.size == 8
