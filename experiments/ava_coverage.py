@@ -11,9 +11,9 @@ import numpy as np
 
 from forward.interface import zoeppritz
 from forward.wavelets import ricker
+from invq import run
 from invq.data.csv_text import write_csv
 from invq.data.traces import Traces, write_traces
-from invq.studies.runner import run
 from priors.lithologies import lithology
 
 ANGLES = np.arange(2.0, 37, 2)

@@ -3,8 +3,8 @@
 import tempfile
 import time
 
+from invq import run
 from invq.examples import example
-from invq.studies.runner import run
 
 WIDE = {
     "layers.target.candidates": [],

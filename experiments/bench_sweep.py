@@ -8,8 +8,8 @@ import time
 from pathlib import Path
 
 import invq
+from invq.batch.cluster import connect
 from invq.batch.sweep.runs import Runner
-from invq.studies.cluster import connect
 
 WEDGE = Path(invq.__file__).parent / "examples" / "wedge.toml"
 QUICK = {

@@ -13,9 +13,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from invq.batch.cluster import thread_count
+from invq.batch.workers import Call
 from invq.errors import InputError
-from invq.studies.cluster import thread_count
-from invq.studies.workers import Call
 
 if TYPE_CHECKING:
     from distributed import Client

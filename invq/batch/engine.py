@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import Any
 
 from invq.batch.attempts import Work, attempts_here, attempts_on
+from invq.batch.cluster import connect, thread_count
+from invq.batch.identity import fingerprint
 from invq.batch.journal import Journal
+from invq.batch.workers import job_count
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
 from invq.results.folder import claim
 from invq.results.record import versions
-from invq.studies.cluster import connect, thread_count
-from invq.studies.identity import fingerprint
-from invq.studies.workers import job_count
 
 
 @dataclass(frozen=True, eq=False)

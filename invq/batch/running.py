@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from invq.batch import single
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
 from invq.results.result import Result
@@ -46,7 +47,7 @@ def run(
             raise InputError("this is a sweep: run it with invq sweep")
         if gather is not None:
             raise InputError("--gather chooses one gather of a survey, but there is no [survey]")
-    return runner.run(study, out, overrides=overrides, **options)
+    return single.run(study, out, overrides=overrides, **options)
 
 
 def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:

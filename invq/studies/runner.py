@@ -2,11 +2,9 @@
 
 import hashlib
 import time
-from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,23 +13,19 @@ from invq.data import limits
 from invq.data.notes import keeping_notes
 from invq.errors import InputError
 from invq.inference.problem import Problem
-from invq.inference.target import Progress, no_progress
 from invq.results.findings import Findings
 from invq.results.fit import Fit
-from invq.results.folder import claim, refuse_to_overwrite
-from invq.results.record import FORMAT_VERSION, RECORD, file_hash, plain, versions
-from invq.results.result import POSTERIOR, REPORT, SUMMARY, Result
+from invq.results.record import FORMAT_VERSION, plain, versions
+from invq.results.result import Result
 from invq.results.review import review
 from invq.studies.exceedance import check_names, with_exceedance
-from invq.studies.identity import fingerprint, identity, study_keys
 from invq.studies.kind import Context, Inversion, Task
 from invq.studies.layers import as_batch, draw_truth
 from invq.studies.methods import Solver
 from invq.studies.prior_tables import cautions
 from invq.studies.resuming import Checkpoints
-from invq.studies.settings import InversionStudy, Study, Synthetic, input_files
+from invq.studies.settings import InversionStudy, Study, Synthetic
 from invq.studies.study_file import Source, kind_named, read_source, require_files, set_key, settle
-from invq.studies.workers import run_context
 
 _DATA_STREAM, _METHOD_STREAM = 1, 2
 
@@ -201,56 +195,9 @@ def _record(study: Study, findings: Findings, facts: Mapping[str, Any]) -> dict[
     return dict(plain(record))
 
 
-def input_hashes(study: Study) -> dict[str, str]:
-    """The SHA-256 of every file that a study reads."""
-    return {str(path): file_hash(path) for path in dict.fromkeys(p for _, p in input_files(study))}
-
-
-def run(
-    study: Source,
-    out: str | Path | None = None,
-    *,
-    overrides: Mapping[str, Any] | None = None,
-    **options: Any,
-) -> Result:
-    """Run a study that is not a survey. The arguments are those of `invq.run`."""
-    settings = read_study(study, overrides)
-    files = [path for _, path in input_files(settings)]
-    with blaming(study):
-        return run_loaded(settings, partial(load, settings), out, files, {}, **options)
-
-
-def run_loaded(
-    study: Study,
-    loader: Callable[[], Loaded],
-    out: str | Path | None,
-    files: Collection[Path],
-    facts: Mapping[str, Any],
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress = no_progress,
-) -> Result:
-    """Run what `loader` makes of some `files`, and save it to `out` with these further `facts`."""
-    inputs = {str(path): file_hash(path) for path in dict.fromkeys(files)}
-    method = getattr(study, "method", None)
-    ensemble = method.runs if method and method.name == "anneal" else 0
-    with ExitStack() as stack:
-        checkpoints = None
-        if out is not None:
-            stack.enter_context(claim(Path(out)))
-            refuse_to_overwrite(Path(out), (SUMMARY, POSTERIOR, REPORT, RECORD), files)
-            stamp = fingerprint([identity(study, inputs), sorted(inputs.values()), facts])
-            checkpoints = Checkpoints(Path(out), stamp)
-        loaded = loader()
-        with run_context(jobs, scheduler, progress, ensemble) as context:
-            result = execute(loaded, context, checkpoints)
-        result.record.update(facts, inputs=inputs)
-        if out is not None and checkpoints is not None:
-            progress("Writing the report", 0.0)
-            result.save(out)
-            checkpoints.remove()
-    return result
+def study_keys(study: Study) -> dict[str, Any]:
+    """Every setting of a study, with its defaults filled in."""
+    return study.model_dump(exclude_none=True, by_alias=True, serialize_as_any=True)
 
 
 def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:

@@ -13,8 +13,8 @@ import pytest
 import tomli_w
 
 import invq
+from invq.batch.cluster import connect
 from invq.batch.journal import JOURNAL
-from invq.studies.cluster import connect
 from tests.batch.cheap import AVA, TRUE_VP
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals")

@@ -3,9 +3,10 @@ import pandas as pd
 import pytest
 
 from forward.interface import zoeppritz
+from invq import run
 from invq.data.traces import read_traces
 from invq.errors import InputError
-from invq.studies.runner import check, run
+from invq.studies.runner import check
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line
 
 PS_TIME = 0.5 + 1600 / 1550

@@ -10,6 +10,7 @@ from scipy.stats import multivariate_normal
 
 from forward.interface import zoeppritz
 from forward.wavelets import ricker
+from invq import run
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.examples import example
@@ -20,7 +21,7 @@ from invq.studies.ava.screening import upper_bound
 from invq.studies.ava.unknown_level import UnknownLevel
 from invq.studies.kind import Context
 from invq.studies.methods import Solver
-from invq.studies.runner import check, load, read_study, run
+from invq.studies.runner import check, load, read_study
 from priors import LogUniform
 from priors.lithologies import lithology
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line

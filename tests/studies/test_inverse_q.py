@@ -105,7 +105,7 @@ def test_bad_layers_get_a_plain_message(tmp_path, layers, message):
 
 
 def test_a_file_too_large_for_memory_is_refused(tmp_path, monkeypatch):
-    monkeypatch.setattr("invq.studies.memory.available_memory", lambda: 1e6)
+    monkeypatch.setattr("invq.data.memory.available_memory", lambda: 1e6)
     with pytest.raises(invq.InputError, match="needs about 3 MB of memory, and 1 MB is free"):
         invq.check(study(tmp_path, model={"q": 50}))
 

@@ -4,10 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from invq import run
 from invq.data.traces import read_traces, write_traces
 from invq.errors import InputError
 from invq.examples import example
-from invq.studies.runner import check, run
+from invq.studies.runner import check
 
 
 @pytest.fixture(scope="module")

@@ -9,12 +9,12 @@ from invq.batch.calibration.findings import describe
 from invq.batch.calibration.scores import Scores
 from invq.batch.calibration.trial import template, trial
 from invq.batch.engine import run_batch, workplace
+from invq.batch.identity import identity, input_hashes
 from invq.batch.report import BatchResult, batch_result, require_success
 from invq.data import limits
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
-from invq.studies.identity import identity, study_keys
-from invq.studies.runner import blaming, input_hashes, read_study
+from invq.studies.runner import blaming, read_study, study_keys
 from invq.studies.study_file import Source
 
 _FEWEST_RUNS = 10

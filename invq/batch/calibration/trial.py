@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from invq.batch.identity import fingerprint, identity
 from invq.errors import InputError
-from invq.studies.identity import fingerprint, identity
 from invq.studies.kind import Context, Inversion
 from invq.studies.layers import draw_truth
 from invq.studies.runner import Loaded, execute, load

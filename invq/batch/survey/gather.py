@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from invq.batch.identity import fingerprint
 from invq.batch.report import key_quantities
 from invq.batch.survey.following import FOLLOWERS, changed, load_gather
 from invq.batch.survey.sites import Site, TraceSource
 from invq.data.notes import keeping_notes
-from invq.studies.identity import fingerprint
 from invq.studies.kind import Context
 from invq.studies.runner import Loaded, execute
 

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from invq.batch.engine import run_batch, workplace
+from invq.batch.identity import by_content, identity
 from invq.batch.report import FAILURES, BatchResult, require_success
+from invq.batch.single import run_loaded
 from invq.batch.survey.findings import DATASET, TABLE, survey_result
 from invq.batch.survey.following import FOLLOWERS, for_survey, trace_tables
 from invq.batch.survey.gather import GatherRunner
@@ -21,9 +23,8 @@ from invq.inference.target import Progress
 from invq.results.folder import refuse_to_overwrite
 from invq.results.record import RECORD, file_hash
 from invq.results.result import REPORT, Result
-from invq.studies.identity import by_content, identity, study_keys
 from invq.studies.kind import Inversion, Task
-from invq.studies.runner import describe_plan, run_loaded
+from invq.studies.runner import describe_plan, study_keys
 from invq.studies.settings import input_files
 from invq.studies.study_file import require_files, settle, validate
 

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from invq.batch.engine import run_batch, workplace
+from invq.batch.identity import fingerprint
 from invq.batch.report import FAILURES, BatchResult, require_success
 from invq.batch.sweep.design import Design, in_words, lay_out
 from invq.batch.sweep.findings import FILES, sweep_result
@@ -18,7 +19,6 @@ from invq.inference.target import Progress, no_progress
 from invq.results.folder import refuse_to_overwrite
 from invq.results.record import RECORD, file_hash
 from invq.results.result import REPORT
-from invq.studies.identity import fingerprint
 from invq.studies.layers import build_earth, draw_truth
 from invq.studies.runner import blaming, overridden
 from invq.studies.settings import InversionStudy, Study, input_files

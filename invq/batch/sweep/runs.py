@@ -7,12 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from invq.batch.identity import fingerprint
 from invq.batch.report import key_quantities
 from invq.errors import InputError
 from invq.results.folder import own_files
 from invq.results.record import read_record
 from invq.results.result import Result
-from invq.studies.identity import fingerprint
 from invq.studies.kind import Context
 from invq.studies.runner import execute, load
 from invq.studies.settings import Study, input_files

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from forward.compensation import Compensation
+from invq.data.memory import require_memory, size_in_words
 from invq.data.segy_copy import rewrite_traces
 from invq.data.trace_index import TraceIndex
 from invq.data.traces import Traces, list_traces
@@ -22,7 +23,6 @@ from invq.studies.compensation.strata import Strata
 from invq.studies.compensation.traces import open_timed, require_band, sample_traces
 from invq.studies.inverse_q.settings import InverseQStudy
 from invq.studies.kind import Context, Task
-from invq.studies.memory import require_memory, size_in_words
 
 _SHOWN = 1500  # the most traces in the report
 _SMALLER = "Split the file, set compensation.draws = 0, or use fewer --jobs."

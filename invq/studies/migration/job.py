@@ -12,6 +12,7 @@ from forward.compensation import Compensation
 from forward.extrapolation import EarthGrid, Extrapolator, Method, padded_width
 from forward.migration import FREQUENCY_BLOCK
 from invq.data.grids import Grid
+from invq.data.memory import require_memory, size_in_words
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
 from invq.results.findings import Findings
@@ -20,7 +21,6 @@ from invq.studies.compensation.spread import mean_and_sd
 from invq.studies.compensation.strata import Strata
 from invq.studies.compensation.traces import open_timed
 from invq.studies.kind import Context, Task
-from invq.studies.memory import require_memory, size_in_words
 from invq.studies.migration import findings
 from invq.studies.migration.imaging import Imager, Transform
 from invq.studies.migration.model import BYTES_PER_NODE, Model, build_model, read_grids

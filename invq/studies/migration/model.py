@@ -7,10 +7,10 @@ import numpy as np
 
 from forward.extrapolation import EarthGrid
 from invq.data.grids import Grid, read_grid
+from invq.data.memory import require_memory
 from invq.data.units import unit_size
 from invq.errors import InputError
 from invq.studies.compensation.strata import Strata
-from invq.studies.memory import require_memory
 from invq.studies.migration.line import Line
 from invq.studies.migration.settings import ModelSettings
 

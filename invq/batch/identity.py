@@ -6,13 +6,13 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from invq.results.record import plain
-from invq.studies.settings import Study
+from invq.results.record import file_hash, plain
+from invq.studies.settings import Study, input_files
 
 
-def study_keys(study: Study) -> dict[str, Any]:
-    """Every setting of a study, with its defaults filled in."""
-    return study.model_dump(exclude_none=True, by_alias=True, serialize_as_any=True)
+def input_hashes(study: Study) -> dict[str, str]:
+    """The SHA-256 of every file that a study reads."""
+    return {str(path): file_hash(path) for path in dict.fromkeys(p for _, p in input_files(study))}
 
 
 def fingerprint(value: Any) -> str:

@@ -14,9 +14,9 @@ from typing import TYPE_CHECKING, Any
 
 from threadpoolctl import ThreadpoolController, threadpool_limits
 
+from invq.batch.cluster import connect, thread_count
 from invq.errors import InputError
 from invq.inference.target import Progress
-from invq.studies.cluster import connect, thread_count
 from invq.studies.kind import Context
 
 if TYPE_CHECKING:
