@@ -22,8 +22,9 @@ import numpy as np
 from scipy.optimize import differential_evolution, dual_annealing
 
 import invq
+from invq.arrays import Array
 from invq.inference.annealing import search
-from invq.inference.problem import Array, Problem
+from invq.inference.problem import Problem
 from invq.inference.target import Target
 from invq.studies.runner import prepared_study
 

@@ -19,8 +19,9 @@ from threadpoolctl import threadpool_limits
 import invq
 from experiments import bench_annealing, peer_samplers, plain_script
 from forward._threads import single_thread
+from invq.arrays import Array
 from invq.inference.diagnostics import effective_size
-from invq.inference.problem import Array, Problem
+from invq.inference.problem import Problem
 from invq.inference.target import Target
 from invq.studies.kind import Inversion
 from invq.studies.runner import prepared_study

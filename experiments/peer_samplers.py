@@ -10,8 +10,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.inference.diagnostics import effective_size
-from invq.inference.problem import Array, Problem
+from invq.inference.problem import Problem
 from invq.inference.target import Target
 
 _IMPOSSIBLE = -1e30

@@ -15,7 +15,8 @@ import numpy as np
 from scipy.special import i0e
 
 from experiments.peer_samplers import Run, from_chain, starts
-from invq.inference.problem import Array, Problem
+from invq.arrays import Array
+from invq.inference.problem import Problem
 from invq.inference.target import Target
 from tests.forward.global_matrix import solve
 

@@ -8,9 +8,9 @@ and the overburden's average Vp/Vs for PS. For rays through layers see `forward.
 from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[np.float64]
+from forward._arrays import Array
 
 
 def straight_ray_angle(offsets: ArrayLike, depth: ArrayLike, vp_vs: ArrayLike = 1.0) -> Array:

@@ -7,12 +7,10 @@ angle is that of the wavefront's normal. Energy travels at the ray angle, which 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from forward._arrays import Array, Complex
 from forward.approximations import contrast
-
-Array = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)

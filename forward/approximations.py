@@ -9,7 +9,7 @@ contrast, so expect only the near angles to be right.
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Array = NDArray[np.float64]
+from forward._arrays import Array
 
 AVO_CLASSES = ("I", "IIp", "II", "III", "IV", "none")
 DIM_INTERCEPT = 0.02

@@ -10,8 +10,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forward._arrays import Complex
+
 Real = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 DEFINITIONS = ("modulus", "energy-loss")
 

@@ -4,11 +4,10 @@ Arguments broadcast. Units are SI, and ``vp_vs`` is the average Vp/Vs above the 
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from forward._arrays import Array
 from forward.attenuation import Attenuation
-
-Array = NDArray[np.float64]
 
 
 def asymptotic_conversion_point(offsets: ArrayLike, vp_vs: ArrayLike) -> Array:

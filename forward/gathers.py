@@ -4,14 +4,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from forward._arrays import Array, Complex
 from forward.attenuation import Attenuation
 from forward.interface import scattering
 from forward.rays import Rays, above_each_base, trace_rays
-
-Array = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 
 @dataclass(frozen=True)

@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forward._arrays import Complex
 from forward._checks import check_rocks, common_shape, sin_cos
 from forward._kernels.interface import all_waves, incident_p
 from forward._kernels.lanes import aligned
 from forward._threads import share
 
-Complex = NDArray[np.complex128]
 Shape = tuple[int, ...]
 
 _NAMES = ("vp1", "vp2", "vs1", "vs2", "rho1", "rho2", "ray_parameter")

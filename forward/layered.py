@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forward._arrays import Complex
 from forward._checks import sin_cos
 from forward._stacks import pack
 from forward.attenuation import Attenuation
 
 Real = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 _KJARTANSSON = Attenuation()
 

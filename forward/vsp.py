@@ -3,12 +3,12 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forward._arrays import Complex
 from forward._jit import kernel
 from forward.attenuation import Attenuation
 from forward.rays import trace_rays
 
 Real = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 
 def direct_paths(vp: ArrayLike, tops: ArrayLike, depths: ArrayLike, offsets: ArrayLike = 0) -> Real:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 from invq import _lazy
 
 if TYPE_CHECKING:
+    from invq import models as models
     from invq.batch.calibration import calibrate
     from invq.batch.running import check, run
     from invq.batch.simulation import simulate
@@ -17,7 +18,8 @@ if TYPE_CHECKING:
     from invq.inference.annealing import anneal
     from invq.inference.estimate import Estimate
     from invq.inference.noise import Correlated, Gaussian, Rice, StudentT
-    from invq.inference.problem import Observation, Problem
+    from invq.inference.observation import Observation
+    from invq.inference.problem import Problem
     from invq.inference.sampling import sample
     from invq.results.attribute_sections import attributes
     from invq.results.comparison import compare
@@ -70,7 +72,8 @@ _HOMES = {
     "inference.annealing": "anneal",
     "inference.estimate": "Estimate",
     "inference.noise": "Correlated Gaussian Rice StudentT",
-    "inference.problem": "Observation Problem",
+    "inference.observation": "Observation",
+    "inference.problem": "Problem",
     "inference.sampling": "sample",
     "results.attribute_sections": "attributes",
     "results.comparison": "compare",
@@ -84,6 +87,8 @@ _HOMES = {
 def __getattr__(name: str) -> Any:
     if name == "__version__":
         return import_module("importlib.metadata").version("invq-seismic")
+    if name == "models":
+        return import_module("invq.models")
     return _lazy.find(__name__, _HOMES, name)
 
 

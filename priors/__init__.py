@@ -2,6 +2,7 @@
 
 from priors.attenuation import qs_from_qp, waters_qp
 from priors.distributions import LogUniform, Normal, Uniform
+from priors.earth import Earth
 from priors.fitting import fit_gardner, fit_vs
 from priors.fluids import Material, gassmann
 from priors.joint import Joint
@@ -12,6 +13,7 @@ from priors.trends import Gardner, LinearVs, mudrock
 from priors.upscaling import backus
 
 __all__ = [
+    "Earth",
     "Gardner",
     "Joint",
     "JointLogNormal",

@@ -4,10 +4,11 @@ SciPy's `truncnorm` spends longer checking its arguments than a sampler spends o
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
-Array = NDArray[np.float64]
+from priors._arrays import Array
+
 Number = float | Array
 
 

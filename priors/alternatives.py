@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from priors.distributions import Array
+from priors._arrays import Array
 from priors.rock import Rock
 
 

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from priors import _truncated
-from priors.distributions import Array, Bounds, LogUniform, check_bounds
+from priors._arrays import Array
+from priors.distributions import Bounds, LogUniform, check_bounds
 from priors.trends import Trend
 
 _FOOT = 0.3048

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from priors import _truncated
+from priors._arrays import Array
 
-Array = NDArray[np.float64]
 Bounds = tuple[float, float]
 
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import stdtrit
 
-from priors.distributions import Array
+from priors._arrays import Array
 from priors.trends import MAX_VS_OVER_VP, Gardner, LinearVs
 
 LEAST_SAMPLES = 6

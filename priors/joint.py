@@ -7,7 +7,8 @@ from typing import Protocol
 
 import numpy as np
 
-from priors.distributions import Array, Bounds, Distribution
+from priors._arrays import Array
+from priors.distributions import Bounds, Distribution
 
 Key = str | tuple[str, ...]
 

@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 from numpy.typing import ArrayLike
 
-from priors.distributions import Array, Bounds
+from priors._arrays import Array
+from priors.distributions import Bounds
 
 LEAST_SPREAD = 0.005
 """Added to a fitted spread of logarithms, so that a constant or derived log is not a certainty."""

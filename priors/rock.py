@@ -7,7 +7,8 @@ from numbers import Real
 
 import numpy as np
 
-from priors.distributions import Array, Bounds, Distribution
+from priors._arrays import Array
+from priors.distributions import Bounds, Distribution
 from priors.joint import Joint, Key
 from priors.trends import MAX_VS_OVER_VP, Trend
 

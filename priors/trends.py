@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from priors import _truncated
-from priors.distributions import Array, Bounds, check_bounds
+from priors._arrays import Array
+from priors.distributions import Bounds, check_bounds
 
 MAX_VS_OVER_VP = math.sqrt(3) / 2
 """Above this ratio the bulk modulus is negative."""

@@ -11,7 +11,8 @@ from forward import layered_response
 from forward.angles import rms_angle
 from forward.layered import layered_amplitudes
 from forward.wavelets import ricker_spectrum
-from invq.inference.problem import Array, Values
+from invq.arrays import Array
+from invq.inference.values import Values
 from priors.trends import MAX_VS_OVER_VP
 
 LAYERS, PROPERTIES = ("upper", "bed", "lower"), ("vp", "vs", "rho")

@@ -9,7 +9,7 @@ from design import BASES, FACTORS, RAISED_RANGES, SERIES, SHOWN, STOPS, wrong_ve
 from maps import ACCEPTABLE, PLANES, cost_map
 from search import ITERATIONS, Outcome
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 
 Outcomes = Mapping[Case, Outcome]
 Row = Sequence[str]

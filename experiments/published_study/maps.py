@@ -3,7 +3,7 @@
 import numpy as np
 from cases import BED, Case
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 
 PLANES = (("Vp", "thickness"), ("Vs", "density"))
 NODES = 120

@@ -10,9 +10,9 @@ import numpy as np
 from cases import Case
 
 import invq
+from invq.arrays import Array
 from invq.inference.annealing import ingber_steps
 from invq.inference.powell import powell
-from invq.inference.problem import Array
 
 RUNS, ITERATIONS = 100, 500
 LAST_TEMPERATURE = 1e-4

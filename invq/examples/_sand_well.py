@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.data.csv_text import write_csv
-from invq.processing.spectra import Array
 
 SAND = (2300.0, 2322.0)
 DEPTH = np.arange(1800.0, 2750.0, 0.5)

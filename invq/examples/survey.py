@@ -20,7 +20,7 @@ def write(folder: Path, inlines: int = 8, crosslines: int = 10, seed: int = 0) -
     rng, study = np.random.default_rng(seed), validate(ThinBedStudy, keys, folder)
     row, column = (x.ravel() for x in np.indices((inlines, crosslines)))
     across, along = row / (inlines - 1), column / (crosslines - 1)
-    truth = dict(build_earth(study.layers).prior.sample(rng, row.size))
+    truth = dict(build_earth(study.layers).sample(rng, row.size))
     # The same draws of thickness, with the thickest put nearest to the channel's axis.
     distance = np.abs(across - 0.5 - 0.25 * np.sin(2 * np.pi * along))
     truth["sand.thickness"] = np.sort(truth["sand.thickness"])[(-distance).argsort().argsort()]

@@ -7,10 +7,11 @@ from typing import Any
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.estimate import Estimate
+from invq.inference.estimate import Estimate, completed
 from invq.inference.powell import powell
-from invq.inference.problem import Array, Problem
+from invq.inference.problem import Problem
 from invq.inference.target import Progress, Target, no_progress
 from invq.inference.tempering import resample
 
@@ -86,7 +87,7 @@ def anneal(
             "optima, and a better one may have been missed. Raise method.runs."
         )
     target = Target(problem)
-    return Estimate(
+    estimate = Estimate(
         method="anneal",
         draws=target.values(points),
         log_likelihood=np.array([run.log_likelihood for run in found]),
@@ -95,6 +96,7 @@ def anneal(
         evaluations=sum(run.evaluations for run in found),
         warnings=warnings,
     )
+    return completed(problem, estimate, seeds[0])
 
 
 def _cost(target: Target, points: Array) -> Array:

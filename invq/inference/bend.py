@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 
 _MOST_BROAD = 10
 _DRAWS_PER_TERM = 4

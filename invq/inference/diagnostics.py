@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 
 CHAINS = 4
 """Walkers fall into this many ensembles, which start apart and never exchange information."""

@@ -1,11 +1,12 @@
 """What a method returns."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from invq.inference.problem import Array, Values
+from invq.arrays import Array, Index
+from invq.inference.problem import Problem, composites
+from invq.inference.values import Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,10 +28,19 @@ class Estimate:
     evaluations: int
     warnings: list[str] = field(default_factory=list)
     walkers: int = 0
-    modes: NDArray[np.intp] | None = None
+    modes: Index | None = None
     log_evidence: tuple[float, float] | None = None
 
     @property
     def sampled(self) -> bool:
         """Whether the draws are a posterior."""
         return self.walkers > 0
+
+
+def completed(problem: Problem, estimate: Estimate, rng: np.random.Generator) -> Estimate:
+    """The estimate with draws of the unknowns that its likelihoods integrated out."""
+    draws, best = dict(estimate.draws), dict(estimate.best)
+    for part in (part for each in composites(problem) for part in each.marginalised):
+        for models, generator in ((draws, rng if estimate.sampled else None), (best, None)):
+            models |= {n: x for n, x in part.draw(models, generator).items() if n not in models}
+    return replace(estimate, draws=draws, best=best)

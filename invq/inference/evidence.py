@@ -3,8 +3,8 @@
 import numpy as np
 from scipy.special import expit
 
+from invq.arrays import Array
 from invq.inference.mixture import Mixture
-from invq.inference.problem import Array
 from invq.inference.target import Target
 
 

@@ -3,10 +3,9 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Index
 from invq.inference.bend import Bend
-from invq.inference.problem import Array
 
 
 class Mixture:
@@ -58,7 +57,7 @@ class Mixture:
         total = shares.sum(axis=0)
         return top + np.log(total), shares / total, distances
 
-    def scatter(self, rng: np.random.Generator, labels: NDArray[np.intp]) -> Array:
+    def scatter(self, rng: np.random.Generator, labels: Index) -> Array:
         """A normal draw of zero mean, with the covariance of each labelled component."""
         count, size = self.means.shape
         every = rng.standard_normal((len(labels), size)) @ self.roots.reshape(-1, size).T

@@ -4,11 +4,10 @@ General libraries do not weigh draws, go on from an earlier fit, or seek out lig
 """
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Mask
 from invq.inference.bend import fit_bend
 from invq.inference.mixture import Mixture
-from invq.inference.problem import Array
 
 LEAST_WEIGHT = 1e-5
 """A component lighter than this is dropped."""
@@ -91,7 +90,7 @@ def _seeds(mixture: Mixture, points: Array, shortfall: Array, distances: Array) 
     return np.reshape(seeds, (-1, len(points)))
 
 
-def _viable(shares: Array, weights: Array) -> tuple[NDArray[np.bool_], Array]:
+def _viable(shares: Array, weights: Array) -> tuple[Mask, Array]:
     """Which components are worth keeping, and the effective number of draws in each."""
     masses = shares @ weights
     counts = masses**2 / (shares @ weights**2 + 1e-300)

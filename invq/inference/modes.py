@@ -1,18 +1,17 @@
 """Separate modes of a posterior, as groups of mixture components that share no draws."""
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.sparse.csgraph import connected_components
 
+from invq.arrays import Array, Index
 from invq.inference.mixture import Mixture
 from invq.inference.mixture_fit import overlaps
-from invq.inference.problem import Array
 
 _OVERLAP = 0.01
 _LEAST_WEIGHT = 0.01
 
 
-def label_modes(mixture: Mixture, points: Array) -> NDArray[np.intp]:
+def label_modes(mixture: Mixture, points: Array) -> Index:
     """The mode of each point, counted from 0 in order of weight.
 
     Modes too light to measure join the nearest of the others.

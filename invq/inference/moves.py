@@ -3,10 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Mask
 from invq.inference.mixture import Mixture
-from invq.inference.problem import Array
 
 
 @dataclass(frozen=True)
@@ -15,7 +14,7 @@ class Proposal:
 
     points: Array
     log_factor: Array
-    jumps: NDArray[np.bool_]
+    jumps: Mask
 
 
 @dataclass
@@ -56,7 +55,7 @@ class MixtureProposer:
         moved += (strides * scale)[:, None] * mixture.scatter(rng, labels)
         return Proposal(mixture.restore(moved), before - mixture.evaluate_straight(moved)[0], jumps)
 
-    def adapt(self, proposal: Proposal, accepted: NDArray[np.bool_]) -> None:
+    def adapt(self, proposal: Proposal, accepted: Mask) -> None:
         """Aim for a third of steps accepted, and jump as often as jumping pays. Warm-up only."""
         steps = ~proposal.jumps
         step_rate = (accepted[steps].sum() + 1 / 3) / (steps.sum() + 1)

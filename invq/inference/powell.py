@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 
 Cost = Callable[[Array], Array]
 

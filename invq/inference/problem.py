@@ -1,93 +1,22 @@
 """What every optimiser and sampler sees: a prior and a list of observations."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections import Counter
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Literal, Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
-Values = Mapping[str, Array]
-"""A batch of models: each unknown's name, with an array of shape (batch,)."""
-
-Coordinate = Literal["linear", "log", "reciprocal"]
-
-
-class Prior(Protocol):
-    """A normalised distribution over named unknowns."""
-
-    @property
-    def support(self) -> Mapping[str, tuple[float, float]]:
-        """Each unknown's least and greatest value."""
-
-    def sample(self, rng: np.random.Generator, size: int) -> Values:
-        """Draw a batch of models."""
-
-    def log_density(self, values: Values) -> Array:
-        """Logarithm of the density, of shape (batch,)."""
-
-
-class Noise(Protocol):
-    """How data scatter about predictions of shape (batch, *data.shape)."""
-
-    def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
-        """Logarithm of the normalised density of the data, of shape (batch,)."""
-
-    def residuals(self, data: Array, predicted: Array, values: Values) -> Array:
-        """Misfits, scaled to be independent with unit variance where the model is right."""
-
-
-@dataclass(frozen=True, eq=False)
-class Observation:
-    """Data, the operator that predicts them, and their noise.
-
-    `operator` maps a batch of models to predictions of shape (batch, *data.shape).
-    `log_likelihood`, if given, is used in place of operator and noise together: to fuse them, or to
-    integrate out a source or a gain. It must keep its constants, which the evidence needs. Operator
-    and noise then serve only the checks of fit, and may be left out. `coords` names the axes of
-    `data`, in order, with their values.
-    """
-
-    name: str
-    operator: Callable[[Values], Array] | None = None
-    data: Array | None = None
-    noise: Noise | None = None
-    log_likelihood: Callable[[Values], Array] | None = None
-    coords: Mapping[str, Array] = field(default_factory=dict)
-
-    def __post_init__(self) -> None:
-        if self.data is not None:
-            object.__setattr__(self, "data", np.asarray(self.data))
-        whole = not (self.operator is None or self.data is None or self.noise is None)
-        if not whole and self.log_likelihood is None:
-            raise ValueError(
-                f"observation {self.name!r} needs an operator, data and noise, or a log_likelihood"
-            )
-
-    def predict(self, values: Values) -> Array:
-        """Noise-free data for each model."""
-        assert self.operator is not None
-        predicted = np.asarray(self.operator(values))
-        if self.data is not None and predicted.shape[1:] != self.data.shape:
-            raise ValueError(
-                f"the operator of {self.name!r} gave shape {predicted.shape}, "
-                f"but must give (batch, *{self.data.shape})"
-            )
-        return predicted
-
-    def evaluate(self, values: Values) -> Array:
-        """Log-likelihood of each model."""
-        if self.log_likelihood is not None:
-            return self.log_likelihood(values)
-        assert self.noise is not None
-        assert self.data is not None
-        return self.noise.log_likelihood(self.data, self.predict(values), values)
+from invq.arrays import Array
+from invq.errors import InputError
+from invq.inference.observation import Composite, Observation
+from invq.inference.values import Coordinate, Mirror, Prior, Values, batch_size
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
     """A prior and the observations that update it. Observations share unknowns by name.
+
+    The priors that observations bring for their own unknowns are joined to `prior`.
 
     Methods move in the logarithm of each unknown that cannot be negative, where products and ratios
     that the data fix become straight ridges. `coordinates` chooses otherwise for any unknown, such
@@ -100,7 +29,22 @@ class Problem:
     prior: Prior
     observations: Sequence[Observation]
     coordinates: Mapping[str, Coordinate] = field(default_factory=dict)
-    mirrors: Sequence[Callable[[Values], Values]] = ()
+    mirrors: Sequence[Mirror] = ()
+
+    def __post_init__(self) -> None:
+        prior, coordinates, mirrors = self.prior, dict(self.coordinates), list(self.mirrors)
+        for observation in self.observations:
+            prior = _joined(prior, observation)
+        if built_in := composites(self):
+            for own in built_in:
+                coordinates = {**own.coordinates, **coordinates}
+                mirrors += [mirror for mirror in own.mirrors if mirror not in mirrors]
+            object.__setattr__(self, "coordinates", coordinates)
+            object.__setattr__(self, "mirrors", mirrors)
+            name, count = Counter(each.name for each in data_sets(self)).most_common(1)[0]
+            if count > 1:
+                raise InputError(f"two observations are called {name!r}: give each its own name")
+        object.__setattr__(self, "prior", prior)
 
     @property
     def names(self) -> tuple[str, ...]:
@@ -116,11 +60,41 @@ class Problem:
         return total
 
 
-def batch_size(values: Values) -> int:
-    """How many models a batch holds."""
-    return len(next(iter(values.values())))
+def composites(problem: Problem) -> list[Composite]:
+    """The observations that built-in models made."""
+    return [each for each in problem.observations if isinstance(each, Composite)]
 
 
-def take(values: Values, index: slice | NDArray[np.intp] | NDArray[np.bool_]) -> dict[str, Array]:
-    """Some of the models of a batch."""
-    return {name: x[index] for name, x in values.items()}
+def data_sets(problem: Problem) -> list[Observation]:
+    """The observations, with each composite one in its parts."""
+    groups = (x.parts if isinstance(x, Composite) else [x] for x in problem.observations)
+    return [part for parts in groups for part in parts]
+
+
+def _joined(prior: Prior, observation: Observation) -> Prior:
+    """A prior with the observation's own, unless it already has all of those unknowns."""
+    own = observation.prior
+    if own is None or not (new := own.support.keys() - prior.support.keys()):
+        return prior
+    if repeated := own.support.keys() - new:
+        raise InputError(
+            f"{min(repeated)} has a prior already, and observation {observation.name!r} brings "
+            f"another. Rename one, or give the problem a prior for {min(new)} too"
+        )
+    return _Product(prior, own)
+
+
+@dataclass(frozen=True, eq=False)
+class _Product:
+    first: Prior
+    second: Prior
+
+    @property
+    def support(self) -> Mapping[str, tuple[float, float]]:
+        return {**self.first.support, **self.second.support}
+
+    def sample(self, rng: np.random.Generator, size: int) -> Values:
+        return {**self.first.sample(rng, size), **self.second.sample(rng, size)}
+
+    def log_density(self, values: Values) -> Array:
+        return self.first.log_density(values) + self.second.log_density(values)

@@ -9,7 +9,7 @@ import numpy as np
 
 from invq.inference.checkpoint import Checkpoint
 from invq.inference.diagnostics import R_HAT_LIMIT, effective_size, r_hat
-from invq.inference.estimate import Estimate
+from invq.inference.estimate import Estimate, completed
 from invq.inference.evidence import bridge_evidence
 from invq.inference.modes import label_modes
 from invq.inference.problem import Problem
@@ -77,7 +77,8 @@ def resumable_sample(
         walk.refit()
     after_step = partial(save, population, walk)
     size, spread = _converge(walk, wanted, max_evaluations, progress, after_step)
-    return _estimate(walk, size, _shortfalls(population, size, wanted, spread))
+    estimate = _estimate(walk, size, _shortfalls(population, size, wanted, spread))
+    return completed(problem, estimate, rng)
 
 
 def _still_holds(problem: Problem, saved: dict[str, Any]) -> bool:

@@ -4,8 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array, Problem, Values
+from invq.inference.problem import Problem, data_sets
+from invq.inference.values import Values
 
 Progress = Callable[[str, float], None]
 """Takes the name of a stage, and the share of it that is done."""
@@ -35,9 +37,9 @@ class Target:
         self._reciprocal = np.flatnonzero(kinds == "reciprocal")
         ends = self.points({name: np.array(support[name], dtype=float) for name in self.names})
         self.low, self.high = ends.min(axis=0), ends.max(axis=0)
-        largest = max((o.data.size for o in problem.observations if o.data is not None), default=1)
+        largest = max((o.data.size for o in data_sets(problem) if o.data is not None), default=1)
         self._chunk = int(np.clip(_CHUNK_VALUES // max(largest, 1), *_CHUNK_MODELS))
-        if all(o.log_likelihood is not None for o in problem.observations):
+        if all(o.log_likelihood is not None for o in data_sets(problem)):
             self._chunk = max(self._chunk, 256)
         self.evaluations = 0
 

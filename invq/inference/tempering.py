@@ -7,12 +7,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Index, Mask
 from invq.errors import InputError
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.moves import MixtureProposer
-from invq.inference.problem import Array
 from invq.inference.target import Progress, Target, no_progress
 
 _KEPT_SHARE = 0.4
@@ -50,7 +49,7 @@ class Population:
             return np.ones(len(self.points))
         return 1 / (boost @ self.proposer.mixture.evaluate(self.points)[1])
 
-    def keep(self, index: NDArray[np.intp]) -> None:
+    def keep(self, index: Index) -> None:
         """Keep the particles at `index`, with repeats."""
         self.points = self.points[index]
         self.log_prior, self.log_likelihood = self.log_prior[index], self.log_likelihood[index]
@@ -74,10 +73,10 @@ class Population:
         self,
         target: Target,
         rng: np.random.Generator,
-        rows: NDArray[np.intp],
+        rows: Index,
         points: Array,
         log_factor: Array | float,
-    ) -> NDArray[np.bool_]:
+    ) -> Mask:
         prior, likelihood = target.densities(points)
         gain = prior - self.log_prior[rows] + self.power * (likelihood - self.log_likelihood[rows])
         accepted = -rng.standard_exponential(len(gain)) < gain + log_factor
@@ -154,7 +153,7 @@ def _raise_power(population: Population) -> Array:
     return population.weights * np.exp(rise * relative)
 
 
-def resample(rng: np.random.Generator, weights: Array, size: int) -> NDArray[np.intp]:
+def resample(rng: np.random.Generator, weights: Array, size: int) -> Index:
     """Systematic resampling: indices that repeat in proportion to the weights."""
     edges = np.cumsum(weights)
     return np.searchsorted(edges, (rng.random() + np.arange(size)) / size * edges[-1])

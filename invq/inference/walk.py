@@ -7,11 +7,10 @@ from typing import Any
 
 import emcee
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Index, Mask
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.moves import MixtureProposer
-from invq.inference.problem import Array
 from invq.inference.target import Target
 from invq.inference.tempering import Population
 
@@ -29,7 +28,7 @@ class MixtureMove(emcee.moves.Move):
         self.proposer, self.rng = proposer, rng
         self.adapting = False
 
-    def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, NDArray[np.bool_]]:
+    def propose(self, model: Any, state: emcee.State) -> tuple[emcee.State, Mask]:
         proposal = self.proposer.propose(self.rng, state.coords)
         log_prob = model.log_prob_fn(proposal.points)
         gain = log_prob - state.log_prob + proposal.log_factor
@@ -139,7 +138,7 @@ class Walk:
         return float(choose([diagnostic(x) for x in np.moveaxis(np.array(self.points), -1, 0)]))
 
 
-def _dispersed(population: Population, rng: np.random.Generator) -> NDArray[np.intp]:
+def _dispersed(population: Population, rng: np.random.Generator) -> Index:
     """Particles to start from, so ordered that the ensembles begin in different places."""
     chosen = rng.choice(len(population.points), WALKERS, replace=False)
     points = population.points[chosen]

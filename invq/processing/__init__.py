@@ -8,10 +8,10 @@ if TYPE_CHECKING:
     from invq.processing.amplitudes import agreement
     from invq.processing.angle_gathers import angle_gather, angle_stacks
     from invq.processing.attributes import instantaneous_attributes
+    from invq.processing.gather import Gather
     from invq.processing.inverse_q import inverse_q_filter
     from invq.processing.moveout import apply_moveout, undo_moveout
     from invq.processing.reflections.estimators import interval_q, qs_from_qps
-    from invq.processing.reflections.gather import Gather
     from invq.processing.reflections.published import reflection_q
     from invq.processing.reflections.recipe import Recipe, recipe_along_line
     from invq.processing.vsp.drift import Drift, sonic_drift
@@ -45,7 +45,7 @@ _HOMES = {
     "inverse_q": "inverse_q_filter",
     "moveout": "apply_moveout undo_moveout",
     "reflections.estimators": "interval_q qs_from_qps",
-    "reflections.gather": "Gather",
+    "gather": "Gather",
     "reflections.published": "reflection_q",
     "reflections.recipe": "Recipe recipe_along_line",
     "vsp.drift": "Drift sonic_drift",

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from invq.arrays import Array, Index
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.moveout import resample
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,7 +20,7 @@ class Agreement:
     mean: Array
     deviation: Array
     reliability: Array
-    count: NDArray[np.intp]
+    count: Index
 
 
 def agreement(amplitudes: ArrayLike) -> Agreement:

@@ -8,9 +8,8 @@ gives the smooth part of the noise, which no misfit could reveal.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from invq.arrays import Array
 
 LEAST_WHITE = 0.02
 """The least share of variance taken as independent, or smooth data's last digits would count."""

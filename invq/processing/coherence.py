@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from invq.processing.spectra import Array
+from invq.arrays import Array
 
 _FEWEST_GROUPS = 3
 

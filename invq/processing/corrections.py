@@ -5,12 +5,11 @@ time at which each of its samples was recorded, from `invq.processing.moveout.ar
 """
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from forward.angles import rms_angle
 from forward.compensation import NEPERS_PER_DB
-
-Array = NDArray[np.float64]
+from invq.arrays import Array
 
 
 def spreading_gain(

@@ -5,11 +5,12 @@ from numpy.typing import ArrayLike, NDArray
 from scipy import fft
 
 from forward.compensation import NEPERS_PER_DB, Compensation
+from invq.arrays import Array
 
 _BLOCK = 256  # output samples filtered at once
 
 
-def band_taper(frequencies: NDArray[np.float64], band: tuple[float, float]) -> NDArray[np.float64]:
+def band_taper(frequencies: Array, band: tuple[float, float]) -> Array:
     """One inside ``band`` (Hz), falling by cosines to zero at its ends.
 
     Each ramp takes a tenth of the band, and the lower one at most an octave.
@@ -20,7 +21,7 @@ def band_taper(frequencies: NDArray[np.float64], band: tuple[float, float]) -> N
     return np.sin(np.pi / 2 * np.clip(np.minimum(rise, (high - frequencies) / ramp), 0, 1)) ** 2
 
 
-def stabilised_gain(nepers: NDArray[np.float64], ceiling: float) -> NDArray[np.float64]:
+def stabilised_gain(nepers: Array, ceiling: float) -> Array:
     """``(b + s) / (b^2 + s)`` for a loss ``b = exp(-nepers)``, peaking at ``ceiling`` dB.
 
     It is ``1 / b`` while the loss is mild, and returns to one where only noise can be left.

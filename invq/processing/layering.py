@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.processing.logs import Logs
-from invq.processing.spectra import Array
 
 _STEP = 1.0
 """Metres between the samples of a simulated log."""

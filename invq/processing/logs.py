@@ -5,12 +5,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from invq.arrays import Array, Mask
 from invq.data.deviation import Deviation
 from invq.data.wells import Well
 from invq.errors import InputError
-from invq.processing.spectra import Array
 from priors import Gardner, mudrock
 from priors.fitting import fit_gardner, fit_vs
 
@@ -30,7 +30,7 @@ class Logs:
     md: Array
     depth: Array
     rocks: Array
-    filled: NDArray[np.bool_]
+    filled: Mask
     curves: Mapping[str, Array]
     source: str
     notes: tuple[str, ...] = ()

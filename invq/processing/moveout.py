@@ -1,11 +1,10 @@
 """Apply and undo the moveout correction."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from forward.angles import reflection_time
-
-Array = NDArray[np.float64]
+from invq.arrays import Array
 
 
 def arrival_times(times: Array, offsets: ArrayLike, v_rms: ArrayLike, vp_vs: float = 1.0) -> Array:

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.processing.logs import Logs
-from invq.processing.spectra import Array
 
 _WINDOWS = 200
 _RIDGE = 1e-3

@@ -3,12 +3,11 @@
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Complex
 from invq.data.traces import Traces
 from invq.errors import InputError
 
-Array = NDArray[np.float64]
 _TOLERANCE = 1e-6
 
 
@@ -47,7 +46,7 @@ def taper(count: int, share: float) -> Array:
 
 def band_spectra(
     segments: Array, dt: float, band: tuple[float, float], key: str = "band"
-) -> tuple[Array, NDArray[np.complex128]]:
+) -> tuple[Array, Complex]:
     """The independent frequencies of segments (..., sample) within a band, and the spectra there.
 
     Nothing is padded, so white noise is independent from one frequency to the next. Zero and

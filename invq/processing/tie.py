@@ -10,9 +10,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.interface import zoeppritz
+from invq.arrays import Array, Complex
 from invq.processing.logs import Logs
-from invq.processing.spectra import Array, taper
-from invq.processing.wavelets import Complex, Sampled
+from invq.processing.spectra import taper
+from invq.processing.wavelets import Sampled
 
 _BLOCK_TIME = 0.001
 _DEPARTURES = np.geomspace(0.03, 2, 8)

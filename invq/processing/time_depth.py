@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.processing.logs import Logs
-from invq.processing.spectra import Array
 
 _KNOT_SPACING = 100.0
 """Metres. A correction that bent more often would put the shots' errors into the velocities."""

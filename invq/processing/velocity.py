@@ -8,12 +8,12 @@ from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from forward.angles import gradient_angle, rms_angle, straight_ray_angle
 from forward.rays import trace_rays
+from invq.arrays import Array
 
-Array = NDArray[np.float64]
 AngleMethod = Literal["rms", "straight", "rays"]
 _SURFACE = 1e-6
 

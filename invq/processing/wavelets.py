@@ -4,12 +4,11 @@ from dataclasses import dataclass, replace
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forward.wavelets import ricker_spectrum
-from invq.processing.spectra import Array, taper
+from invq.arrays import Array, Complex
+from invq.processing.spectra import taper
 
-Complex = NDArray[np.complex128]
 _LAGS = 0.1
 """Seconds of autocorrelation that are taken to belong to the wavelet, and not to the earth."""
 _WATER_LEVEL = 1e-4

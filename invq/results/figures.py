@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.inference.diagnostics import CHAINS
-from invq.inference.problem import Array
+from invq.inference.problem import data_sets
 from invq.results.fit import Fit
 from invq.results.style import ACCENT, DATA, POSTERIOR, PRIOR, band, panels
 
@@ -103,9 +104,7 @@ def trade_offs(fit: Fit) -> Figure:
 
 def data_against_predictions(fit: Fit) -> Figure:
     """Each observation beside its predictions: curves if it has one axis, else a crossplot."""
-    shown = [
-        o for o in fit.problem.observations if o.name in fit.predictions and o.data is not None
-    ]
+    shown = [o for o in data_sets(fit.problem) if o.name in fit.predictions and o.data is not None]
     figure, axes = grid_of(len(shown), min(len(shown), 3), 3.2)
     for panel, observation in zip(axes, shown, strict=True):
         data, predicted = np.asarray(observation.data), fit.predictions[observation.name]

@@ -9,8 +9,10 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
+from invq.arrays import Array
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Array, Problem, Values, batch_size, take
+from invq.inference.problem import Problem, composites, data_sets
+from invq.inference.values import Values, batch_size, take
 from invq.results.summary import summarise
 from invq.results.wording import default_unit, display_unit, number
 
@@ -40,6 +42,22 @@ class Quantities:
     nuisance: Collection[str] = ()
 
 
+def quantities_of(problem: Problem) -> Quantities:
+    """What the observations of a problem say about its quantities."""
+    built_in = composites(problem)
+    derivations = [each.derived for each in problem.observations if each.derived]
+    own_priors = [each.prior for each in problem.observations if each.prior]
+    own_priors += [part.prior for each in built_in for part in each.marginalised]
+    key = list(dict.fromkeys(name for each in built_in for name in each.key))
+    nuisance = {name for prior in own_priors for name in prior.support}
+    return Quantities(
+        lambda values: {name: x for derive in derivations for name, x in derive(values).items()},
+        {name: unit for each in built_in for name, unit in each.units.items()},
+        key,
+        nuisance.union(*(each.nuisance for each in built_in)).difference(key),
+    )
+
+
 @dataclass(frozen=True, eq=False)
 class Fit:
     """A problem and a method's estimate for it. Every view is computed when first asked for."""
@@ -66,14 +84,18 @@ class Fit:
     @cached_property
     def prior(self) -> dict[str, Array]:
         """Draws of every quantity from the prior."""
-        return self._with_derived(self.problem.prior.sample(np.random.default_rng(0), _PRIOR_DRAWS))
+        rng = np.random.default_rng(0)
+        draws = self.problem.prior.sample(rng, _PRIOR_DRAWS)
+        for part in (part for each in composites(self.problem) for part in each.marginalised):
+            draws = {**part.prior.sample(rng, _PRIOR_DRAWS), **draws}
+        return self._with_derived(draws)
 
     @cached_property
     def typical(self) -> Values:
         """About a hundred of the draws; after annealing, the best model alone."""
         if not self.estimate.sampled:
             return self.estimate.best
-        size = sum(o.data.size for o in self.problem.observations if o.data is not None)
+        size = sum(o.data.size for o in data_sets(self.problem) if o.data is not None)
         count = int(np.clip(_MOST_PREDICTED_VALUES // max(size, 1), 8, _PREDICTIONS))
         rows = np.random.default_rng(0).permutation(batch_size(self.estimate.draws))[:count]
         return take(self.estimate.draws, rows)
@@ -81,7 +103,7 @@ class Fit:
     @cached_property
     def predictions(self) -> dict[str, Array]:
         """For each observation that has an operator, the noise-free data of the typical models."""
-        return {o.name: o.predict(self.typical) for o in self.problem.observations if o.operator}
+        return {o.name: o.predict(self.typical) for o in data_sets(self.problem) if o.operator}
 
     @cached_property
     def summary(self) -> pd.DataFrame:

@@ -6,8 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from invq.arrays import Array
 from invq.inference.diagnostics import as_chains
-from invq.inference.problem import Array, Observation
+from invq.inference.observation import Observation
+from invq.inference.problem import data_sets
 from invq.results.fit import Fit
 from invq.results.record import FORMAT_VERSION
 
@@ -49,7 +51,7 @@ def posterior_tree(fit: Fit) -> xr.DataTree:
     }
     groups["posterior"].attrs = {"format_version": FORMAT_VERSION, "method": estimate.method}
     observed, predicted, coords = {}, {}, dict[str, Array]()
-    for observation in fit.problem.observations:
+    for observation in data_sets(fit.problem):
         if observation.data is None:
             continue
         name, axes = _stored(observation.name), _axes(observation, observation.data.ndim)

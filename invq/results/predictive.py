@@ -1,34 +1,17 @@
 """Posterior predictive checks: do the residuals look like the noise that the model claims?"""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from invq.inference.problem import Array, Values
+from invq.arrays import Array
+from invq.inference.problem import data_sets
 from invq.results.fit import Fit
 
 _SIGMAS = 4.0
 """A check fails only if it is this many standard errors out, and also large enough to matter."""
 _TOO_LARGE, _TOO_SMALL, _TOO_ALIKE = 1.15, 0.6, 0.2
-
-
-@dataclass(frozen=True)
-class Reduced:
-    """The noise of data that a study has reduced to fewer numbers, with their errors.
-
-    `likelihood` gives ``(batch,)``. `whitened` gives the misfit of those numbers, which is
-    independent with unit variance where the model is right, in order along the data's first axis.
-    """
-
-    likelihood: Callable[[Values], Array]
-    whitened: Callable[[Values], Array]
-
-    def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
-        return self.likelihood(values)
-
-    def residuals(self, data: Array, predicted: Array, values: Values) -> Array:
-        return self.whitened(values)
 
 
 @dataclass(frozen=True)
@@ -92,7 +75,7 @@ class FitCheck:
 def check_fit(fit: Fit, objections: Mapping[str, Sequence[str]] | None = None) -> list[FitCheck]:
     """A check for each observation that has an operator, data and a noise model."""
     checks = []
-    for observation in fit.problem.observations:
+    for observation in data_sets(fit.problem):
         data, noise = observation.data, observation.noise
         if data is None or noise is None or observation.operator is None:
             continue

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.linalg import eigh
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 from invq.inference.target import Target
 from invq.results.fit import LITTLE_INFORMATION, Fit
 from invq.results.wording import listing, number

@@ -23,7 +23,7 @@ from invq.results.record import RECORD, expecting_intact, read_record
 if TYPE_CHECKING:
     import xarray as xr
 
-    from invq.inference.problem import Array
+    from invq.arrays import Array
     from invq.results.fit import Fit
 
 SUMMARY, POSTERIOR, REPORT = "summary.csv", "posterior.nc", "report.html"

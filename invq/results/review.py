@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from invq.inference.problem import data_sets
 from invq.results import figures, resolution
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
@@ -160,7 +161,7 @@ def _data_section(fit: Fit, checks: list[FitCheck], own: Section | None) -> Sect
     verdicts = " ".join(check.verdict for check in checks)
     if own is not None:
         return Section(DATA_FIT, f"{verdicts}\n\n{own.text}", own.figure, own.table)
-    if any(o.data is not None and o.operator for o in fit.problem.observations):
+    if any(o.data is not None and o.operator for o in data_sets(fit.problem)):
         return Section(DATA_FIT, verdicts, partial(figures.data_against_predictions, fit))
     return Section(DATA_FIT, "These observations give no predictions, so the fit is unchecked.")
 

@@ -9,9 +9,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.data.atomic import atomic_path
 from invq.errors import InputError
-from invq.inference.problem import Array
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -5,9 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from invq.arrays import Array
 from invq.inference.diagnostics import effective_size, r_hat
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
 from invq.results.wording import display_unit, number
 
 

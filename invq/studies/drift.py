@@ -9,13 +9,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.data.checkshots import read_checkshots
 from invq.data.csv_text import write_csv
 from invq.data.deviation import read_deviation
 from invq.data.wells import read_well
 from invq.errors import InputError
 from invq.processing.vsp.drift import Drift, sonic_drift
-from invq.processing.vsp.survey import Array
 from invq.results.findings import Findings, Section
 from invq.results.style import DATA, POSTERIOR, PRIOR, panels
 from invq.studies.kind import Context, Kind, Task

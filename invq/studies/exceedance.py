@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from invq.errors import InputError
-from invq.inference.problem import Values
+from invq.inference.values import Values
 from invq.results.findings import Findings
 from invq.results.fit import Fit
 from invq.studies.prior_tables import QUANTITY_OF

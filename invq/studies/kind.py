@@ -4,17 +4,21 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from invq.inference.estimate import Estimate
+from invq.inference.observation import Composite
 from invq.inference.problem import Problem
 from invq.inference.target import Progress, no_progress
 from invq.results.findings import Findings
-from invq.results.fit import Fit, Quantities
+from invq.results.fit import Fit, Quantities, quantities_of
+from invq.results.reporters import reporter_of
 from invq.studies.settings import Study
+from priors import Earth
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -43,6 +47,19 @@ class Inversion:
     warnings: Sequence[str] = ()
     preview: Callable[[], Figure] | None = None
     solve: Callable[[Solver], tuple[Inversion, Estimate]] | None = None
+
+    @classmethod
+    def of(cls, earth: Earth, observation: Composite) -> Inversion:
+        """The inversion of what one built-in model observes of an earth."""
+        problem, reporter = Problem(earth, [observation]), reporter_of(observation)
+        return cls(
+            problem,
+            partial(reporter.describe, observation.reduced),
+            quantities_of(problem),
+            reporter.plan(observation.reduced),
+            observation.warnings,
+            partial(reporter.preview, observation.reduced, problem),
+        )
 
 
 @dataclass(frozen=True)

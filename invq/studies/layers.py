@@ -1,8 +1,6 @@
 """``[[layers]]``: the earth of a study, with its known values and its prior."""
 
-from collections.abc import Collection, Mapping, Sequence
-from dataclasses import dataclass
-from itertools import pairwise
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -10,13 +8,13 @@ from pydantic import Field, model_validator
 
 from invq.data import limits
 from invq.errors import InputError
-from invq.inference.problem import Array, Values, batch_size
+from invq.models.earths import ELASTIC
 from invq.studies.prior_tables import Property, built
 from invq.studies.prior_tables.result import ResultTable, inherited_priors
 from invq.studies.quantities import Length
-from invq.studies.rocks import ELASTIC, RockSource
+from invq.studies.rocks import RockSource
 from invq.studies.settings import suggestion
-from priors import Joint, Rock
+from priors import Earth, Rock
 
 PROPERTIES = ("thickness", *ELASTIC, "qp", "qs")
 
@@ -59,6 +57,8 @@ class Layer(RockSource):
                     f"layers.{self.name}.{key} is a trend on {min(needed)}, which comes from a "
                     f"result. Take {key} from that result too, or give it a prior of its own"
                 )
+        if self.top is not None:
+            own["top"] = self.top
         try:
             properties: dict[Any, Any] = {**self.joint_prior(unlisted), **own}
             return Rock(self.name, properties)
@@ -71,62 +71,18 @@ def _is_own(value: Any) -> bool:
     return value is not None and not isinstance(value, ResultTable)
 
 
-@dataclass(frozen=True, eq=False)
-class Earth:
-    """Layers from the top down. `known` and `prior` name properties as ``LAYER.PROPERTY``."""
-
-    names: tuple[str, ...]
-    known: Mapping[str, float]
-    prior: Joint
-
-    def has(self, layer: str, key: str) -> bool:
-        """Whether a property is known or has a prior."""
-        return f"{layer}.{key}" in self.known or f"{layer}.{key}" in self.prior.support
-
-    def require(self, keys: Collection[str], layers: slice = slice(None)) -> None:
-        """Refuse an earth in which any of these layers lacks any of these properties."""
-        for layer in self.names[layers]:
-            for key in keys:
-                if not self.has(layer, key):
-                    raise InputError(f"layers.{layer}.{key} is missing: give a value or a prior")
-
-    def column(
-        self, key: str, values: Values, layers: slice = slice(None), default: float = np.nan
-    ) -> Array:
-        """One property of a batch of models, known or not, with shape (batch, layer)."""
-        names = [f"{layer}.{key}" for layer in self.names[layers]]
-        column = np.empty((batch_size(values) if values else 1, len(names)))
-        for index, name in enumerate(names):
-            column[:, index] = values[name] if name in values else self.known.get(name, default)
-        return column
-
-    def typical(self) -> Values:
-        """The prior's medians, as a batch of one."""
-        draws = self.prior.sample(np.random.default_rng(0), 1001)
-        return {name: np.median(x, keepdims=True) for name, x in draws.items()}
-
-
 def build_earth(layers: Sequence[Layer], fixed: Mapping[str, float] | None = None) -> Earth:
-    """The earth of a study, with any `fixed` values known. Consecutive tops give thicknesses."""
+    """The earth of a study, with any `fixed` values known."""
     limits.LAYERS.check(len(layers), "layers")
-    names = tuple(layer.name for layer in layers)
-    if repeated := [name for index, name in enumerate(names) if name in names[:index]]:
-        raise InputError(f"layers: two are called {repeated[0]!r}; give each its own name")
-    known = {f"{layer.name}.top": layer.top for layer in layers if layer.top is not None}
-    for above, below in pairwise(layers):
-        if above.top is not None and below.top is not None:
-            if below.top <= above.top:
-                raise InputError(
-                    f"layers.{below.name}.top ({below.top:g} m) is not below that of {above.name} "
-                    f"({above.top:g} m): list the layers from the top down"
-                )
-            known[f"{above.name}.thickness"] = below.top - above.top
     rocks = [layer.rock(_own(layer, fixed or {})) for layer in layers]
-    for rock in rocks:
-        known |= rock.known
+    known = {name for rock in rocks for name in rock.known}
     tables = {f"{layer.name}.{key}": getattr(layer, key) for layer in layers for key in PROPERTIES}
     earlier = {n: t for n, t in tables.items() if isinstance(t, ResultTable) and n not in known}
-    return Earth(names, known, Joint(*rocks, *inherited_priors(earlier)))
+    across = inherited_priors(earlier)
+    try:
+        return Earth(rocks, across)
+    except ValueError as error:
+        raise InputError(f"layers: {error}") from None
 
 
 def _own(layer: Layer, values: Mapping[str, float]) -> dict[str, float]:
@@ -146,10 +102,5 @@ def draw_truth(
                 f"synthetic.truth: unknown {word!r} in {name}. {suggestion(word, known)}"
             )
     earth = build_earth(layers, stated)
-    drawn = {name: float(x[0]) for name, x in earth.prior.sample(rng, 1).items()}
+    drawn = {name: float(x[0]) for name, x in earth.sample(rng, 1).items()}
     return {**stated, **earth.known, **drawn}
-
-
-def as_batch(truth: Mapping[str, float]) -> Values:
-    """True values as a batch of one model."""
-    return {name: np.array([value], dtype=float) for name, value in truth.items()}

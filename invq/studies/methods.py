@@ -8,7 +8,8 @@ import numpy as np
 
 from invq.data import limits
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Problem, Values
+from invq.inference.problem import Problem
+from invq.inference.values import Values
 from invq.studies.kind import Context
 from invq.studies.settings import Method
 

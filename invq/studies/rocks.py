@@ -8,16 +8,15 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
+from invq.arrays import Array
 from invq.data.notes import keep
 from invq.data.wells import Well, read_well
+from invq.models.earths import ELASTIC
 from invq.studies.quantities import Density, Length, LengthRange, Number, Positive, Velocity
 from invq.studies.settings import Settings, WellTable, suggestion
 from priors import JointLogNormal, lithologies
-from priors.distributions import Array
 from priors.fluids import FLUIDS, MINERALS, Material, gassmann, mix
 from priors.upscaling import backus
-
-ELASTIC = ("vp", "vs", "rho")
 
 
 class Fluid(Settings):

@@ -12,7 +12,8 @@ import numpy as np
 from invq.data import limits
 from invq.data.notes import keeping_notes
 from invq.errors import InputError
-from invq.inference.problem import Problem
+from invq.inference.problem import Problem, data_sets
+from invq.inference.values import as_batch
 from invq.results.findings import Findings
 from invq.results.fit import Fit
 from invq.results.record import FORMAT_VERSION, plain, versions
@@ -20,7 +21,7 @@ from invq.results.result import Result
 from invq.results.review import review
 from invq.studies.exceedance import check_names, with_exceedance
 from invq.studies.kind import Context, Inversion, Task
-from invq.studies.layers import as_batch, draw_truth
+from invq.studies.layers import draw_truth
 from invq.studies.methods import Solver
 from invq.studies.prior_tables import cautions
 from invq.studies.resuming import Checkpoints
@@ -157,7 +158,7 @@ def _invert(
 def _data_hash(problem: Problem) -> str:
     """Tells whether two likelihoods are densities of the same numbers."""
     digest = hashlib.sha256()
-    for observation in problem.observations:
+    for observation in data_sets(problem):
         if observation.data is not None:
             digest.update(np.ascontiguousarray(observation.data).tobytes())
     return digest.hexdigest()

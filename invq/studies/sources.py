@@ -3,11 +3,11 @@
 from typing import Annotated, Literal
 
 import numpy as np
-from numpy.typing import NDArray
 from pydantic import Field, field_validator, model_validator
 
 from forward.angles import interval_velocity
 from forward.attenuation import LAWS, Attenuation
+from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.wavelets import Ricker, Sampled, Wavelet
@@ -21,7 +21,7 @@ def load_traces(settings: TraceFile, key: str) -> Traces:
     return open_traces(settings, key).read()
 
 
-def header_angles(traces: Traces, word: str | int, key: str) -> NDArray[np.float64]:
+def header_angles(traces: Traces, word: str | int, key: str) -> Array:
     """The angles in the header word that the table `key` names."""
     angles = np.abs(traces.word(word)).astype(float)
     if angles.max() >= 90 or (len(angles) > 1 and not angles.any()):

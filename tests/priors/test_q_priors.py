@@ -46,7 +46,7 @@ def test_the_smooth_prior_has_log_uniform_margins_and_draws_that_follow_it(step)
 
 def test_a_study_can_use_both_rules_and_is_warned_about_gas():
     layer = Layer(name="a", vp=3048, vs=1524, qp={"waters": 2}, qs={"from_qp": 1.2})
-    draws = build_earth([layer]).prior.sample(np.random.default_rng(0), 4000)
+    draws = build_earth([layer]).sample(np.random.default_rng(0), 4000)
     assert np.median(draws["a.qp"]) == pytest.approx(100, rel=0.05)
     assert np.median(draws["a.qp"] / draws["a.qs"]) == pytest.approx(3, rel=0.02)
     assert "Qp/Qs above 1" in cautions([layer])[0]

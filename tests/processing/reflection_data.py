@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from invq.processing.reflections.gather import Gather
+from invq.processing.gather import Gather
 
 H = np.array([450.0, 600, 520])
 VP, VS = np.array([2000.0, 2500, 2900]), np.array([900.0, 1250, 1550])

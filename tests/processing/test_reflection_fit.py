@@ -6,8 +6,8 @@ from scipy.stats import multivariate_normal
 
 from forward.attenuation import Attenuation
 from forward.gathers import leg_times
+from invq.processing.gather import Gather
 from invq.processing.reflections.events import Reason
-from invq.processing.reflections.gather import Gather
 from invq.processing.reflections.joint_fit import fit_events
 from invq.processing.reflections.mixed_model import Block, Quadratic, solve
 from invq.processing.reflections.source import Source

@@ -14,9 +14,9 @@ from invq import run
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.examples import example
-from invq.inference.noise import Gaussian
+from invq.inference.noise import Autoregressive, Gaussian
 from invq.studies.ava import KIND
-from invq.studies.ava.noise import FadingNoise, angle_steps
+from invq.studies.ava.noise import angle_steps
 from invq.studies.ava.screening import upper_bound
 from invq.studies.ava.unknown_level import UnknownLevel
 from invq.studies.kind import Context
@@ -194,7 +194,7 @@ def test_fading_noise_is_the_multivariate_normal():
     rng = np.random.default_rng(0)
     angles, sigma = np.sort(rng.uniform(0, 40, 9)), rng.uniform(0.5, 2, 9)
     data, predicted, lengths = rng.normal(size=9), rng.normal(size=(2, 9)), np.array([0.5, 12])
-    noise = FadingNoise(sigma, "length", angle_steps(angles))
+    noise = Autoregressive(sigma, "length", angle_steps(angles))
     found = noise.log_likelihood(data, predicted, {"length": lengths})
     for value, mean, length in zip(found, predicted, lengths, strict=True):
         covariance = np.outer(sigma, sigma) * np.exp(-np.abs(angles[:, None] - angles) / length)

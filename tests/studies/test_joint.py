@@ -65,7 +65,7 @@ def test_an_inherited_prior_is_normalised(written):
         study, {"layers.clay.qp": table, "layers.sand.qp": 90, "layers.gas.qp": 25}
     ).layers
     q = np.linspace(1, 100, 200_001)
-    density = np.exp(build_earth(layers).prior.log_density({"clay.qp": q}))
+    density = np.exp(build_earth(layers).log_density({"clay.qp": q}))
     assert np.trapezoid(density, q) == pytest.approx(1, abs=0.03)
     assert not density[q < 25].any()
 

@@ -7,7 +7,7 @@ import pytest
 
 import invq
 from experiments.gather_q_accuracy import random_study
-from invq.processing.reflections.gather import Gather
+from invq.processing.gather import Gather
 from invq.processing.wavelets import Ricker
 from invq.studies.gather_q.files import GatherData
 from invq.studies.kind import Context

@@ -7,6 +7,7 @@ import invq
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
 from invq.errors import InputError
+from invq.models.earths import typical
 from invq.studies.runner import load, prepared_study, read_study
 from invq.studies.thin_bed.column import build_column
 from invq.studies.thin_bed.earths import bed_earth
@@ -116,7 +117,7 @@ def two_beds(tmp_path_factory):
     second = {"name": "second", "replaces": [2050, 2062], "thickness": {"uniform": [1, 40]}}
     study = read_study(study | {"layers": [BED, second]})
     earth = bed_earth(study)
-    return build_column(study, earth, 1.0, 1.0, 0.0005), earth.typical()
+    return build_column(study, earth, 1.0, 1.0, 0.0005), typical(earth)
 
 
 @given(st.floats(1, 50), st.floats(1, 40), st.sampled_from(["pp", "ps"]))

@@ -3,12 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array
 from invq.processing.amplitudes import flatten, snap
 from invq.processing.angle_gathers import AngleGathers
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,12 +8,10 @@ is fitted to the line itself.
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import chdtri, logsumexp, softmax
 
+from invq.arrays import Array, Mask
 from invq.processing.pattern.learning import Pattern
-
-Array = NDArray[np.float64]
 
 _MOST_FITTED = 10_000
 _VARIATION = 0.2
@@ -33,7 +31,7 @@ class Scorer:
     """
 
     windows: Array
-    events: NDArray[np.bool_]
+    events: Mask
     pattern: Array
     covariance: Array
 
@@ -60,7 +58,7 @@ class Scorer:
         """How much of the pattern each window holds: 1 for the pattern itself, 0 where muted."""
         return np.nan_to_num(self.windows @ self.pattern / self.strength**2)
 
-    def ratio(self, ordinary: NDArray[np.bool_]) -> Array:
+    def ratio(self, ordinary: Mask) -> Array:
         """The odds that each window gives for the pattern, ``(gather, sample)``; 1 where muted.
 
         The windows marked ``ordinary`` are those that may stand for the rest of the line.

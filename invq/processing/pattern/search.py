@@ -9,15 +9,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.special import ndtri
 
+from invq.arrays import Array, Mask
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.pattern.learning import Pattern
 from invq.processing.pattern.scoring import Scorer
-
-Array = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 _HIDDEN = 0.05
 """The chance that a surface of the body shows nothing of its pattern."""

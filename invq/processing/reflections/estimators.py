@@ -11,8 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forward.converted import leg_time_ratio, loss_from_q, q_from_loss
+from invq.arrays import Array
 from invq.processing.reflections.events import Event
-from invq.processing.reflections.gather import Array
 
 Spectrum = Callable[[Array], ArrayLike]
 

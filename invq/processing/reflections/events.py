@@ -3,10 +3,10 @@
 from dataclasses import dataclass, replace
 from enum import StrEnum
 
-import numpy as np
 from numpy.typing import NDArray
 
-from invq.processing.reflections.gather import Array, Complex, Windows
+from invq.arrays import Array, Complex, Index, Mask
+from invq.processing.reflections.windows import Windows
 
 FEWEST_TRACES = 3
 
@@ -52,7 +52,7 @@ class Event:
 
     wave: str
     layer: int
-    traces: NDArray[np.intp]
+    traces: Index
     offsets: Array
     legs: Array
     centres: Array
@@ -60,7 +60,7 @@ class Event:
     windows: Windows
     spectra: Complex
     noise: Array
-    usable: NDArray[np.bool_]
+    usable: Mask
 
     @property
     def frequencies(self) -> Array:

@@ -15,8 +15,9 @@ import numpy as np
 
 from forward.attenuation import Attenuation
 from forward.gathers import path_filter
+from invq.arrays import Array, Complex
+from invq.processing.gather import Gather
 from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
-from invq.processing.reflections.gather import Array, Complex, Gather
 from invq.processing.reflections.losses import EventFit, JointFit, law_loss
 from invq.processing.reflections.mixed_model import Block, Quadratic, Solution, solve
 from invq.processing.reflections.pulses import Pulses

@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forward.attenuation import Attenuation
+from invq.arrays import Array
 from invq.processing.reflections.events import Event, Omission
-from invq.processing.reflections.gather import Array
 from invq.processing.reflections.mixed_model import Quadratic
 
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.processing.reflections.gather import Array
+from invq.arrays import Array
 
 SIZES = np.r_[0.0, np.geomspace(1e-5, 1.5, 32)]
 """The sizes of colour that are tried, in rms nepers."""

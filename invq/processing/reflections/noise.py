@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from invq.processing.reflections.gather import Array, Complex
+from invq.arrays import Array, Complex
 
 QUIETEST = 3e-4
 """Noise is taken to be at least this share of a window's spectral peak."""

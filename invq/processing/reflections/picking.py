@@ -4,7 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.processing.reflections.gather import Array, Gather, Windows
+from invq.arrays import Array
+from invq.processing.gather import Gather
+from invq.processing.reflections.windows import Windows
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forward.gathers import leg_times
+from invq.arrays import Array
 from invq.errors import InputError
+from invq.processing.gather import Gather
 from invq.processing.reflections import estimators as classic
 from invq.processing.reflections.events import Event
-from invq.processing.reflections.gather import Array, Gather
 from invq.processing.reflections.recipe import Recipe
 from invq.processing.reflections.windowing import window_events
 

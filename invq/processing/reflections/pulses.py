@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from invq.arrays import Array, Complex
+from invq.processing.gather import Gather
 from invq.processing.reflections.events import Event
-from invq.processing.reflections.gather import Array, Complex, Gather
 
 
 class Pulses:

@@ -11,6 +11,8 @@ from numpy.typing import ArrayLike
 
 from forward.converted import q_from_loss
 from forward.gathers import leg_times
+from invq.arrays import Array
+from invq.processing.gather import Gather, pool
 from invq.processing.reflections.estimators import (
     Spectrum,
     interval_q,
@@ -18,7 +20,6 @@ from invq.processing.reflections.estimators import (
     spectral_t_star,
 )
 from invq.processing.reflections.events import Event
-from invq.processing.reflections.gather import Array, Gather, pool
 from invq.processing.reflections.source import shallow_source
 from invq.processing.reflections.windowing import window_events
 

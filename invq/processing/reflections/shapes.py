@@ -8,9 +8,8 @@ measures loss. The next three terms should be zero, so they show how wrong the s
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from invq.processing.reflections.gather import Array
+from invq.arrays import Array, Mask
 
 TERMS = 4
 OUTLIER = 4.5  # Standard deviations.
@@ -79,7 +78,7 @@ class Shapes:
         rest = _beyond(self.basis, (self.root * misfit)[..., None])[..., 0]
         return replace(self, projector=projector, misfit=terms, gain=gain, rest=rest)
 
-    def outliers(self) -> NDArray[np.bool_]:
+    def outliers(self) -> Mask:
         """The windows whose terms are far from the running median of their neighbours'."""
         from scipy.ndimage import median_filter
 

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invq.processing.reflections.gather import Array, Gather
+from invq.arrays import Array
+from invq.processing.gather import Gather
 from invq.processing.wavelets import estimate_wavelet
 
 SPLINES = 9

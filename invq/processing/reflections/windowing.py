@@ -3,12 +3,14 @@
 from dataclasses import replace
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from invq.arrays import Array, Mask
+from invq.processing.gather import Gather
 from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
-from invq.processing.reflections.gather import Array, Gather, Windows
 from invq.processing.reflections.noise import noise_power
 from invq.processing.reflections.picking import Pick, pick_event
+from invq.processing.reflections.windows import Windows
 
 FEWEST_FREQUENCIES = 5
 HALF_WINDOW = 3.0  # In dominant periods, where neighbours leave room.
@@ -124,7 +126,7 @@ def _find(sieve: _Sieve, arrivals: Array, layer: int, reach: float) -> Pick | No
     return Pick(times + delays, pick.period)
 
 
-def _near(gather: Gather, centres: Array, half: float) -> NDArray[np.bool_]:
+def _near(gather: Gather, centres: Array, half: float) -> Mask:
     return np.abs(gather.times - centres[:, None]) <= half
 
 
@@ -133,9 +135,7 @@ def _peaks(gather: Gather, pick: Pick) -> Array:
     return np.abs(core.samples(gather.data) * core.taper).max(axis=1)
 
 
-def _room(
-    gather: Gather, pick: Pick, others: list[Pick], half: float
-) -> tuple[Array, Array, NDArray[np.bool_]]:
+def _room(gather: Gather, pick: Pick, others: list[Pick], half: float) -> tuple[Array, Array, Mask]:
     """How far each window may reach before and after, and whether another event swamps it."""
     before, after = np.full((2, pick.centres.size), half)
     swamped, own = np.zeros(pick.centres.size, bool), _peaks(gather, pick)
@@ -195,7 +195,7 @@ def _window(
 
 def _usable(
     frequencies: Array, power: Array, noise: Array, band: tuple[float, float] | None
-) -> NDArray[np.bool_]:
+) -> Mask:
     """The run of frequencies round the event's peak over which it stands above the noise."""
     low, high = band or (0.0, np.inf)
     inside = (frequencies >= max(low, frequencies[1])) & (frequencies <= high)

@@ -3,13 +3,11 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Complex, Index
 from invq.errors import InputError
 from invq.processing.spectra import check_band, ramp
-from invq.processing.vsp.survey import Array, Survey, neighbours
-
-Complex = NDArray[np.complex128]
+from invq.processing.vsp.survey import Survey, neighbours
 
 _LOUDER = 2.5
 """A ratio of powers that chance seldom gives to two stretches of the same noise."""
@@ -37,7 +35,7 @@ class Arrivals:
     noise: Array
     repeats: float
 
-    def select(self, levels: NDArray[np.intp]) -> "Arrivals":
+    def select(self, levels: Index) -> "Arrivals":
         """Some of the levels."""
         return replace(
             self, whole=self.whole[levels], taper=self.taper[levels], noise=self.noise[levels]
@@ -78,7 +76,7 @@ def cut_arrivals(
     check_band(band, survey.dt)
     length = window[1] - window[0]
     size = next_fast_len(int(max(6 * length, memory + length) / survey.dt), real=True)
-    grid = np.fft.rfftfreq(size, survey.dt)
+    grid = np.fft.rfftfreq(size, survey.dt).astype(float)
     grid = grid[grid <= 1.25 * band[1] + 6 / length]
     step = 1 / (_samples(grid) * grid[1])
     lags = step * np.arange(np.ceil(window[0] / step), window[1] / step)
@@ -173,7 +171,7 @@ def _lend(density: Array) -> Array:
     return density
 
 
-def _welch(samples: Array, transform: Complex) -> Array:
+def _welch(samples: Array, transform: Complex | Array) -> Array:
     size = transform.shape[1]
     segments = np.lib.stride_tricks.sliding_window_view(samples - samples.mean(), size)[
         :: size // 2

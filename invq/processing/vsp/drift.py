@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.processing.vsp.survey import Array
 
 
 @dataclass(frozen=True)

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
-from invq.processing.vsp.survey import Array, Survey
+from invq.arrays import Array, Mask
+from invq.processing.vsp.survey import Survey
 
 _CERTAIN, _LIKELY = 25.0, 8.0
 """Power of a line over the median power beside it. Noise passes n once in 2^n trials."""
@@ -16,7 +16,7 @@ class Hum:
     """The mains frequency in Hz, and a mask of the levels it was subtracted from."""
 
     frequency: float
-    levels: NDArray[np.bool_]
+    levels: Mask
 
 
 def remove_hum(survey: Survey) -> tuple[Survey, Hum | None]:
@@ -27,7 +27,7 @@ def remove_hum(survey: Survey) -> tuple[Survey, Hum | None]:
     weights = _quiet_weights(survey.data, survey.dt)
     size = 4 * survey.data.shape[1]
     power = np.abs(np.fft.rfft(survey.data * weights, size)) ** 2
-    frequencies = np.fft.rfftfreq(size, survey.dt)
+    frequencies = np.fft.rfftfreq(size, survey.dt).astype(float)
     lines = {mains: _line_strengths(power, frequencies, mains) for mains in (50.0, 60.0)}
     mains = max(lines, key=lambda f: np.sum(lines[f][:, :4] > _CERTAIN))
     certain = lines[mains][:, :4] > _CERTAIN
@@ -41,7 +41,7 @@ def remove_hum(survey: Survey) -> tuple[Survey, Hum | None]:
     data = survey.data.copy()
     for level in np.flatnonzero(present.any(axis=1)):
         tones = exact * (1 + np.flatnonzero(present[level]))
-        data[level] = _without_tones(data[level], survey.times, tones)
+        data[level] = _without_tones(data[level], survey.times, np.asarray(tones, float))
     return replace(survey, data=data), Hum(exact, present.sum(axis=1) > 0)
 
 

@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from invq.processing.vsp.survey import Array, Survey, neighbours
+from invq.arrays import Array, Complex, Index, Mask
+from invq.processing.vsp.survey import Survey, neighbours
 
 _ALIKE = 0.7
 """Correlation with its neighbours above which a level joins the pilot that follows the arrival."""
@@ -28,7 +28,7 @@ class FirstBreaks:
     onset: Array
     error: Array
     period: Array
-    reversed: NDArray[np.bool_]
+    reversed: Mask
     likeness: Array
     signal_to_noise: Array
 
@@ -70,7 +70,7 @@ def _denoised(survey: Survey) -> Array:
     return np.fft.irfft(passed, size)[:, : data.shape[1]]
 
 
-def _first_crests(envelope: Array) -> NDArray[np.intp]:
+def _first_crests(envelope: Array) -> Index:
     """The highest point of the first stretch that rises above 60% of each envelope's maximum."""
     high = envelope >= 0.6 * envelope.max(axis=1, keepdims=True)
     begun = np.cumsum(high, axis=1) > 0
@@ -78,7 +78,7 @@ def _first_crests(envelope: Array) -> NDArray[np.intp]:
     return np.argmax(envelope * (begun & ~ended), axis=1)
 
 
-def _periods(analytic: NDArray[np.complex128], crests: NDArray[np.intp]) -> NDArray[np.intp]:
+def _periods(analytic: Complex, crests: Index) -> Index:
     """Dominant period in samples, from the mean rate of phase where the arrival is strong."""
     steps = analytic[:, 1:] * analytic[:, :-1].conj()
     crest = np.abs(analytic[np.arange(len(crests)), crests])[:, None] ** 2
@@ -87,9 +87,7 @@ def _periods(analytic: NDArray[np.complex128], crests: NDArray[np.intp]) -> NDAr
     return np.rint(2 * np.pi / np.clip(rate, 8 * np.pi / steps.shape[1], np.pi / 2)).astype(int)
 
 
-def _without_strays(
-    crests: NDArray[np.intp], depth: Array, period: NDArray[np.intp]
-) -> NDArray[np.intp]:
+def _without_strays(crests: Index, depth: Array, period: Index) -> Index:
     """Replace crests that lie far from a robust line through the nearby levels."""
     near = neighbours(len(crests), 5)
     a, b = np.triu_indices(near.shape[1], 1)
@@ -111,9 +109,7 @@ def _unit(samples: Array) -> Array:
     return samples / (np.linalg.norm(samples) + np.finfo(float).tiny)
 
 
-def _follow(
-    data: Array, depth: Array, start: NDArray[np.intp], period: NDArray[np.intp]
-) -> tuple[NDArray[np.intp], Array]:
+def _follow(data: Array, depth: Array, start: Index, period: Index) -> tuple[Index, Array]:
     """Sample and sign of the lobe at which each level best matches the last few good ones."""
     centre, sign = start.copy(), np.ones(len(data))
     seed = _most_typical(data, start, period)
@@ -149,7 +145,7 @@ def _polarity(match: Array, due: float) -> int:
     return -1 if -match.min() > margin * match.max() else 1
 
 
-def _most_typical(data: Array, start: NDArray[np.intp], period: NDArray[np.intp]) -> int:
+def _most_typical(data: Array, start: Index, period: Index) -> int:
     """Of the clearer half of the levels, the one most like the rest of that half."""
     clarity = np.abs(data).max(axis=1) / _noise(data, start, period)
     clear = np.flatnonzero(clarity >= np.median(clarity))
@@ -157,14 +153,14 @@ def _most_typical(data: Array, start: NDArray[np.intp], period: NDArray[np.intp]
     return int(clear[np.argmax(np.abs(shapes @ np.linalg.svd(shapes, full_matrices=False)[2][0]))])
 
 
-def _refined(data: Array, crest: NDArray[np.intp]) -> Array:
+def _refined(data: Array, crest: Index) -> Array:
     """The fractional sample of each crest, from a parabola through three samples."""
     left, middle, right = np.take_along_axis(data, crest[:, None] + np.arange(-1, 2), axis=1).T
     bend = np.minimum(left - 2 * middle + right, -np.finfo(float).tiny)
     return crest + np.clip(left - right, bend, -bend) / (2 * bend)
 
 
-def _noise(data: Array, centre: NDArray[np.intp], period: NDArray[np.intp]) -> Array:
+def _noise(data: Array, centre: Index, period: Index) -> Array:
     """Root mean square of the quieter of the stretches before and well after each arrival."""
     noise = np.empty(len(data))
     for level, (trace, at, cycle) in enumerate(zip(data, centre, period, strict=True)):
@@ -191,7 +187,7 @@ def _onset(trace: Array, peak: int, period: int, noise: float) -> float:
 
 
 def _describe(
-    survey: Survey, data: Array, peak: Array, period: NDArray[np.intp], flipped: NDArray[np.bool_]
+    survey: Survey, data: Array, peak: Array, period: Index, flipped: Mask
 ) -> FirstBreaks:
     at = np.rint(peak).astype(int)
     noise = _noise(data, at, period)

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, fields, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Index, Mask
 from invq.errors import InputError
 from invq.processing.vsp.hum import Hum, remove_hum
 from invq.processing.vsp.picks import FirstBreaks, first_breaks
-from invq.processing.vsp.survey import Array, Survey, neighbours
+from invq.processing.vsp.survey import Survey, neighbours
 
 FEWEST_LEVELS = 4
 
@@ -29,7 +29,7 @@ class Screened:
 
     survey: Survey
     breaks: FirstBreaks
-    kept: NDArray[np.intp]
+    kept: Index
     faults: tuple[Fault, ...]
     hum: Hum | None
 
@@ -90,7 +90,7 @@ def _diagnose(
     return None
 
 
-def _clipped(data: Array) -> NDArray[np.bool_]:
+def _clipped(data: Array) -> Mask:
     """Three samples in a row at the extreme value, reached by a step that rounding cannot make."""
     size = np.abs(data)
     top = size == size.max(axis=1, keepdims=True)

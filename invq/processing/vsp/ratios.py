@@ -5,11 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
+from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.vsp.arrivals import taper
 from invq.processing.vsp.quality import screen_levels
 from invq.processing.vsp.separation import separate
-from invq.processing.vsp.survey import Array, Survey, stack_repeats
+from invq.processing.vsp.survey import Survey, stack_repeats
 
 
 @dataclass(frozen=True)
@@ -74,7 +75,7 @@ def level_spectra(survey: Survey, picks: Array, window: tuple[float, float]) -> 
     lags = np.arange(window[0], window[1], survey.dt)
     size = max(round(1 / survey.dt), lags.size)
     spectra = np.fft.rfft(survey.aligned(picks, lags) * taper(lags, window), size)
-    frequencies = np.fft.rfftfreq(size, survey.dt)
+    frequencies = np.fft.rfftfreq(size, survey.dt).astype(float)
     return LevelSpectra(frequencies, survey.dt * np.abs(spectra), picks, survey.depth)
 
 

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from invq.processing.vsp.survey import Array, Survey
+from invq.arrays import Array
+from invq.processing.vsp.survey import Survey
 
 
 def separate(survey: Survey, picks: Array, levels: int = 7) -> tuple[Array, Array]:

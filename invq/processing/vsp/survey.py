@@ -4,9 +4,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-Array = NDArray[Any]
+from invq.arrays import Array, Index
 
 SAME_LEVEL = 0.05
 """Receivers closer than this many metres are at one level."""
@@ -87,7 +87,7 @@ def _stack(shots: Array) -> Array:
     return live.mean(axis=0)
 
 
-def neighbours(count: int, each_side: int) -> NDArray[np.intp]:
+def neighbours(count: int, each_side: int) -> Index:
     """Indices of the levels nearest to each level, itself left out; ``(level, neighbour)``."""
     width = min(2 * each_side + 1, count)
     level = np.arange(count)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.vsp import direct_paths
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.processing.vsp.survey import Array, Survey
+from invq.processing.vsp.survey import Survey
 
 
 @dataclass(frozen=True)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 from invq.processing.angle_gathers import AngleGathers
 from invq.results.style import DATA, panels, seismic
 from invq.studies.angle_gathers.settings import AngleGatherStudy

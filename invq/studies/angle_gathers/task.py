@@ -7,9 +7,9 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from invq.arrays import Array
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.amplitudes import agreement, amplitudes_along, snap
 from invq.processing.angle_gathers import AngleGathers, angle_stacks
 from invq.results.findings import Findings, Section, Writer

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import logsumexp, softmax
 
+from invq.arrays import Array
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Array, Problem
+from invq.inference.problem import Problem
 from invq.studies.ava.screening import HOPELESS, Evidence, evidences
 from invq.studies.ava.settings import AvaLayer, Candidate
 from invq.studies.layers import Layer

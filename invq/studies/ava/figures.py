@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from forward.approximations import DIM_INTERCEPT
-from invq.inference.problem import Array, Problem, Values, take
+from invq.arrays import Array
+from invq.inference.problem import Problem
+from invq.inference.values import Values, take
+from invq.models.earths import ELASTIC
 from invq.results.fit import Fit
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, band, panels, seismic
 from invq.studies.ava.candidates import Ranking
 from invq.studies.ava.picks import Picks
 from invq.studies.ava.response import Response
-from invq.studies.rocks import ELASTIC
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,7 +9,10 @@ import numpy as np
 from invq.errors import InputError
 from invq.inference.estimate import Estimate
 from invq.inference.noise import Level
-from invq.inference.problem import Observation, Problem, Values
+from invq.inference.observation import Observation
+from invq.inference.problem import Problem
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC, require
 from invq.results.fit import Quantities
 from invq.studies.ava.candidates import combinations, weigh
 from invq.studies.ava.figures import draw_preview
@@ -20,10 +23,9 @@ from invq.studies.ava.response import Response, attributes, rms
 from invq.studies.ava.settings import AvaStudy
 from invq.studies.ava.unknown_level import with_levels
 from invq.studies.kind import Inversion
-from invq.studies.layers import Earth, Layer, build_earth
+from invq.studies.layers import Layer, build_earth
 from invq.studies.methods import Solver
-from invq.studies.rocks import ELASTIC
-from priors import Joint, LogUniform, Normal
+from priors import Earth, Joint, LogUniform, Normal
 
 _KEY = ("intercept", "gradient", "ip_contrast", "vp_contrast", "vs_contrast", "rho_contrast")
 _STRONGEST = 2.5
@@ -33,10 +35,10 @@ _STRONGEST = 2.5
 def interface_earth(study: AvaStudy, layers: Sequence[Layer] | None = None) -> Earth:
     """The study's two layers, or others in their place."""
     earth = build_earth(layers or study.layers)
-    earth.require(ELASTIC)
+    require(earth, ELASTIC)
     if study.ps and earth.known.get(f"{earth.names[0]}.vs") == 0:
         raise InputError(f"ps: no S wave can come back through {earth.names[0]}, which is a fluid")
-    if idle := [name for name in earth.prior.support if name.rpartition(".")[2] not in ELASTIC]:
+    if idle := [name for name in earth.support if name.rpartition(".")[2] not in ELASTIC]:
         raise InputError(f"layers.{idle[0]} has no effect on a single reflection: leave it out")
     return earth
 
@@ -115,7 +117,7 @@ def _problem(study: AvaStudy, data: Mapping[str, Picks], layers: Sequence[Layer]
         operator = Response(earth, key, picks.angles, scale)
         coords = {"angle": picks.angles}
         observations.append(Observation(key, operator, picks.amplitudes, noise, coords=coords))
-    return Problem(Joint(earth.prior, *extra), observations)
+    return Problem(Joint(earth, *extra), observations)
 
 
 def _quantities(earth: Earth, problem: Problem) -> Quantities:
@@ -130,5 +132,5 @@ def _quantities(earth: Earth, problem: Problem) -> Quantities:
         derive,
         units={f"{key}.correlation": "degrees" for key in ("pp", "ps")},
         key=[f"interface.{name}" for name in _KEY],
-        nuisance={*problem.names, "pp.noise", "ps.noise"} - set(earth.prior.support),
+        nuisance={*problem.names, "pp.noise", "ps.noise"} - set(earth.support),
     )

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.amplitudes import agreement, event_phase, flatten, snap
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.angle_noise import LEAST_ANGLES, AngleNoise, measure_noise

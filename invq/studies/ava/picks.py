@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.amplitudes import Agreement
 from invq.processing.angle_noise import AngleNoise
 from invq.studies.ava.settings import AmplitudeSource

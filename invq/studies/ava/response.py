@@ -6,11 +6,11 @@ import numpy as np
 
 from forward.approximations import contrast
 from forward.interface import zoeppritz
+from invq.arrays import Array, Complex
 from invq.inference.noise import Level, resolve
-from invq.inference.problem import Array, Values
-from invq.processing.wavelets import Complex
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC
+from priors import Earth
 
 _NEAR = np.array([0.0, 0.5])
 

@@ -5,9 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.inference.powell import powell
-from invq.inference.problem import Array, Problem, Values
+from invq.inference.problem import Problem
 from invq.inference.target import Target
+from invq.inference.values import Values
 from invq.studies.methods import Solver
 
 HOPELESS = 1e4

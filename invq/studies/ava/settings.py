@@ -5,11 +5,12 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
+from invq.models.earths import ELASTIC
 from invq.studies.gathers.settings import Overburden, PickedSource
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Number, Positive, Series
-from invq.studies.rocks import ELASTIC, RockSource
+from invq.studies.rocks import RockSource
 from invq.studies.settings import InversionStudy, Synthetic, suggestion
 from invq.studies.sources import WaveletSettings
 from priors import Rock

@@ -6,8 +6,9 @@ from functools import partial
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array
+from invq.inference.values import as_batch
 from invq.studies.ava.inversion import interface_earth
 from invq.studies.ava.noise import angle_steps, measured_level, roughness
 from invq.studies.ava.picks import Picks, require_angles
@@ -15,7 +16,6 @@ from invq.studies.ava.response import complex_coefficients, rms
 from invq.studies.ava.settings import AmplitudeSource, AvaStudy, SyntheticAmplitudes
 from invq.studies.ava.synthetic_gathers import blank_recording, made_picks
 from invq.studies.kind import Truth
-from invq.studies.layers import as_batch
 
 
 def synthesize(

@@ -5,12 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from invq.arrays import Array, Complex
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.amplitudes import agreement, flatten
 from invq.processing.angle_noise import AngleNoise
-from invq.processing.wavelets import Complex, Ricker, Wavelet
+from invq.processing.wavelets import Ricker, Wavelet
 from invq.studies.ava.picking import equalised, pick_gathers, window_lags
 from invq.studies.ava.picks import Picks, Recording
 from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy

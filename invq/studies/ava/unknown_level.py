@@ -9,8 +9,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammaincinv
 
+from invq.arrays import Array
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Array, Noise, Problem, Values
+from invq.inference.problem import Problem
+from invq.inference.values import Noise, Values
 from priors import Joint, LogUniform
 
 

@@ -62,7 +62,7 @@ class Strata:
 def strata_from_layers(layers: Sequence[Layer], rng: np.random.Generator) -> Strata:
     """The layers of this study, with samples of their prior."""
     earth = build_earth(layers)
-    return strata_from_values(earth.names, {**earth.known, **earth.prior.sample(rng, SAMPLES)})
+    return strata_from_values(earth.names, {**earth.known, **earth.sample(rng, SAMPLES)})
 
 
 def strata_from_result(folder: Path) -> Strata:

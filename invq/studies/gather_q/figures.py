@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.inference.problem import Array
-from invq.processing.reflections.gather import Gather
+from invq.arrays import Array
+from invq.processing.gather import Gather
 from invq.processing.reflections.published import Estimates
 from invq.results import style
 from invq.results.fit import Fit
@@ -65,7 +65,7 @@ def preview(measured: Measurement) -> Figure:
     waves = list(measured.data.gathers)
     figure, (above, below) = style.panels(2, len(waves), 4.2, height_ratios=(2, 1))
     _windows(above, measured)
-    drawn = measured.model.earth.prior.sample(np.random.default_rng(0), 200)
+    drawn = measured.model.earth.sample(np.random.default_rng(0), 200)
     ends = np.cumsum([event.traces.size for event in measured.events])[:-1]
     t_stars = (np.split(1e3 * x, ends, axis=-1) for x in (measured.t_star, measured.predict(drawn)))
     for event, t_star, predicted in zip(measured.events, *t_stars, strict=True):

@@ -7,14 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.data.traces import Traces, write_traces
 from invq.data.units import FOOT
 from invq.data.velocities import read_velocities
 from invq.errors import InputError
-from invq.inference.problem import Array
+from invq.processing.gather import Gather
 from invq.processing.moveout import undo_moveout
 from invq.processing.reflections.events import FEWEST_TRACES
-from invq.processing.reflections.gather import Gather
 from invq.processing.wavelets import Wavelet
 from invq.studies.gather_q.model import Picks, build_model
 from invq.studies.gather_q.settings import MOST_TRACES, GatherQStudy, GatherSettings

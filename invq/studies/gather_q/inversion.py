@@ -4,9 +4,12 @@ from functools import partial
 
 import numpy as np
 
-from invq.inference.problem import Array, Coordinate, Observation, Problem, Values
+from invq.arrays import Array
+from invq.inference.noise.reduced import Reduced
+from invq.inference.observation import Observation
+from invq.inference.problem import Problem
+from invq.inference.values import Coordinate, Values
 from invq.results.fit import Quantities
-from invq.results.predictive import Reduced
 from invq.studies.gather_q import figures
 from invq.studies.gather_q.caveats import caveats, plan
 from invq.studies.gather_q.files import GatherData
@@ -21,10 +24,10 @@ def prepare(study: GatherQStudy, data: GatherData) -> Inversion:
     """Window and fit the events, and leave a likelihood that costs a microsecond a model."""
     model = build_model(study, data.picks)
     measured = measure(study, data, model)
-    unknowns = model.earth.prior.support
+    unknowns = model.earth.support
     key = [name for name in model.q_names if name in unknowns]
     return Inversion(
-        Problem(model.earth.prior, [_observation(measured)], _coordinates(measured)),
+        Problem(model.earth, [_observation(measured)], _coordinates(measured)),
         partial(describe, measured),
         Quantities(model.derive, key=key, nuisance=[name for name in unknowns if name not in key]),
         plan(measured),
@@ -53,7 +56,7 @@ def _coordinates(measured: Measurement) -> dict[str, Coordinate]:
     """The likelihood is normal in 1/Q. Where it is too wide to matter, the log is better."""
     model = measured.model
     precision = np.diag(measured.spectra.likelihood.gram)
-    unknowns = model.earth.prior.support
+    unknowns = model.earth.support
     if any(name.endswith((".thickness", ".vp", ".vs")) for name in unknowns):
         return {}
     pairs = zip(model.q_names, precision, strict=False)

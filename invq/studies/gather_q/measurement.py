@@ -4,10 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
+from invq.processing.gather import Gather
 from invq.processing.reflections.events import Event, Omission, Reason
-from invq.processing.reflections.gather import Gather
 from invq.processing.reflections.joint_fit import fit_events
 from invq.processing.reflections.losses import JointFit
 from invq.processing.reflections.source import Source, shallow_source

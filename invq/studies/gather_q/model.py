@@ -9,12 +9,15 @@ from forward.angles import interval_velocity
 from forward.attenuation import Attenuation
 from forward.converted import converted_q, effective_q
 from forward.gathers import leg_times
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
+from invq.models.earths import require, typical
 from invq.processing.reflections.losses import law_loss
 from invq.studies.gather_q.settings import GatherQStudy, ReflectorVelocities
-from invq.studies.layers import Earth, Layer, build_earth
+from invq.studies.layers import Layer, build_earth
 from invq.studies.prior_tables import LogUniformTable
+from priors import Earth
 
 DEFAULT_Q = (8.0, 1000.0)
 GEOMETRY = ("thickness", "vp", "vs")
@@ -138,9 +141,9 @@ def build_model(study: GatherQStudy, picks: Picks | None) -> Model:
             "add a layer above it with top = 0"
         )
     earth = build_earth([_with_q(x, n < last, converted) for n, x in enumerate(layers)])
-    earth.require(GEOMETRY if converted else GEOMETRY[:2], slice(last))
-    typical = earth.typical()
-    centre = Column(*(earth.column(key, typical, slice(last))[0] for key in GEOMETRY))
+    require(earth, GEOMETRY if converted else GEOMETRY[:2], slice(last))
+    medians = typical(earth)
+    centre = Column(*(earth.column(key, medians, slice(last))[0] for key in GEOMETRY))
     if not converted:
         centre = replace(centre, vs=np.full(last, np.nan))
     variants += _prior_variants(earth, centre)
@@ -157,7 +160,7 @@ def _with_q(layer: Layer, crossed: bool, converted: bool) -> Layer:
 
 
 def _prior_variants(earth: Earth, centre: Column) -> list[Column]:
-    draws, variants = earth.prior.sample(np.random.default_rng(0), 1001), []
+    draws, variants = earth.sample(np.random.default_rng(0), 1001), []
     for key in GEOMETRY:
         for n, value in enumerate(getattr(centre, key)):
             if (name := f"{earth.names[n]}.{key}") in draws and np.isfinite(value):
@@ -222,7 +225,7 @@ def _check(model: Model) -> None:
                 "up through every layer: mend it, or leave out [ps]"
             )
     for name in model.q_names:
-        least = model.earth.known.get(name) or model.earth.prior.support[name][0]
+        least = model.earth.known.get(name) or model.earth.support[name][0]
         if model.attenuation.definition == "energy-loss" and least <= 2 * np.pi:
             raise InputError(
                 f"layers.{name} reaches {least:g}, but an energy-loss Q must exceed 2 pi (6.28), "

@@ -5,10 +5,10 @@ from dataclasses import replace
 import numpy as np
 
 from forward.gathers import Primaries, synthetic_gather, trace_primaries
+from invq.arrays import Array
 from invq.data import limits
 from invq.errors import InputError
-from invq.inference.problem import Array
-from invq.processing.reflections.gather import Gather
+from invq.processing.gather import Gather
 from invq.processing.wavelets import Ricker
 from invq.studies.gather_q.files import GatherData, read_picks
 from invq.studies.gather_q.model import Model, build_model
@@ -56,7 +56,7 @@ def synthesize(
 
 
 def _drawn(model: Model, rng: np.random.Generator) -> dict[str, float]:
-    drawn = {name: float(x[0]) for name, x in model.earth.prior.sample(rng, 1).items()}
+    drawn = {name: float(x[0]) for name, x in model.earth.sample(rng, 1).items()}
     return {**model.earth.known, **drawn}
 
 

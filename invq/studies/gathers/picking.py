@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.amplitudes import residual_moveout
 from invq.processing.corrections import dominant_frequency
 from invq.studies.gathers.reading import GatherFile

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.data.trace_index import TraceIndex
 from invq.data.traces import Traces
 from invq.data.units import to_si
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing import corrections
 from invq.processing.angle_gathers import AngleGathers, angle_gather, merge_repeats
 from invq.processing.inverse_q import inverse_q_filter

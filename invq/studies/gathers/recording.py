@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.attenuation import Attenuation
+from invq.arrays import Array, Complex
 from invq.data.traces import Traces
-from invq.inference.problem import Array
 from invq.processing import corrections
 from invq.processing.moveout import arrival_times, stretch
-from invq.processing.wavelets import Complex, Wavelet, angle_spectra
+from invq.processing.wavelets import Wavelet, angle_spectra
 from invq.studies.gathers.reading import CLEARANCE, GatherFile
 
 _REACH = 0.4

@@ -11,7 +11,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from invq.inference.problem import Array, batch_size
+from invq.arrays import Array
+from invq.inference.values import batch_size
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT

@@ -5,19 +5,21 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Array, Problem, Values
+from invq.inference.problem import Problem
+from invq.inference.values import Values
 from invq.results.fit import Fit, Quantities
 from invq.studies.joint.findings import describe
 from invq.studies.joint.members import Member
 from invq.studies.joint.preview import preview
 from invq.studies.joint.settings import JointStudy
 from invq.studies.kind import Inversion
-from invq.studies.layers import Earth, build_earth
+from invq.studies.layers import build_earth
 from invq.studies.methods import Solver
 from invq.studies.study_file import kind_named
-from priors import Joint
+from priors import Earth, Joint
 
 
 def prepare(study: JointStudy, data: Mapping[str, Any]) -> Inversion:
@@ -28,7 +30,7 @@ def prepare(study: JointStudy, data: Mapping[str, Any]) -> Inversion:
         except InputError as error:
             raise InputError(f"observations.{part.name}: {error}") from None
         assert isinstance(own, Inversion)
-        members.append(Member(part.name, own, own.problem, earth.prior.support))
+        members.append(Member(part.name, own, own.problem, earth.support))
     return replace(_together(earth, members, []), solve=partial(_solve, earth, members))
 
 
@@ -59,7 +61,7 @@ def _solve(earth: Earth, members: Sequence[Member], solver: Solver) -> tuple[Inv
 
 
 def _together(earth: Earth, members: Sequence[Member], alone: Sequence[Fit]) -> Inversion:
-    prior = Joint(earth.prior, *(part for member in members for part in member.own_priors()))
+    prior = Joint(earth, *(part for member in members for part in member.own_priors()))
     problem = Problem(
         prior,
         [observation for member in members for observation in member.observations()],
@@ -71,7 +73,7 @@ def _together(earth: Earth, members: Sequence[Member], alone: Sequence[Fit]) -> 
         partial(_derive, members),
         {m.joint_name(own): unit for m, q in each for own, unit in q.units.items()},
         list(dict.fromkeys(m.joint_name(own) for m, q in each for own in q.key)),
-        {m.joint_name(own) for m, q in each for own in q.nuisance} - set(earth.prior.support),
+        {m.joint_name(own) for m, q in each for own in q.nuisance} - set(earth.support),
     )
     return Inversion(
         problem,

@@ -7,7 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from invq.inference.problem import Array, Noise, Observation, Problem, Values
+from invq.arrays import Array
+from invq.inference.observation import Observation
+from invq.inference.problem import Problem
+from invq.inference.values import Noise, Values
 from invq.studies.kind import Inversion
 from priors import Joint
 from priors.distributions import Bounds

@@ -4,8 +4,8 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from invq.arrays import Mask
 from invq.processing.amplitudes import agreement, amplitudes_along
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.pattern.learning import Pattern
@@ -61,12 +61,12 @@ def findings(
     )
 
 
-def _runs(mask: NDArray[np.bool_]) -> list[slice]:
+def _runs(mask: Mask) -> list[slice]:
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [slice(*ends) for ends in edges.reshape(-1, 2)]
 
 
-def _stretches(line: AngleGathers, mask: NDArray[np.bool_]) -> str:
+def _stretches(line: AngleGathers, mask: Mask) -> str:
     ends = [line.cdp[run][[0, -1]] for run in _runs(mask)]
     return listing(f"{first}" if first == last else f"{first} to {last}" for first, last in ends)
 

@@ -3,13 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forward.interface import zoeppritz
 from forward.wavelets import ricker
+from invq.arrays import Array
 from invq.processing.angle_gathers import AngleGathers
-
-Array = NDArray[np.float64]
 
 GATHERS = 150
 WELL = 45

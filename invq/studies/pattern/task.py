@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.corrections import dominant_frequency
 from invq.processing.pattern.learning import Pattern, learn_pattern

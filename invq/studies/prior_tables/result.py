@@ -6,9 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.mixture_fit import fit_mixture
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
 from invq.studies.prior_tables.base import PriorTable
 from invq.studies.quantities import InputFile
 from invq.studies.settings import suggestion

@@ -4,18 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
-from invq.inference.problem import Array, Values
+from invq.arrays import Array, Complex, Index, Mask
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC
 from invq.processing.layering import Layering
-from invq.processing.wavelets import Complex
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
 from invq.studies.thin_bed.earths import Interval, replaced
 from invq.studies.thin_bed.response import MODES
 from invq.studies.thin_bed.settings import ThinBedStudy
+from priors import Earth
 from priors.trends import MAX_VS_OVER_VP
 
 BACKGROUND = -1
@@ -54,9 +53,9 @@ class Column:
     earth: Earth
     rocks: Array
     thickness: Array
-    owner: NDArray[np.intp]
-    in_bed: NDArray[np.bool_]
-    unlogged: NDArray[np.bool_]
+    owner: Index
+    in_bed: Mask
+    unlogged: Mask
     first: int
     refraction: float = 1.0
 
@@ -129,7 +128,7 @@ class Column:
             first=int(counts[: self.first].sum()),
         )
 
-    def near_beds(self, typical: Values) -> NDArray[np.bool_]:
+    def near_beds(self, typical: Values) -> Mask:
         """The cells of the beds, and of their shoulders."""
         thickness = self.stack(typical).thickness[0]
         middles = np.cumsum(thickness) - thickness / 2

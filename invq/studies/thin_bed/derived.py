@@ -6,10 +6,11 @@ from typing import Protocol
 
 import numpy as np
 
-from invq.inference.problem import Array, Values, batch_size, take
+from invq.arrays import Array
+from invq.inference.values import Values, batch_size, take
+from invq.models.earths import ELASTIC
 from invq.results.fit import Quantities
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
+from priors import Earth
 
 _BATCH = 256
 
@@ -33,7 +34,7 @@ def quantities(
     """Times and contrasts of an earth whose beds are `which` of its layers."""
     beds, of_layers = earth.names[which], partial(_of_layers, earth, which, tuning)
     scaled = {key: operator for key, operator in operators.items() if operator.scale is None}
-    drawn = earth.prior.sample(np.random.default_rng(0), 2)
+    drawn = earth.sample(np.random.default_rng(0), 2)
     trial = of_layers(drawn) if drawn else {}
     varying = [name for name, x in trial.items() if np.isfinite(x).all() and np.ptp(x) > 0]
     key = [f"{bed}.{key}" for bed in beds for key in ("thickness", "twt")]

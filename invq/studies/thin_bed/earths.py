@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from invq.errors import InputError
+from invq.models.earths import ELASTIC, require
 from invq.processing.layering import Layering
 from invq.processing.logs import Logs
-from invq.studies.layers import Earth, build_earth
-from invq.studies.rocks import ELASTIC
+from invq.studies.layers import build_earth
 from invq.studies.thin_bed.settings import BedLayer, ThinBedStudy
 from invq.studies.wells import LoggedWell
-from priors import JointLogNormal
+from priors import Earth, JointLogNormal
 
 Interval = tuple[Logs, float, float]
 """Logs, and the vertical depths of a top and a base."""
@@ -36,8 +36,8 @@ def bed_earth(study: ThinBedStudy) -> Earth:
     if len(study.layers) < 2:
         raise InputError("layers: give two half-spaces and any beds, or [well] and `replaces`")
     earth = build_earth(study.layers)
-    earth.require(ELASTIC)
-    earth.require(["thickness"], study.beds)
+    require(earth, ELASTIC)
+    require(earth, ["thickness"], study.beds)
     for layer in (study.layers[0], study.layers[-1]):
         if layer.thickness is not None:
             raise InputError(

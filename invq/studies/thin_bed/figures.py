@@ -7,16 +7,17 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.inference.noise import rice_mean
-from invq.inference.problem import Array, Problem
+from invq.inference.problem import Problem
+from invq.models.earths import ELASTIC
 from invq.results.figures import marginal
 from invq.results.fit import Fit
 from invq.results.style import DATA, PALETTE, POSTERIOR, PRIOR, band, panels
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
 from invq.studies.thin_bed.response import BEDS
 from invq.studies.thin_bed.settings import ThinBedStudy
 from invq.studies.thin_bed.spectra import Spectra
+from priors import Earth
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,10 +9,10 @@ from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
 from invq.results.wording import number
-from invq.studies.layers import Earth
 from invq.studies.thin_bed import figures
 from invq.studies.thin_bed.settings import ThinBedStudy
 from invq.studies.thin_bed.spectra import Spectra
+from priors import Earth
 
 _LIKELIHOODS = {
     "rice": "Rice noise, independent between angles and frequencies",

@@ -7,14 +7,15 @@ from pathlib import Path
 import numpy as np
 
 from forward.angles import reflection_time, rms_angle
+from invq.arrays import Array
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
-from invq.inference.problem import Array
+from invq.models.earths import typical
 from invq.processing.spectra import window_samples
 from invq.processing.wavelets import Wavelet
-from invq.studies.layers import Earth
 from invq.studies.sources import header_angles, load_traces
 from invq.studies.thin_bed.settings import ThinBedStudy
+from priors import Earth
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,8 +64,8 @@ def geometry(study: ThinBedStudy, key: str, traces: Traces, earth: Earth) -> Geo
         angles, delays = header_angles(traces, settings.angle_header, key), np.zeros(len(traces))
     if not study.is_corrected(key):
         return Geometry(angles, delays, np.ones(len(angles)))
-    typical = earth.typical()
-    vp, vs = (earth.column(name, typical)[0, 0] for name in ("vp", "vs"))
+    medians = typical(earth)
+    vp, vs = (earth.column(name, medians)[0, 0] for name in ("vp", "vs"))
     return Geometry(angles, 0 * delays, stretch_at(angles, 1.0 if key == "pp" else vp / vs))
 
 

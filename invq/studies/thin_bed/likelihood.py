@@ -1,11 +1,10 @@
 """The noise model of each gather's spectra, with the priors of its unknown levels."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from invq.inference.noise import Correlated, Gaussian, Level, Rice, StudentT, resolve, rice_mean
-from invq.inference.problem import Array, Noise, Observation, Values
+from invq.inference.noise import AboveFloor, Correlated, Gaussian, Level, Rice, StudentT
+from invq.inference.observation import Observation
+from invq.inference.values import Noise
 from invq.studies.thin_bed.response import SpectrumOperator
 from invq.studies.thin_bed.spectra import Spectra
 from priors import LogUniform
@@ -14,23 +13,6 @@ _ERROR_REACH = 20.0
 """Degrees over which the reflections of layers that the model leaves out stay alike."""
 _LEAST_ERROR = (0.05, 0.3)
 """The least error of the model, as a share of the signal: for quiet window edges, and busy ones."""
-
-
-@dataclass(frozen=True, eq=False)
-class _AboveFloor:
-    """A symmetric noise model about the mean that noise gives an amplitude, which has a floor."""
-
-    noise: Noise
-    level: Level
-
-    def _mean(self, predicted: Array, values: Values) -> Array:
-        return rice_mean(predicted, resolve(self.level, values, predicted.ndim - 1))
-
-    def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
-        return self.noise.log_likelihood(data, self._mean(predicted, values), values)
-
-    def residuals(self, data: Array, predicted: Array, values: Values) -> Array:
-        return self.noise.residuals(data, self._mean(predicted, values), values)
 
 
 def observe(
@@ -48,9 +30,9 @@ def observe(
     if likelihood == "correlated":
         error = f"{key}.model_error"
         priors[error] = LogUniform(float(np.clip(spectra.clutter / 2, *_LEAST_ERROR)), 2.0)
-        noise = _AboveFloor(_with_model_error(spectra, level, error), level)
+        noise = AboveFloor(_with_model_error(spectra, level, error), level)
     elif likelihood == "student-t":
-        noise = _AboveFloor(StudentT(level), level)
+        noise = AboveFloor(StudentT(level), level)
     else:
         noise = Rice(level) if likelihood == "rice" else Gaussian(level)
     coords = {"angle": spectra.angles, "frequency": spectra.frequencies}

@@ -5,9 +5,9 @@ from functools import partial
 
 import numpy as np
 
-from invq.inference.problem import Values
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC
+from priors import Earth
 
 
 def mirrors(earth: Earth) -> list[Callable[[Values], Values]]:

@@ -11,9 +11,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.special import ndtri
 
+from invq.arrays import Array
 from invq.data.columns import plain_name
 from invq.errors import InputError
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC
 from invq.processing.logs import Logs
 from invq.processing.pay import Trend, attributes, pay_trends
 from invq.results.figures import marginal
@@ -21,10 +23,9 @@ from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.style import ACCENT, DATA, POSTERIOR, panels
 from invq.studies.kind import Inversion
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
 from invq.studies.thin_bed.earths import logged_interval
 from invq.studies.thin_bed.settings import Pay, ThinBedStudy
+from priors import Earth
 from priors.fluids import FLUIDS, MINERALS
 
 if TYPE_CHECKING:

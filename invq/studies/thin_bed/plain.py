@@ -10,7 +10,6 @@ from invq.processing.wavelets import tuning_time
 from invq.results.fit import Fit
 from invq.results.predictive import check_fit
 from invq.studies.kind import Inversion
-from invq.studies.layers import Earth
 from invq.studies.methods import Solver
 from invq.studies.thin_bed import figures
 from invq.studies.thin_bed.derived import quantities
@@ -21,7 +20,7 @@ from invq.studies.thin_bed.mirrors import mirrors
 from invq.studies.thin_bed.response import BEDS, SpectrumOperator, operators
 from invq.studies.thin_bed.settings import ThinBedStudy
 from invq.studies.thin_bed.spectra import Spectra, measure
-from priors import Joint
+from priors import Earth, Joint
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +35,7 @@ class _Setup:
         observed = [observe(spectra[key], self.operators[key], likelihoods[key]) for key in spectra]
         levels = Joint(*(priors for _, priors in observed))
         observations = [observation for observation, _ in observed]
-        problem = Problem(Joint(earth.prior, levels), observations, mirrors=mirrors(earth))
+        problem = Problem(Joint(earth, levels), observations, mirrors=mirrors(earth))
         tuning = tuning_time(spectra["pp"].wavelet, 0.5 / spectra["pp"].event.traces.interval)
         return Inversion(
             problem,

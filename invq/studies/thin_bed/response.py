@@ -7,10 +7,11 @@ import numpy as np
 
 from forward.attenuation import Attenuation
 from forward.layered import layered_amplitudes
-from invq.inference.problem import Array, Values
-from invq.studies.layers import Earth
-from invq.studies.rocks import ELASTIC
+from invq.arrays import Array
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC
 from invq.studies.thin_bed.spectra import Spectra
+from priors import Earth
 
 BEDS = slice(1, -1)
 MODES = ("pp", "ps")

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from invq.models.earths import ELASTIC
 from invq.studies.layers import Layer
 from invq.studies.quantities import (
     Angle,
@@ -16,7 +17,6 @@ from invq.studies.quantities import (
     Time,
     TimeRange,
 )
-from invq.studies.rocks import ELASTIC
 from invq.studies.settings import InversionStudy, Settings, Synthetic, TraceFile
 from invq.studies.sources import AttenuationSettings, VelocitySettings, WaveletSettings
 from invq.studies.wells import LoggedWell, Marker

@@ -4,15 +4,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array
 from invq.processing.coherence import edge_signal, shared_span
 from invq.processing.spectra import band_spectra, spectral_noise, taper
 from invq.processing.wavelets import Tied, Wavelet, angle_spectra, estimate_wavelet
-from invq.studies.layers import Earth
 from invq.studies.thin_bed.gathers import Event, Gather, select_event
 from invq.studies.thin_bed.settings import QuietWindow, ThinBedStudy
 from invq.studies.tie_result import tie_cautions
+from priors import Earth
 
 _QUIET_EDGES = 0.15
 _TAPER = 0.25

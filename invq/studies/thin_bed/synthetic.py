@@ -8,17 +8,17 @@ from typing import Any
 import numpy as np
 
 from forward.layered import layered_response
+from invq.arrays import Array, Complex
 from invq.data import limits
 from invq.data.header_words import find_word
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.inference.problem import Array
+from invq.inference.values import as_batch
+from invq.models.earths import ELASTIC
 from invq.processing.coherence import white_noise
 from invq.processing.layering import Layering
-from invq.processing.wavelets import Complex, angle_spectra
+from invq.processing.wavelets import angle_spectra
 from invq.studies.kind import Truth
-from invq.studies.layers import Earth, as_batch
-from invq.studies.rocks import ELASTIC
 from invq.studies.thin_bed.column import Column, Stack, build_column
 from invq.studies.thin_bed.earths import bed_earth, replaced, well_layering
 from invq.studies.thin_bed.gathers import Gather, Gathers, geometry, with_wavelet
@@ -26,6 +26,7 @@ from invq.studies.thin_bed.modelled.layout import place
 from invq.studies.thin_bed.response import MODES, stack
 from invq.studies.thin_bed.settings import SyntheticGathers, ThinBedStudy
 from invq.studies.thin_bed.spectra import measure
+from priors import Earth
 
 _EVENT_POSITION = 0.45
 """How far through its window the first interface lies."""

@@ -8,14 +8,15 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import NDArray
 
+from invq.arrays import Array, Index, Mask
 from invq.data.columns import Column
 from invq.data.roles import DEPTHS
 from invq.data.tables import Table
 from invq.data.units import quantity_of
 from invq.data.wells import well_from_table
 from invq.errors import InputError
-from invq.inference.problem import Array
-from invq.studies.rocks import ELASTIC, Conditioning
+from invq.models.earths import ELASTIC
+from invq.studies.rocks import Conditioning
 
 _TESTS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _ROW = "row of the table"
@@ -104,7 +105,7 @@ def _labels(column: Column) -> NDArray[np.str_]:
     return np.array([str(cell).strip() for cell in column.cells])
 
 
-def _passes(table: Table, condition: str) -> NDArray[np.bool_]:
+def _passes(table: Table, condition: str) -> Mask:
     parts = re.fullmatch(r"(.+?)(<=|>=|<|>|==?)(.+)", condition)
     if parts is None:
         raise InputError(f'--where {condition!r} is no condition. Write it as "GR<60" or "ZONE=B".')
@@ -118,9 +119,7 @@ def _passes(table: Table, condition: str) -> NDArray[np.bool_]:
     return _TESTS.get(test, operator.eq)(column.values(strict=False), limit)
 
 
-def _facies(
-    table: Table, name: str, rows: NDArray[np.intp], kept: NDArray[np.bool_]
-) -> dict[str, NDArray[np.bool_]]:
+def _facies(table: Table, name: str, rows: Index, kept: Mask) -> dict[str, Mask]:
     labels = _labels(_column(table, name))[rows]
     names = [label for label in dict.fromkeys(labels[kept].tolist()) if label]
     if not 0 < len(names) <= _MOST_FACIES:

@@ -7,10 +7,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forward.attenuation import q_to_energy_loss
+from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.vsp.arrivals import cut_arrivals, default_window
 from invq.processing.vsp.quality import FEWEST_LEVELS, Screened, screen_levels
-from invq.processing.vsp.survey import Array, Survey
+from invq.processing.vsp.survey import Survey
 from invq.processing.vsp.velocities import TimeDepth, require_forward, time_depth
 from invq.studies.vsp_q.fit import TraceFit, estimate_loss, fit_traces
 from invq.studies.vsp_q.loading import VspData

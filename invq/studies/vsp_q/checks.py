@@ -7,7 +7,7 @@ from itertools import compress
 
 import numpy as np
 
-from invq.processing.vsp.survey import Array
+from invq.arrays import Array, Mask
 from invq.results.wording import listing, number
 from invq.studies.vsp_q.analysis import Analysis
 from invq.studies.vsp_q.regression import Moments
@@ -39,7 +39,7 @@ def halves(analysis: Analysis) -> list[Half]:
     for band in ((low, middle), (middle, high)):
         within = (frequencies >= band[0]) & (frequencies < band[1])
         if np.sum(np.count_nonzero(analysis.traces.weights[:, within], axis=1) >= 3) >= 4:
-            plain = analysis.traces.t_star(within * 1.0).likelihood().uncorrelated()
+            plain = analysis.traces.t_star(within.astype(float)).likelihood().uncorrelated()
             found.append(Half(band, plain.moments(analysis.restraint)))
     return found
 
@@ -51,7 +51,7 @@ def shifts_of_one_level(analysis: Analysis) -> tuple[Array, Array]:
     return shifts[worst, np.arange(worst.size)], _measured(analysis)[worst]
 
 
-def only_bounded(loss: Moments) -> Array:
+def only_bounded(loss: Moments) -> Mask:
     """Which zones could have no attenuation at all, as far as the data go."""
     return loss.mean < 2 * loss.sd
 
@@ -159,7 +159,7 @@ def _of_band(analysis: Analysis) -> Iterator[str]:
         return
     differs = _differ(*found)
     if differs.sum() > _MOST_SINGLY:
-        yield f"The Q of {_named(analysis, differs)} depends on the band; see the report."
+        yield f"The Q of {_named(analysis, differs.astype(bool))} depends on the band; see the report."
         return
     for zone in np.flatnonzero(differs):
         each = (
@@ -187,7 +187,7 @@ def _of_stability(analysis: Analysis) -> Iterator[str]:
         yield f"The spectrum at {strays} is far out of line with the rest, and got little weight."
 
 
-def _named(analysis: Analysis, zones: Array) -> str:
+def _named(analysis: Analysis, zones: Mask) -> str:
     return listing(compress(analysis.zones.names, zones))
 
 

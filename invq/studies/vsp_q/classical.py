@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.vsp.drift import Drift, sonic_drift
 from invq.processing.vsp.ratios import LevelSpectra, level_spectra
 from invq.processing.vsp.separation import separate
-from invq.processing.vsp.survey import Array
 from invq.studies.vsp_q.analysis import Analysis
 from priors.attenuation import waters_qp
 

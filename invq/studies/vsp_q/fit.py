@@ -10,9 +10,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forward.attenuation import Attenuation
+from invq.arrays import Array, Complex
 from invq.errors import InputError
-from invq.processing.vsp.arrivals import Arrivals, Complex
-from invq.processing.vsp.survey import Array, Survey
+from invq.processing.vsp.arrivals import Arrivals
+from invq.processing.vsp.survey import Survey
 from invq.studies.vsp_q.matching import Match, match_echoes, match_source
 from invq.studies.vsp_q.paths import Paths, loose, neighbourly
 from invq.studies.vsp_q.regression import Moments, Regression

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Mask
 from invq.data.depths import receiver_depths
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.processing.vsp.survey import SAME_LEVEL, Array, Survey
+from invq.processing.vsp.survey import SAME_LEVEL, Survey
 from invq.studies.vsp_q.settings import VspSettings
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _table(traces: Traces, vsp: VspSettings) -> dict[str, Array]:
     return columns
 
 
-def _component(traces: Traces, vsp: VspSettings, codes: Array | None) -> NDArray[np.bool_]:
+def _component(traces: Traces, vsp: VspSettings, codes: Array | None) -> Mask:
     standard = codes is None and vsp.component_header in ("trace_id", 29)
     codes = traces.word(vsp.component_header) if codes is None else codes
     present = ", ".join(f"{code:g}" for code in np.unique(codes)[:8])

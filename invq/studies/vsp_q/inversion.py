@@ -8,11 +8,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.estimate import Estimate
-from invq.inference.problem import Array, Observation, Problem, Values
+from invq.inference.noise.reduced import Reduced
+from invq.inference.observation import Observation
+from invq.inference.problem import Problem
+from invq.inference.values import Values
 from invq.results.fit import Quantities
-from invq.results.predictive import Reduced
 from invq.studies.kind import Inversion
 from invq.studies.vsp_q import checks, report, trace_figures
 from invq.studies.vsp_q.analysis import Analysis, analyse
@@ -38,9 +41,9 @@ def prepare(study: VspStudy, data: VspData) -> Inversion:
     earth, names = analysis.zones.earth, analysis.zones.names
     if study.attenuation.definition == "energy-loss":
         _require_energy_loss_range(analysis)
-    unknown_q = [f"{name}.qp" for name in names if f"{name}.qp" in earth.prior.support]
+    unknown_q = [f"{name}.qp" for name in names if f"{name}.qp" in earth.support]
     linear_in = [] if analysis.zones.smoothness else unknown_q
-    problem = Problem(earth.prior, [_spectra(analysis)], dict.fromkeys(linear_in, "reciprocal"))
+    problem = Problem(earth, [_spectra(analysis)], dict.fromkeys(linear_in, "reciprocal"))
     inversion = Inversion(
         problem,
         partial(report.describe, analysis),
@@ -52,7 +55,7 @@ def prepare(study: VspStudy, data: VspData) -> Inversion:
         preview=partial(trace_figures.preview, analysis, partial(_loss, analysis)),
     )
     unlisted = [name for name in names if not earth.has(name, "vp")]
-    if any(f"{name}.vp" in earth.prior.support for name in names):
+    if any(f"{name}.vp" in earth.support for name in names):
         times = Observation(
             "VSP times",
             data=analysis.peaks,
@@ -67,9 +70,7 @@ def prepare(study: VspStudy, data: VspData) -> Inversion:
 def _require_energy_loss_range(analysis: Analysis) -> None:
     earth = analysis.zones.earth
     for name in (f"{zone}.qp" for zone in analysis.zones.names):
-        if (
-            earth.known[name] if name in earth.known else earth.prior.support[name][0]
-        ) <= 2 * np.pi:
+        if (earth.known[name] if name in earth.known else earth.support[name][0]) <= 2 * np.pi:
             raise InputError(
                 f"{name} must stay above 2 pi (6.28) by the energy-loss definition. "
                 "Raise its lower bound."
@@ -124,7 +125,7 @@ def _time_likelihood(analysis: Analysis, values: Values) -> Array:
 
 
 def _with_velocities(analysis: Analysis, problem: Problem, zones: list[str]) -> Problem:
-    prior = Joint(analysis.zones.earth.prior, {f"{zone}.vp": _ANY_VELOCITY for zone in zones})
+    prior = Joint(analysis.zones.earth, {f"{zone}.vp": _ANY_VELOCITY for zone in zones})
     return replace(problem, prior=prior)
 
 

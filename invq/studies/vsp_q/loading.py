@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.processing.vsp.survey import SAME_LEVEL, Array, Survey, stack_repeats
+from invq.processing.vsp.survey import SAME_LEVEL, Survey, stack_repeats
 from invq.processing.vsp.velocities import require_forward
 from invq.studies.settings import TableFile
 from invq.studies.sources import load_traces

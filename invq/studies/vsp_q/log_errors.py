@@ -8,7 +8,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from invq.processing.vsp.survey import Array
+from invq.arrays import Array
 from invq.studies.vsp_q.fit import TraceFit
 from invq.studies.vsp_q.scattering import thick_runs, zone_of
 from invq.studies.vsp_q.slopes import fit_slopes

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.processing.vsp.arrivals import Arrivals, Complex
-from invq.processing.vsp.survey import Array
+from invq.arrays import Array, Complex
+from invq.processing.vsp.arrivals import Arrivals
 from invq.studies.vsp_q.scattering import Echo
 
 _TINY = np.finfo(float).tiny
@@ -81,7 +81,7 @@ def match_echoes(
         columns.append(column.ravel())
     design = np.reshape(columns, (len(columns), misfit.size))
     normal = design @ design.T + np.eye(len(columns)) / _TYPICAL_REFLECTION**2
-    return np.linalg.solve(normal, design @ misfit.ravel())
+    return np.linalg.solve(normal, design @ misfit.ravel()).astype(float)
 
 
 def _change_of_shape(arrivals: Arrivals, model: Complex, change: Complex, weights: Array) -> Array:

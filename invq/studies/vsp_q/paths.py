@@ -6,8 +6,8 @@ import numpy as np
 
 from forward.attenuation import Attenuation
 from forward.vsp import direct_paths, direct_spectra
-from invq.processing.vsp.arrivals import Complex
-from invq.processing.vsp.survey import Array, Survey
+from invq.arrays import Array, Complex
+from invq.processing.vsp.survey import Survey
 from invq.processing.vsp.velocities import RayModel, fit_rays
 from invq.studies.vsp_q.regression import Regression
 from invq.studies.vsp_q.scattering import zone_of

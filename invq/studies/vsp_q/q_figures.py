@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.processing.vsp.survey import Array
+from invq.arrays import Array
 from invq.results.fit import Fit
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, panels
 from invq.studies.vsp_q.analysis import Analysis

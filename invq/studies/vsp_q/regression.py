@@ -14,7 +14,7 @@ from scipy.linalg import block_diag, cho_solve_banded, cholesky_banded
 from scipy.linalg.lapack import dtbtrs
 from scipy.special import gammaln
 
-from invq.processing.vsp.survey import Array
+from invq.arrays import Array
 
 _FREEDOM = 3.0
 """The scale k has a scaled inverse chi-squared prior about 1, worth this many levels."""
@@ -239,4 +239,5 @@ class Mixture:
         log_share = self.log_weights - np.linalg.slogdet(precision)[1] / 2
         log_share -= freedom / 2 * np.log(misfit)
         share = np.exp(log_share - log_share.max())
-        return share / share.sum(), means, np.linalg.inv(precision) * misfit[:, None, None], freedom
+        scatter: Array = np.linalg.inv(precision).astype(float) * misfit[:, None, None]
+        return share / share.sum(), means.astype(float), scatter, freedom

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from invq.arrays import Array
 from invq.data.csv_text import write_csv
-from invq.processing.vsp.survey import Array
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT

@@ -4,16 +4,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from forward.attenuation import Attenuation
 from forward.vsp import direct_spectra, vsp_field
+from invq.arrays import Array, Complex, Index
 from invq.errors import InputError
-from invq.processing.vsp.arrivals import Arrivals, Complex
-from invq.processing.vsp.survey import Array
+from invq.processing.vsp.arrivals import Arrivals
 from invq.processing.vsp.velocities import RayModel
 
-Echo = tuple[NDArray[np.intp], Complex]
+Echo = tuple[Index, Complex]
 """The levels that hear a reflection, and its spectra there over those of the direct wave."""
 
 _LEAST_COVER = 0.5
@@ -149,7 +148,7 @@ def thick_runs(zone_tops: Array, depths: Array) -> Array:
     return np.array(starts)
 
 
-def zone_of(depths: Array, tops: Array) -> NDArray[np.intp]:
+def zone_of(depths: Array, tops: Array) -> Index:
     """The index of the interval that holds each depth; the first goes on upwards."""
     return (np.searchsorted(tops, depths, side="right") - 1).clip(0)
 

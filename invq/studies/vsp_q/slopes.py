@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.processing.vsp.survey import Array, neighbours
+from invq.arrays import Array, Mask
+from invq.processing.vsp.survey import neighbours
 
 LEAST_SIGNAL = 2.5
 """Amplitude over that of the noise, below which a logarithm is biased and is not used."""
@@ -76,7 +77,7 @@ def _bends(residual: Array, lever: Array, weights: Array) -> Array:
     return np.einsum("lf,lfd->ld", np.sqrt(weights) * residual, basis[..., 2:])
 
 
-def _source_patterns(precision: Array, decay: Array, heard: Array) -> Array:
+def _source_patterns(precision: Array, decay: Array, heard: Mask) -> Array:
     """Shapes of the source, other than a level and a slope, each scaled to one standard error."""
     from scipy.linalg import null_space
 

@@ -8,13 +8,14 @@ import numpy as np
 
 from forward.attenuation import Attenuation
 from forward.vsp import direct_paths, direct_spectra
+from invq.arrays import Array, Complex
 from invq.data import limits
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.processing.spectra import ramp
-from invq.processing.vsp.arrivals import Complex, default_window, noise_density, taper
+from invq.processing.vsp.arrivals import default_window, noise_density, taper
 from invq.processing.vsp.quality import screen_levels
-from invq.processing.vsp.survey import Array, Survey
+from invq.processing.vsp.survey import Survey
 from invq.processing.vsp.velocities import RayModel
 from invq.studies.kind import Truth
 from invq.studies.vsp_q.geometry import Elevations
@@ -38,7 +39,7 @@ def synthesize(
     """
     data = _blank(study) if like is None else like
     zones = build_zones(study, data.survey.depth, data.tops)
-    drawn = {name: x[0] for name, x in zones.earth.prior.sample(rng, 1).items()}
+    drawn = {name: x[0] for name, x in zones.earth.sample(rng, 1).items()}
     truth = {**zones.earth.known, **drawn, **truth}
     survey = data.survey.select(zones.holding(data.survey.depth).any(axis=0))
     q, law = _column(truth, zones, "qp", np.nan), study.attenuation.build()

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.inference.problem import Values
-from invq.processing.vsp.survey import Array
+from invq.arrays import Array
+from invq.inference.values import Values
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, panels
 from invq.studies.vsp_q.analysis import Analysis
 from invq.studies.vsp_q.classical import Classical
@@ -35,7 +35,7 @@ def preview(analysis: Analysis, loss: Callable[[Values], Array]) -> Figure:
     lines[0].set_label("window")
     _picked(traces, speeds, analysis)
 
-    drawn = loss(analysis.zones.earth.prior.sample(np.random.default_rng(0), 400))
+    drawn = loss(analysis.zones.earth.sample(np.random.default_rng(0), 400))
     times = 1e3 * (model.paths.zone_times - model.paths.zone_times[0])
     low, middle, high = np.quantile(drawn @ times.T, [0.05, 0.5, 0.95], axis=0)
     total.fill_betweenx(depth, low, high, color=PRIOR, alpha=0.3, linewidth=0)

@@ -6,16 +6,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Mask
 from invq.data import limits
 from invq.errors import InputError
-from invq.processing.vsp.survey import SAME_LEVEL, Array
-from invq.studies.layers import Earth, build_earth
+from invq.models.earths import require
+from invq.processing.vsp.survey import SAME_LEVEL
+from invq.studies.layers import build_earth
 from invq.studies.prior_tables import LogUniformTable
 from invq.studies.vsp_q.loading import Tops
 from invq.studies.vsp_q.settings import VspLayer, VspStudy, ZoneSettings
-from priors import Joint
+from priors import Earth, Joint, Rock
 from priors.attenuation import SmoothLogUniform
 from priors.distributions import Distribution
 from priors.joint import Key
@@ -41,7 +42,7 @@ class Zones:
         """From the top down."""
         return self.earth.names[self.crossed]
 
-    def holding(self, depths: Array) -> NDArray[np.bool_]:
+    def holding(self, depths: Array) -> Mask:
         """Which levels lie in each zone or on its edge, ``(zone, level)``."""
         return (depths >= self.tops[:, None] - SAME_LEVEL) & (
             depths <= self.bases[:, None] + SAME_LEVEL
@@ -62,7 +63,7 @@ def _of_layers(layers: Sequence[VspLayer], depths: Array) -> Zones:
     edges = _edges(earth)
     counts = Zones(earth, slice(None), edges[:-1], edges[1:]).holding(depths).sum(axis=1)
     for layer, count in zip(layers, counts, strict=True):
-        unknown = f"{layer.name}.qp" in earth.prior.support
+        unknown = f"{layer.name}.qp" in earth.support
         if unknown and count < FEWEST_IN_ZONE and not layer.allow_few_levels:
             raise InputError(
                 f"layers.{layer.name}: too few levels: {count} lie in this zone, and its Q needs "
@@ -75,7 +76,7 @@ def _of_layers(layers: Sequence[VspLayer], depths: Array) -> Zones:
             f"layers: none lies among the levels, from {depths[0]:g} to {depths[-1]:g} m."
         )
     span = slice(int(crossed[0]), int(crossed[-1]) + 1)
-    earth.require(["qp"], span)
+    require(earth, ["qp"], span)
     return Zones(
         earth, span, edges[:-1][span].clip(depths[0]), edges[1:][span].clip(max=depths[-1])
     )
@@ -135,6 +136,5 @@ def _regular(zones: ZoneSettings, spacing: float, depths: Array) -> Zones:
     step = math.log(2) * math.sqrt(spacing / zones.smoothness)
     smooth = SmoothLogUniform(*zones.qp.build().support, count, step)
     parts: dict[Key, Distribution] = {tuple(f"{name}.qp" for name in found.names): smooth}
-    return replace(
-        found, earth=replace(found.earth, prior=Joint(parts)), smoothness=zones.smoothness
-    )
+    rocks = [Rock(layer.name, {"top": layer.top or 0.0}) for layer in layers]
+    return replace(found, earth=Earth(rocks, [Joint(parts)]), smoothness=zones.smoothness)

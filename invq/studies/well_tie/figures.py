@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.processing.spectra import Array
+from invq.arrays import Array
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, band, panels
 from invq.studies.well_tie.loading import TieData
 from invq.studies.well_tie.settings import WellTieStudy

@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.angles import rms_angle
+from invq.arrays import Array
 from invq.data.checkshots import read_checkshots
 from invq.data.tops import Tops
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.logs import Logs
-from invq.processing.spectra import Array, window_samples
+from invq.processing.spectra import window_samples
 from invq.processing.time_depth import TimeDepth, calibrate
 from invq.studies.sources import header_angles, load_traces
 from invq.studies.well_tie.settings import TimedWell, WellTieStudy

@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
+from invq.arrays import Array, Mask
 from invq.errors import InputError
-from invq.processing.spectra import Array, window_samples
+from invq.processing.spectra import window_samples
 from invq.processing.tie import Reflectivity, WaveletFit, correlation, fit_wavelet
 from invq.processing.wavelets import estimate_wavelet
 from invq.studies.well_tie.loading import TieData
@@ -68,7 +68,7 @@ class Tie:
         return float(np.sqrt(self.probabilities @ (self.shifts - self.shift) ** 2))
 
 
-def angle_groups(study: WellTieStudy, angles: Array) -> list[NDArray[np.bool_]]:
+def angle_groups(study: WellTieStudy, angles: Array) -> list[Mask]:
     """Which traces fall in each range. One on a shared end goes to the farther range."""
     if study.tie.angle_ranges is None:
         distinct = np.unique(angles)
@@ -94,7 +94,7 @@ def tie_well(study: WellTieStudy, data: TieData) -> Tie:
     window = window_samples(data.traces, study.pp.window)
     margin, times = round(_SPECTRUM_MARGIN / dt), data.traces.times[window]
 
-    def tie_stack(rows: NDArray[np.bool_], shifts: Array) -> list[RangeTie]:
+    def tie_stack(rows: Mask, shifts: Array) -> list[RangeTie]:
         stack = data.traces.data[rows].mean(axis=0, dtype=float)
         shape = estimate_wavelet(
             stack[None, max(window.start - margin, 0) : window.stop + margin], dt

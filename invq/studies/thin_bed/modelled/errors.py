@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from invq.arrays import Array, Complex
 from invq.inference.noise import Level, rice_mean
-from invq.inference.problem import Array, Values, batch_size, take
+from invq.inference.values import Values, batch_size, take
 from invq.processing.layering import Layering
-from invq.processing.wavelets import Complex
 from invq.studies.thin_bed.column import Column
 from invq.studies.thin_bed.modelled.operator import GatherOperator
 from invq.studies.thin_bed.settings import Errors

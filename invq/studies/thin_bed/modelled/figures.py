@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.inference.problem import Values
-from invq.processing.wavelets import Complex
+from invq.arrays import Complex
+from invq.inference.values import Values
 from invq.results.figures import marginal
 from invq.results.fit import Fit
 from invq.results.style import DATA, PALETTE, POSTERIOR, band, panels

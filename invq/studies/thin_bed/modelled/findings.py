@@ -10,13 +10,13 @@ from invq.processing.logs import gaps
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
-from invq.studies.layers import Earth
 from invq.studies.thin_bed.column import logged_span
 from invq.studies.thin_bed.earths import replaced
 from invq.studies.thin_bed.findings import LIKELIHOOD, about_tuning, headline, only_ratios
 from invq.studies.thin_bed.modelled import figures
 from invq.studies.thin_bed.modelled.gather import GOOD_MATCH, ModelledGather
 from invq.studies.thin_bed.settings import ThinBedStudy
+from priors import Earth
 
 Modelled = Mapping[str, ModelledGather]
 DIFFERENCE = "background.difference"

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from invq.inference.noise import Level
-from invq.inference.problem import Observation, Values
+from invq.inference.observation import Observation
+from invq.inference.values import Values
+from invq.models.earths import typical
 from invq.processing.wavelets import Tied, Wavelet
-from invq.studies.layers import Earth
 from invq.studies.thin_bed.column import Column, build_column
 from invq.studies.thin_bed.gathers import Gather, stretch_at
 from invq.studies.thin_bed.modelled.errors import Missing, simulate_errors
@@ -26,7 +27,7 @@ from invq.studies.thin_bed.modelled.operator import GatherOperator
 from invq.studies.thin_bed.modelled.recording import Recording, Window
 from invq.studies.thin_bed.settings import Errors, ThinBedStudy
 from invq.studies.thin_bed.spectra import Spectra, measure
-from priors import LogUniform, Normal, Uniform
+from priors import Earth, LogUniform, Normal, Uniform
 
 GOOD_MATCH = 0.75
 """The correlation from which an earth is taken to explain the waveforms."""
@@ -62,7 +63,7 @@ class ModelledGather:
 
 def best_candidate(study: ThinBedStudy, key: str, gather: Gather, earth: Earth) -> Candidate:
     """As the study says; but logs can show that events are flat, or that a stretch was undone."""
-    settings, trials = study.gathers[key], earth.prior.sample(np.random.default_rng(0), _TRIALS)
+    settings, trials = study.gathers[key], earth.sample(np.random.default_rng(0), _TRIALS)
     trials = trials or {f"{key}.shift": np.zeros(_TRIALS)}
     read = partial(_candidate, study, key, gather, earth, trials)
     corrected = study.is_corrected(key)
@@ -98,8 +99,8 @@ def _candidate(
     leak = study.band[1] + 3 / np.ptp(window.times)
     step = cell_time(highest_frequency(measured.wavelet, study.band[1]))
     column = build_column(study, earth, placing.above, placing.below, step)
-    fine = column.refined(earth.typical(), placing.above, placing.below, step)
-    vp, vs, _ = column.stack(earth.typical()).rocks[:, 0, column.first - 1]
+    fine = column.refined(typical(earth), placing.above, placing.below, step)
+    vp, vs, _ = column.stack(typical(earth)).rocks[:, 0, column.first - 1]
     vp_vs = 1.0 if key == "pp" else vp / max(vs, 0.1 * vp)
     stretch = stretch_at(window.angles, vp_vs).max() if flat else 1.0
     highest = highest_frequency(measured.wavelet, leak * stretch)

@@ -8,7 +8,6 @@ from invq.inference.problem import Problem
 from invq.processing.layering import Layering
 from invq.processing.wavelets import tuning_time
 from invq.studies.kind import Inversion
-from invq.studies.layers import Earth
 from invq.studies.thin_bed.derived import quantities
 from invq.studies.thin_bed.earths import well_layering
 from invq.studies.thin_bed.gathers import Gathers
@@ -18,7 +17,7 @@ from invq.studies.thin_bed.modelled.errors import Missing
 from invq.studies.thin_bed.modelled.findings import DIFFERENCE, cautions, describe, plan
 from invq.studies.thin_bed.modelled.gather import best_candidate, model_gather
 from invq.studies.thin_bed.settings import ThinBedStudy
-from priors import Joint, JointLogNormal
+from priors import Earth, Joint, JointLogNormal
 
 _IN_LOGS, _UNIFORM, _NO_WELL = (0.4, 0.8), (1.0, 0.4), (0.1, 1.5)
 """The median of the difference, and the standard deviation of its logarithm."""
@@ -35,7 +34,7 @@ def modelled_inversion(study: ThinBedStudy, gathers: Gathers, earth: Earth) -> I
     observations = [own.observation for own in modelled.values()]
     twins = [] if study.in_logs else mirrors(earth)
     # Small differences all fit alike, which in their logarithm is a long tail that is slow to walk.
-    problem = Problem(Joint(earth.prior, levels), observations, {DIFFERENCE: "linear"}, twins)
+    problem = Problem(Joint(earth, levels), observations, {DIFFERENCE: "linear"}, twins)
     pp = modelled["pp"].chosen.measured
     tuning = tuning_time(pp.wavelet, 0.5 / pp.event.traces.interval)
     operators = {key: own.operator for key, own in modelled.items()}

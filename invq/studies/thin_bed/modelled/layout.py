@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
 from invq.processing.wavelets import Wavelet
 from invq.studies.thin_bed.column import Column, slowness
 from invq.studies.thin_bed.settings import Errors, ThinBedStudy

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.inference.problem import Array, Values, take
+from invq.arrays import Array
+from invq.inference.values import Values, take
 from invq.processing.tie import correlation
 from invq.studies.thin_bed.modelled.operator import GatherOperator
 from invq.studies.thin_bed.modelled.recording import Recording

@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.inference.noise import Level, resolve, rice_mean
-from invq.inference.problem import Array, Values
+from invq.inference.values import Values
 from invq.studies.thin_bed.modelled.errors import ModelErrors
 from invq.studies.thin_bed.modelled.recording import Window
 

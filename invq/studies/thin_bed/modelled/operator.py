@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from forward.attenuation import Attenuation
-from invq.inference.problem import Array, Values, batch_size, take
-from invq.processing.wavelets import Complex
+from invq.arrays import Array, Complex
+from invq.inference.values import Values, batch_size, take
 from invq.studies.thin_bed.column import Column, Stack, ramp
 from invq.studies.thin_bed.modelled.recording import Recording
 

@@ -6,9 +6,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from invq.inference.problem import Array
+from invq.arrays import Array, Complex, Index
 from invq.processing.spectra import band_spectra, spectral_noise, taper, window_samples
-from invq.processing.wavelets import Complex, Wavelet, angle_spectra
+from invq.processing.wavelets import Wavelet, angle_spectra
 from invq.studies.thin_bed.gathers import Event, stretch_at
 from invq.studies.thin_bed.spectra import Spectra
 
@@ -27,7 +27,7 @@ class Window:
     """
 
     event: Event
-    groups: list[NDArray[np.intp]]
+    groups: list[Index]
     times: Array
     frequencies: Array
     transform: Complex

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.polynomial import Chebyshev, Polynomial
 from scipy.special import i0e
 
-from invq.inference.problem import Array
+from invq.arrays import Array
 
 _KNEE = 3.0
 _FOLDS = 16

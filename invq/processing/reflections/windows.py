@@ -1,57 +1,16 @@
-"""A prestack gather, and windows cut from it along a moveout."""
+"""Windows cut from a gather along a moveout."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from invq.arrays import Array, Complex, Index, Mask
+from invq.processing.gather import Gather
 from invq.processing.spectra import ramp
-
-Array = NDArray[np.float64]
-Complex = NDArray[np.complex128]
 
 TAPERED = 0.35
 """The share of each half of a window over which it falls to zero."""
-
-
-@dataclass(frozen=True)
-class Gather:
-    """A prestack gather with no moveout correction.
-
-    `data` is ``(trace, sample)``, and `offsets` ``(trace,)`` in m. `dt` is the sample interval and
-    `t0` the time of the first sample, in s.
-    """
-
-    data: Array
-    offsets: Array
-    dt: float
-    t0: float = 0.0
-
-    @property
-    def times(self) -> Array:
-        """Time of each sample, in s."""
-        return self.t0 + self.dt * np.arange(self.data.shape[1])
-
-    def select(self, traces: NDArray) -> "Gather":
-        """The traces that an index or a mask picks."""
-        return replace(self, data=self.data[traces], offsets=self.offsets[traces])
-
-    def within(self, near: float = 0.0, far: float = np.inf) -> "Gather":
-        """The live traces from `near` to `far` metres, on either side, in order of distance."""
-        distance = np.abs(self.offsets)
-        live = np.isfinite(self.data).all(axis=1) & (np.ptp(self.data, axis=1) > 0)
-        kept = np.flatnonzero(live & (distance >= near) & (distance <= far))
-        ordered = kept[np.argsort(distance[kept], kind="stable")]
-        return replace(self, data=self.data[ordered].astype(float), offsets=distance[ordered])
-
-
-def pool(gathers: list[Gather]) -> Gather:
-    """Neighbouring gathers as one."""
-    first = gathers[0]
-    if len({(g.dt, g.t0, g.data.shape[1]) for g in gathers}) > 1:
-        raise ValueError("gathers can be pooled only if their samples lie at the same times")
-    data = np.concatenate([g.data for g in gathers])
-    return Gather(data, np.concatenate([g.offsets for g in gathers]), first.dt, first.t0)
 
 
 @dataclass(frozen=True)
@@ -65,7 +24,7 @@ class Windows:
         dt: The sample interval, in s.
     """
 
-    index: NDArray[np.intp]
+    index: Index
     taper: Array
     lags: Array
     dt: float
@@ -103,6 +62,6 @@ class Windows:
         shift = np.exp(-2j * np.pi * self.frequencies * self.lags[:, :1])
         return self.dt * np.fft.rfft(self.samples(data) * self.taper) * shift
 
-    def select(self, windows: NDArray) -> "Windows":
+    def select(self, windows: Index | Mask) -> "Windows":
         """The windows that an index or a mask picks."""
         return Windows(self.index[windows], self.taper[windows], self.lags[windows], self.dt)

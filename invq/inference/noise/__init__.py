@@ -1,0 +1,21 @@
+"""Every noise model.
+
+A level is a number, an array that broadcasts against the data, or the name of an unknown, which is
+then sampled with the rest.
+"""
+
+from invq.inference.noise.correlated import Autoregressive, Correlated
+from invq.inference.noise.independent import AboveFloor, Gaussian, Rice, StudentT, rice_mean
+from invq.inference.noise.levels import Level, resolve
+
+__all__ = [
+    "AboveFloor",
+    "Autoregressive",
+    "Correlated",
+    "Gaussian",
+    "Level",
+    "Rice",
+    "StudentT",
+    "resolve",
+    "rice_mean",
+]
