@@ -93,8 +93,10 @@ def draw_truth(
     layers: Sequence[Layer], stated: Mapping[str, float], rng: np.random.Generator
 ) -> dict[str, float]:
     """Every property of an earth: as `stated`, as the layers know it, or drawn from their prior."""
+    if not layers:
+        return dict(stated)
     names = [layer.name for layer in layers]
-    for name in stated if layers else ():
+    for name in stated:
         layer, _, key = name.rpartition(".")
         if layer not in names or key not in PROPERTIES:
             word, known = (key, PROPERTIES) if layer in names else (layer, names)

@@ -28,7 +28,7 @@ def study_of(name, request, tmp_path):
 
 @pytest.mark.parametrize("name", SAMPLED)
 def test_medians_lie_within_half_a_standard_deviation(name, request, tmp_path):
-    before = pd.read_csv(STORED / name / "summary.csv", index_col="name")
+    before = pd.read_csv(STORED / name / "summary.csv", index_col="name", dtype={"unit": str})
     now = invq.run(study_of(name, request, tmp_path), jobs=1).summary
     assert set(before.index) <= set(now.index)
     now = now.loc[before.index]

@@ -159,7 +159,8 @@ def _of_band(analysis: Analysis) -> Iterator[str]:
         return
     differs = _differ(*found)
     if differs.sum() > _MOST_SINGLY:
-        yield f"The Q of {_named(analysis, differs.astype(bool))} depends on the band; see the report."
+        names = _named(analysis, differs.astype(bool))
+        yield f"The Q of {names} depends on the band; see the report."
         return
     for zone in np.flatnonzero(differs):
         each = (
