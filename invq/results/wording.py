@@ -1,7 +1,8 @@
-"""Numbers and lists as a sentence would have them."""
+"""The units in which quantities are shown."""
 
-import math
-from collections.abc import Iterable
+from invq.wording import listing, number, percent
+
+__all__ = ["default_unit", "display_unit", "listing", "number", "percent"]
 
 _UNITS = {
     "thickness": "m",
@@ -27,25 +28,3 @@ def display_unit(unit: str, typical: float) -> tuple[str, float]:
     if unit == "kg/m2/s":
         return "km/s g/cm3", 1e-6
     return unit, 1.0
-
-
-def number(value: float, figures: int = 3) -> str:
-    """A number to a few significant figures, with an exponent only if very large or small."""
-    if math.isnan(value):
-        return ""
-    if value == 0 or not 1e-4 <= abs(value) < 1e7:
-        return f"{value:.{figures}g}"
-    return f"{value:.{max(figures - 1 - math.floor(math.log10(abs(value))), 0)}f}"
-
-
-def listing(items: Iterable[str], most: int = 10) -> str:
-    """``a, b and c``, cut short after `most` items."""
-    words = list(items)
-    if len(words) > most:
-        words = [*words[: most - 1], f"{len(words) - most + 1} more"]
-    return " and ".join(filter(None, [", ".join(words[:-1]), *words[-1:]]))
-
-
-def percent(share: float) -> str:
-    """A probability in words that never claim certainty."""
-    return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
