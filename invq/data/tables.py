@@ -172,8 +172,13 @@ def read_table(path: str | Path, curves: Curves = None, units: Units = None) -> 
         elif is_las(lines := read_lines(path)):
             table = las_table(lines, source)
         else:
-            table = _from_rows(*split_lines(lines, source), source)
+            table = table_of_lines(lines, source)
     return replace(table, curves=dict(curves or {}), units=dict(units or {}))
+
+
+def table_of_lines(lines: list[str], source: str) -> Table:
+    """The table in some lines of delimited text. Empty lines count, so messages number them."""
+    return _from_rows(*split_lines(lines, source), source)
 
 
 def _from_rows(rows: list[Row], separator: str, source: str) -> Table:
