@@ -13,11 +13,13 @@ from pydantic.fields import FieldInfo
 from invq.batch.survey.settings import Survey
 from invq.batch.sweep.settings import Sweep
 from invq.studies import KINDS
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import TABLES, PriorTable
 from invq.studies.settings import InversionStudy, Study, Synthetic, TableFile, TraceFile
-from invq.studies.sources import AttenuationSettings, VelocitySettings, WaveletSettings
+from invq.studies.sources import VelocitySettings
 from invq.studies.study_file import kind_named
+from invq.studies.wavelet import WaveletSettings
 
 PACKAGES = ("invq", "invq.processing", "forward", "priors")
 SHARED: dict[type[BaseModel], str] = {

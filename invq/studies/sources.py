@@ -1,19 +1,17 @@
 """Tables that several kinds of study share: the wavelet, the attenuation law and the well."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 import numpy as np
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, model_validator
 
 from forward.angles import interval_velocity
-from forward.attenuation import LAWS, Attenuation
 from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.processing.wavelets import Ricker, Sampled, Wavelet
 from invq.studies.held import open_traces
-from invq.studies.quantities import Frequency, InputFile, Number, Positive, TimeRange, Velocity
-from invq.studies.settings import Settings, TableFile, TraceFile, WellTable, suggestion
+from invq.studies.quantities import InputFile, Number, Positive, Velocity
+from invq.studies.settings import Settings, TableFile, TraceFile, WellTable
 
 
 def load_traces(settings: TraceFile, key: str) -> Traces:
@@ -31,73 +29,6 @@ def header_angles(traces: Traces, word: str | int, key: str) -> Array:
             "another word, or for offsets leave the key out and give [velocity]"
         )
     return angles
-
-
-class WaveletSettings(Settings):
-    """The source wavelet. Give one of `ricker`, `file`, `tie` and `estimate`."""
-
-    ricker: Frequency | None = None
-    """The peak frequency of a Ricker wavelet, whose peak in time is one."""
-    file: InputFile | None = None
-    """A table of time and amplitude, or a SEG-Y file of one trace."""
-    tie: InputFile | None = None
-    """The result folder of a well tie, which has a wavelet in data units for each angle."""
-    estimate: TimeRange | None = None
-    """Take the amplitude spectrum from the data in this window."""
-    curves: dict[str, str | int] | None = None
-    """The columns of `file`, where the choice made is wrong."""
-    units: dict[str, str] | None = None
-    """The units of `file`, where its own are missing or wrong."""
-
-    @model_validator(mode="after")
-    def _one_source(self) -> "WaveletSettings":
-        if sum(x is not None for x in (self.ricker, self.file, self.tie, self.estimate)) != 1:
-            raise ValueError("give exactly one of ricker, file, tie and estimate")
-        return self
-
-    def load(self, dt: float | None = None) -> Wavelet | None:
-        """The wavelet, or None if it is to be estimated. `dt` serves a file that has no times."""
-        if self.ricker is not None:
-            return Ricker(self.ricker)
-        if self.tie is not None:
-            from invq.studies.tie_result import read_tie
-
-            return read_tie(self.tie)
-        if self.file is None:
-            return None
-        from invq.data.wavelets import read_wavelet
-
-        found = read_wavelet(self.file, self.curves, self.units, dt=dt)
-        return Sampled(found.amplitude, found.dt, found.t0)
-
-
-class AttenuationSettings(Settings):
-    """How Q acts on a wave."""
-
-    law: str = "kjartansson"
-    """`kjartansson`, `kolsky-futterman`, `power-law`, `cole-cole`, `zener`, `maxwell`,
-    `kelvin-voigt` or `none`."""
-    reference_frequency: Frequency = 30.0
-    """The frequency at which velocities and Q hold."""
-    definition: Literal["modulus", "energy-loss"] = "modulus"
-    """Q as Re(M) / Im(M), or from the energy lost in a cycle."""
-    exponent: Number | None = None
-    """The exponent of the power law, or of Cole-Cole."""
-
-    @field_validator("law")
-    @classmethod
-    def _known_law(cls, law: str) -> str:
-        if law not in LAWS:
-            raise ValueError(f"unknown law {law!r}. {suggestion(law, list(LAWS))}")
-        return law
-
-    @model_validator(mode="after")
-    def _builds(self) -> "AttenuationSettings":
-        self.build()
-        return self
-
-    def build(self) -> Attenuation:
-        return Attenuation(**self.model_dump(exclude_none=True))
 
 
 class WellSettings(WellTable):

@@ -6,7 +6,7 @@ import invq
 from invq.data.csv_text import write_csv
 from invq.errors import InputError
 from invq.processing.wavelets import Ricker, equalise
-from invq.studies.tie_result import read_tie
+from invq.studies.wavelet import read_tie
 from tests.studies import log_earths as made
 
 LOGS = made.rocks()

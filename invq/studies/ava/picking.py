@@ -10,12 +10,11 @@ from invq.processing.amplitudes import agreement, event_phase, flatten, snap
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.angle_noise import LEAST_ANGLES, AngleNoise, measure_noise
 from invq.processing.corrections import dominant_frequency
-from invq.processing.wavelets import Tied, equalise
+from invq.processing.wavelets import Wavelet, equalise
 from invq.studies.ava.picks import Picks, Recording, Window, require_angles
 from invq.studies.ava.settings import AmplitudeSource, AvaStudy
 from invq.studies.gathers.picking import flatness_warnings, reflection_times
 from invq.studies.gathers.reading import GatherFile
-from invq.studies.tie_result import tie_cautions
 
 _REACH = 0.12
 """The noise is measured this many seconds above and below the reflection."""
@@ -39,7 +38,7 @@ def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picks:
             f"amplitudes may come from a flank. Mend the time, or raise {key}.snap.",
         )
     if tie is not None:
-        notes += (*tie_cautions(tie, (snapped.min() - _REACH, snapped.max() + _REACH)),)
+        notes += (*tie.cautions((snapped.min() - _REACH, snapped.max() + _REACH)),)
     if settings.decay == "fit":  # A few gathers could not measure the line's decay again.
         settings = settings.model_copy(update={"decay": file.decay})
     traces = file.index.read(np.concatenate([file.rows[cdp] for cdp in cdps]))
@@ -69,7 +68,9 @@ def _neighbourhood(file: GatherFile, settings: AmplitudeSource, times: Array) ->
     return np.isfinite(times) & (np.abs(np.arange(len(cdps)) - centre) <= settings.neighbours)
 
 
-def equalised(study: AvaStudy, key: str, gathers: AngleGathers) -> tuple[AngleGathers, Tied | None]:
+def equalised(
+    study: AvaStudy, key: str, gathers: AngleGathers
+) -> tuple[AngleGathers, Wavelet | None]:
     """Given a ``[wavelet]``, PP gathers under a zero-phase one of unit peak; and any well tie."""
     if study.wavelet is None or key != "pp":
         return gathers, None
@@ -79,7 +80,7 @@ def equalised(study: AvaStudy, key: str, gathers: AngleGathers) -> tuple[AngleGa
             "wavelet.estimate gives no phase or size, so picks cannot use it: leave it out"
         )
     shaped = [equalise(each, gathers.dt, gathers.angles, wavelet) for each in gathers.data]
-    tie = wavelet if isinstance(wavelet, Tied) else None
+    tie = wavelet if wavelet.tie else None
     return replace(gathers, data=np.where(gathers.data != 0, shaped, 0)), tie
 
 

@@ -12,7 +12,7 @@ from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Number, Positive, Series
 from invq.studies.rocks import RockSource
 from invq.studies.settings import InversionStudy, Synthetic, suggestion
-from invq.studies.sources import WaveletSettings
+from invq.studies.wavelet import WaveletSettings
 from priors import Rock
 from priors.alternatives import OneOf
 from priors.lithologies import NAMES

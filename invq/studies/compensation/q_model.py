@@ -9,11 +9,11 @@ from forward.compensation import Compensation
 from invq.errors import InputError
 from invq.results.record import expecting_intact
 from invq.results.wording import listing, number
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.compensation.settings import CompensatingStudy, QSettings
 from invq.studies.compensation.strata import SAMPLES, Strata, strata_from_layers, strata_from_result
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable
-from invq.studies.sources import AttenuationSettings
 from priors import Rock
 
 _LAYER_STREAM, _Q_STREAM = 11, 12

@@ -5,10 +5,10 @@ from typing import Annotated
 from pydantic import Field, field_validator
 
 from forward.compensation import Mode
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.prior_tables import Property
 from invq.studies.quantities import InputFile, Number
 from invq.studies.settings import Settings, Study
-from invq.studies.sources import AttenuationSettings
 
 
 class CompensationSettings(Settings):

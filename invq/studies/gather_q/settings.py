@@ -6,10 +6,11 @@ from typing import Annotated, Literal
 from pydantic import Field, field_validator, model_validator
 
 from invq.processing.reflections.events import FEWEST_TRACES
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.quantities import Band, Length, LengthRange, Number, Positive, Time
 from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile
-from invq.studies.sources import AttenuationSettings, WaveletSettings
+from invq.studies.wavelet import WaveletSettings
 
 MOST_TRACES = 3000
 VpVs = Annotated[Number, Field(gt=1.15)]

@@ -7,9 +7,9 @@ from typing import Annotated, Any
 
 from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.settings import InversionStudy, Settings, Synthetic, suggestion
-from invq.studies.sources import AttenuationSettings
 from invq.studies.study_file import kind_named, validate
 
 _SHARED = ("seed", "exceed", "method", "format_version", "layers", "attenuation")

@@ -19,7 +19,7 @@ from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Band, InputFile, Length, Number, Positive, Time, parse
 from invq.studies.settings import Settings, Synthetic, TraceFile
-from invq.studies.sources import WaveletSettings
+from invq.studies.wavelet import WaveletSettings
 
 
 class _Plain(Settings):

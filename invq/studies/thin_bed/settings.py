@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, PrivateAttr, model_validator
 
 from invq.models.earths import ELASTIC
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.quantities import (
     Angle,
@@ -18,7 +19,8 @@ from invq.studies.quantities import (
     TimeRange,
 )
 from invq.studies.settings import InversionStudy, Settings, Synthetic, TraceFile
-from invq.studies.sources import AttenuationSettings, VelocitySettings, WaveletSettings
+from invq.studies.sources import VelocitySettings
+from invq.studies.wavelet import WaveletSettings
 from invq.studies.wells import LoggedWell, Marker
 from priors import JointLogNormal
 

@@ -8,10 +8,9 @@ from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.coherence import edge_signal, shared_span
 from invq.processing.spectra import band_spectra, spectral_noise, taper
-from invq.processing.wavelets import Tied, Wavelet, angle_spectra, estimate_wavelet
+from invq.processing.wavelets import Wavelet, angle_spectra, estimate_wavelet
 from invq.studies.thin_bed.gathers import Event, Gather, select_event
 from invq.studies.thin_bed.settings import QuietWindow, ThinBedStudy
-from invq.studies.tie_result import tie_cautions
 from priors import Earth
 
 _QUIET_EDGES = 0.15
@@ -75,8 +74,7 @@ def measure(
     wavelet, warnings = gather.wavelet, list(event.traces.notes)
     if wavelet is None:
         wavelet = _estimated_wavelet(study, key, event, warnings)
-    elif isinstance(wavelet, Tied):
-        warnings += tie_cautions(wavelet, settings.window)
+    warnings += wavelet.cautions(settings.window)
     gain = np.abs(angle_spectra(wavelet, angles, frequencies, stretch)) / unit
     if gain.max() <= 1e-3 * np.abs(wavelet.spectrum(np.linspace(0, 0.5 / dt, 257))).max() / unit:
         raise InputError("band: the wavelet has no energy there. Change the band or the wavelet")

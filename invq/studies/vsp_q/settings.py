@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import LogUniformTable, Property
 from invq.studies.quantities import (
@@ -26,7 +27,7 @@ from invq.studies.settings import (
     TableFile,
     TraceFile,
 )
-from invq.studies.sources import AttenuationSettings, WellSettings
+from invq.studies.sources import WellSettings
 
 
 class VspSettings(TraceFile):

@@ -11,10 +11,11 @@ import pandas as pd
 from invq.data.csv_text import write_csv
 from invq.errors import InputError
 from invq.processing.logs import gaps
+from invq.processing.wavelets import POOR_TIE
 from invq.results.findings import Findings, Section
 from invq.results.wording import listing, number
 from invq.studies.kind import Context, Task
-from invq.studies.tie_result import COLUMNS, POOR_TIE, WAVELETS
+from invq.studies.wavelet import COLUMNS, WAVELETS
 from invq.studies.well_tie import figures
 from invq.studies.well_tie.loading import TieData
 from invq.studies.well_tie.settings import WellTieStudy

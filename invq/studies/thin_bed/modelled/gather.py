@@ -10,7 +10,7 @@ from invq.inference.noise import Level
 from invq.inference.observation import Observation
 from invq.inference.values import Values
 from invq.models.earths import typical
-from invq.processing.wavelets import Tied, Wavelet
+from invq.processing.wavelets import Wavelet
 from invq.studies.thin_bed.column import Column, build_column
 from invq.studies.thin_bed.gathers import Gather, stretch_at
 from invq.studies.thin_bed.modelled.errors import Missing, simulate_errors
@@ -75,7 +75,7 @@ def best_candidate(study: ThinBedStudy, key: str, gather: Gather, earth: Earth) 
     if (
         study.in_logs
         and chosen.match.operator.recording.flat
-        and not isinstance(gather.wavelet, Tied)
+        and not chosen.measured.wavelet.stretched
     ):
         undone = read(True, False)
         chosen = undone if undone.doubt < _CLEARLY_BETTER * chosen.doubt else chosen
@@ -104,7 +104,7 @@ def _candidate(
     vp_vs = 1.0 if key == "pp" else vp / max(vs, 0.1 * vp)
     stretch = stretch_at(window.angles, vp_vs).max() if flat else 1.0
     highest = highest_frequency(measured.wavelet, leak * stretch)
-    if not stretched or isinstance(measured.wavelet, Tied):
+    if not stretched or measured.wavelet.stretched:
         highest = stretch * highest_frequency(measured.wavelet, leak)
     hertz = response_frequencies(fine, trials, key, window.times, placing.slack, highest)
     recording = Recording(window, measured.wavelet, hertz, vp_vs, flat, float(stretched))
@@ -117,10 +117,9 @@ def _candidate(
 def _resolved(study: ThinBedStudy, key: str, wavelet: Wavelet) -> Errors:
     """The study's errors, with those that it leaves out taken from the wavelet's source."""
     errors = study.errors or Errors()
-    estimated = study.wavelet_of(key).estimate is not None
-    defaults = {"wavelet": 0.25 if estimated else 0.05}
-    if isinstance(wavelet, Tied):
-        defaults = {"wavelet": wavelet.error, "phase": max(wavelet.phase_error, _LEAST_PHASE_ERROR)}
+    defaults = {"wavelet": wavelet.shape_error}
+    if wavelet.phase_error is not None:
+        defaults["phase"] = max(wavelet.phase_error, _LEAST_PHASE_ERROR)
         errors = errors.model_copy(update={"gain": np.hypot(errors.gain, wavelet.scale_error)})
     unstated = {name: x for name, x in defaults.items() if getattr(errors, name) is None}
     return errors.model_copy(update=unstated)
