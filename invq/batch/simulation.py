@@ -12,6 +12,7 @@ from typing import Any
 import tomli_w
 
 from invq.data.csv_text import write_csv
+from invq.data.in_memory import InMemory
 from invq.errors import InputError
 from invq.results.findings import Writer
 from invq.results.folder import write_folder
@@ -74,7 +75,9 @@ def _made(keys: dict[str, Any], folder: Path) -> Loaded:
 def _has_data(settings: Any) -> bool:
     """Whether any of the traces or amplitudes that some settings name exist."""
     if isinstance(settings, TraceFile):
-        return settings.file is not None and settings.file.exists()
+        return settings.file is not None and (
+            isinstance(settings.file, InMemory) or settings.file.exists()
+        )
     parts = dict(settings).values() if isinstance(settings, Settings) else settings
     return isinstance(settings, Settings | list) and any(map(_has_data, parts))
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from invq.data import limits
 from invq.data.formats import holds_traces
+from invq.data.in_memory import InMemory
 from invq.data.notes import about
 from invq.data.sampling import AmbiguousIntervalError
 from invq.data.text import open_input, read_text
@@ -43,12 +44,12 @@ def read_grid(
     With ``transpose``, each array row or line of text is one depth instead. ``shape``, as
     (columns, depths), folds a plain list of numbers, and is checked against any other file.
     """
-    with open_input(path) as file:
-        is_array = file.read(6) == np.lib.format.MAGIC_PREFIX
-    if not is_array and holds_traces(path):
+    if isinstance(path, InMemory) and isinstance(path.data, np.ndarray):
+        grid = Grid(_folded(path.data.astype(float), shape, transpose, path), path.name)
+    elif isinstance(path, InMemory) or (not _is_numpy(path) and holds_traces(path)):
         grid = _from_traces(path)
     else:
-        values = _from_numpy(path) if is_array else _from_text(path)
+        values = _from_numpy(path) if _is_numpy(path) else _from_text(path)
         grid = Grid(_folded(values, shape, transpose, path), str(path))
     found = grid.values.shape
     if shape is not None and found != tuple(shape):
@@ -61,6 +62,11 @@ def read_grid(
     return grid
 
 
+def _is_numpy(path: str | Path) -> bool:
+    with open_input(path) as file:
+        return file.read(6) == np.lib.format.MAGIC_PREFIX
+
+
 def _from_traces(path: str | Path) -> Grid:
     try:
         index = index_traces(path)
@@ -69,7 +75,7 @@ def _from_traces(path: str | Path) -> Grid:
         index = index_traces(path, dt=0.001)
         traces, step = index.read_as_stored(slice(None)), None
     # By custom a depth is stored as if each metre, or foot, were a millisecond.
-    unit = 1000 * (FOOT if index.layout.binary(3255, "h") == 2 else 1)
+    unit = 1000 * (FOOT if index.layout and index.layout.binary(3255, "h") == 2 else 1)
     dz = round(step * unit, 9) if step and step * unit >= _FINEST_STEP else None
     places = (
         np.column_stack([traces.header(f"{point}_{axis}") for axis in "xy"]).astype(float)

@@ -1,6 +1,7 @@
 """Opening a user's file, and decoding text whatever saved it."""
 
 import codecs
+import os
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -8,6 +9,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 from invq.data import limits
+from invq.data.in_memory import InMemory
 from invq.errors import InputError
 
 # UTF-32 comes first because its little-endian mark starts with UTF-16's.
@@ -24,6 +26,9 @@ _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 @contextmanager
 def open_input(path: str | Path) -> Iterator[BinaryIO]:
     """Open an ordinary, non-empty file to read, or say plainly why that cannot be done."""
+    if isinstance(path, InMemory):
+        yield path.open()
+        return
     path = Path(path)
     try:
         if "\0" in str(path) or not path.exists():
@@ -94,7 +99,7 @@ def read_text(path: str | Path, limit: limits.Limit = limits.TEXT_BYTES) -> str:
             raise InputError(
                 f"{path}: this is a binary file, where text is needed. Check the path."
             )
-        limit.check(Path(path).stat().st_size, path)
+        limit.check(file.seek(0, os.SEEK_END), path)
         file.seek(0)
         return decode(file.read())
 

@@ -1,16 +1,17 @@
 """A SEG-Y or SU file of any size: its headers read once, its traces read on demand."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, cast
 
 import numpy as np
 
 from invq.data import limits
 from invq.data.header_words import HEADER_BYTES, find_word
 from invq.data.headers import GEOGRAPHIC_UNITS, PackedBytes, StoredHeaders
+from invq.data.in_memory import InMemory
 from invq.data.sample_formats import FORMATS, decode_samples, mislabelled
 from invq.data.sampling import align_delays, check_intervals, stated_interval
 from invq.data.segy_layout import Layout, find_layout
@@ -150,8 +151,51 @@ def _block_traces(layout: Layout) -> int:
     return max(_BLOCK_BYTES // layout.stride, 1) if layout.edges is None else 1
 
 
+@dataclass(frozen=True, eq=False)
+class MemoryIndex(TraceIndex):
+    """Traces that are in memory already, and so have no layout."""
+
+    traces: Traces = field(kw_only=True)
+
+    def __len__(self) -> int:
+        return len(self.traces)
+
+    @property
+    def samples(self) -> int:
+        return self.traces.data.shape[1]
+
+    def header(self, key: str | int) -> np.ndarray:
+        return self.traces.header(key)
+
+    def word(self, key: str | int) -> np.ndarray:
+        return self.traces.word(key)
+
+    def read_as_stored(self, rows: Any) -> Traces:
+        return self.traces.select(rows)
+
+    def read(self, rows: Any = slice(None)) -> Traces:
+        return self.traces.select(rows)
+
+
+def _in_memory(held: InMemory, dt: float | None) -> MemoryIndex:
+    traces = held.data
+    if isinstance(traces, np.ndarray):
+        traces = Traces(np.atleast_2d(traces), dt, source=held.name)
+    if not isinstance(traces, Traces):
+        raise InputError(f"{held}: this key takes invq.Traces, or an array of (trace, sample).")
+    if traces.data.dtype.kind not in "fiu" or not traces.data.size:
+        raise InputError(f"{held}: the traces must hold real numbers.")
+    source = held.name if traces.source == Traces.source else traces.source
+    data = traces.data if traces.data.dtype.kind == "f" else traces.data.astype(np.float32)
+    traces = replace(traces, data=data, dt=dt or traces.dt, source=source)
+    layout = cast(Layout, None)
+    return MemoryIndex(source, Path(source), layout, traces.dt, notes=traces.notes, traces=traces)
+
+
 def index_traces(path: str | Path, dt: float | str | None = None) -> TraceIndex:
     """Open a SEG-Y or SU file without loading it. ``dt`` overrides its sample interval."""
+    if isinstance(path, InMemory):
+        return _in_memory(path, None if dt is None else to_si(dt, "time"))
     source = str(path)
     with open_input(path) as file:
         layout = find_layout(file, source)

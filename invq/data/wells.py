@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from invq.data.columns import Column, plain_name
+from invq.data.in_memory import InMemory
 from invq.data.notes import about
 from invq.data.rock_units import AmbiguousUnitError, rock_values
 from invq.data.roles import (
@@ -76,7 +77,25 @@ def read_well(
     ``units`` override the choice for depth, vp, vs or rho: ``curves={"vp": "DT_EDIT"}``,
     ``units={"vp": "us/m"}``. ``well`` picks one well out of a table of several.
     """
+    if isinstance(path, InMemory) and isinstance(path.data, Well):
+        if curves or units or well:
+            raise InputError(f"{path}: a Well is in SI already. Leave out curves, units and well.")
+        return _checked(path.data, path.name)
     return well_from_table(read_table(path, curves, units), well)
+
+
+def _checked(well: Well, name: str) -> Well:
+    """A user's own `Well`, held to what a file's would be."""
+    depth, vp, vs, rho = (np.asarray(x, float) for x in (well.depth, well.vp, well.vs, well.rho))
+    if depth.ndim != 1 or any(x.shape != depth.shape for x in (vp, vs, rho)):
+        raise InputError(f"{name}: depth, vp, vs and rho must be 1-D arrays of one length.")
+    if not np.all(np.diff(depth) > 0):
+        raise InputError(f"{name}: the depths must increase.")
+    for role, log, unit in (("vp", vp, "m/s"), ("vs", vs, "m/s"), ("rho", rho, "kg/m3")):
+        if np.any(log < 0) or 0 < np.nanmax(log, initial=0) < 20:
+            raise InputError(f"{name}: {role} must be in {unit}, with NaN where it is missing.")
+    source = name if well.source == Well.source else well.source
+    return replace(well, depth=depth, vp=vp, vs=vs, rho=rho, source=source)
 
 
 def well_from_table(table: Table, well: str | None = None) -> Well:

@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from invq.data.in_memory import InMemory
 from invq.errors import InputError
 
 FORMAT_VERSION = 1
@@ -45,6 +46,8 @@ def plain(value: Any) -> Any:
     """A value as strict JSON can hold it: NaN becomes null, and infinity a string."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
+    if isinstance(value, InMemory):
+        return f"in memory, SHA-256 {value.digest}"
     if isinstance(value, Mapping):
         return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

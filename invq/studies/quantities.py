@@ -6,8 +6,17 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, ValidationInfo
+import numpy as np
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    GetPydanticSchema,
+    ValidationInfo,
+    ValidatorFunctionWrapHandler,
+)
+from pydantic_core import core_schema
 
+from invq.data.in_memory import InMemory
 from invq.data.units import to_si
 
 _ABSURD = {
@@ -116,6 +125,14 @@ def _beside_study(path: Path, info: ValidationInfo) -> Path:
     return (base / os.path.expanduser(typed)).absolute()  # noqa: PTH111 (pathlib's would raise)
 
 
+def _file_or_data(
+    value: object, as_path: ValidatorFunctionWrapHandler, info: ValidationInfo
+) -> Path | InMemory:
+    if isinstance(value, list) and value and all(isinstance(row, list) for row in value):
+        return InMemory(f"<{info.field_name}>", np.array(value))
+    return value if isinstance(value, InMemory) else _beside_study(as_path(value), info)
+
+
 Positive = AfterValidator(_positive)
 """Add to any of the numbers: ``Annotated[Length, Positive]``."""
 
@@ -136,5 +153,17 @@ Series = Annotated[tuple[Number, Number, Annotated[Number, Positive]], AfterVali
 """The first value, the last, and the step."""
 SyntheticInterval = Annotated[Time, AfterValidator(_interval)]
 
-InputFile = Annotated[Path, AfterValidator(_beside_study)]
-"""A file or result folder that the study reads. It is checked and hashed without further code."""
+InputFile = Annotated[
+    Path | InMemory,
+    GetPydanticSchema(
+        lambda _, handler: core_schema.with_info_wrap_validator_function(
+            _file_or_data,
+            handler(Path),
+            serialization=core_schema.plain_serializer_function_ser_schema(lambda file: file),
+        )
+    ),
+]
+"""A file that the study reads, or data that Python passes in its place. It is checked and hashed
+without further code."""
+InputPath = Annotated[Path, AfterValidator(_beside_study)]
+"""The same, for what can only be on disk, such as a result folder."""

@@ -9,6 +9,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from invq.arrays import Array
+from invq.data.in_memory import InMemory
 from invq.data.notes import keep
 from invq.data.wells import Well, read_well
 from invq.models.earths import ELASTIC
@@ -80,6 +81,8 @@ class WellInterval(Conditioning, WellTable):
     def _logs(self) -> Well:
         """The whole well. Priors are built many times in a run, so it is read only once."""
         file, *choices = self.arguments
+        if isinstance(file, InMemory):
+            return read_well(*self.arguments)
         stat = file.stat()
         well = _read_once(file, (stat.st_mtime_ns, stat.st_size), json.dumps(choices))
         keep(well.notes)

@@ -3,11 +3,15 @@
 from collections.abc import Collection, Iterator, Mapping
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from invq.data import limits
+from invq.data.in_memory import InMemory
+from invq.data.trace_index import TraceIndex, index_traces
+from invq.data.traces import Traces
+from invq.errors import InputError
 from invq.studies.quantities import InputFile, Positive, Time
 
 
@@ -123,6 +127,21 @@ class TraceFile(Settings):
     """The sample interval, where the file's own is missing or wrong."""
 
 
+def open_traces(settings: TraceFile, key: str) -> TraceIndex:
+    """The traces of the table `key` of a study, to be read on demand."""
+    if settings.file is None:
+        raise InputError(f"{key}.file is missing: name the SEG-Y or SU file")
+    return index_traces(settings.file, settings.dt)
+
+
+_Traced = TypeVar("_Traced", bound=TraceFile)
+
+
+def holding(settings: _Traced, traces: Traces) -> _Traced:
+    """The same table, with these traces in place of its file."""
+    return settings.model_copy(update={"file": InMemory(Path(traces.source).name, traces)})
+
+
 class TableFile(Settings):
     """A table, or a file of logs. The file's name alone will do."""
 
@@ -138,7 +157,7 @@ class TableFile(Settings):
     @model_validator(mode="before")
     @classmethod
     def _bare_name(cls, table: Any) -> Any:
-        return {"file": table} if isinstance(table, str | Path) else table
+        return {"file": table} if isinstance(table, str | Path | list) else table
 
     @property
     def arguments(self) -> tuple[Any, ...]:

@@ -9,9 +9,8 @@ from forward.angles import interval_velocity
 from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.studies.held import open_traces
 from invq.studies.quantities import InputFile, Number, Positive, Velocity
-from invq.studies.settings import Settings, TableFile, TraceFile, WellTable
+from invq.studies.settings import Settings, TableFile, TraceFile, WellTable, open_traces
 
 
 def load_traces(settings: TraceFile, key: str) -> Traces:

@@ -17,6 +17,7 @@ from invq.data.text import open_input, read_text
 from invq.errors import InputError
 from invq.studies import KINDS
 from invq.studies.kind import Kind
+from invq.studies.python_values import as_keys
 from invq.studies.settings import Study, input_files, suggestion
 
 Source = str | Path | Mapping[str, Any]
@@ -44,7 +45,7 @@ def read_source(source: Source) -> tuple[dict[str, Any], Path]:
     """The keys of a TOML file or a mapping, and the folder that its paths start from."""
     if isinstance(source, Mapping):
         limits.NESTING.check(_depth(dict(source)), "the study")
-        return copy.deepcopy(dict(source)), Path.cwd()
+        return {key: as_keys(x, key) for key, x in source.items()}, Path.cwd()
     path = Path(source)
     text = read_text(path, limits.STUDY_BYTES)
     try:
@@ -109,7 +110,7 @@ def set_key(keys: dict[str, Any], dotted: str, value: Any) -> None:
     if isinstance(table, dict) and step in _ALTERNATIVES.get(parent, ()):
         for other in _ALTERNATIVES[parent]:
             table.pop(other, None)
-    table[step] = copy.deepcopy(value)
+    table[step] = as_keys(value, dotted)
     if value is None:
         del table[step]
 

@@ -9,7 +9,7 @@ from invq.data.wavelets import read_wavelet
 from invq.errors import InputError
 from invq.processing.wavelets import Ricker, Sampled, TieQuality, Wavelet, as_wavelet
 from invq.results.record import read_record
-from invq.studies.quantities import Frequency, InputFile, TimeRange
+from invq.studies.quantities import Frequency, InputFile, InputPath, TimeRange
 from invq.studies.settings import Settings
 
 WAVELETS = "wavelets.csv"
@@ -23,7 +23,7 @@ class WaveletSettings(Settings):
     """The peak frequency of a Ricker wavelet, whose peak in time is one."""
     file: InputFile | None = None
     """A table of time and amplitude, or a SEG-Y file of one trace."""
-    tie: InputFile | None = None
+    tie: InputPath | None = None
     """The result folder of a well tie, which has a wavelet in data units for each angle."""
     estimate: TimeRange | None = None
     """Take the amplitude spectrum from the data in this window."""

@@ -2,11 +2,13 @@
 
 from difflib import get_close_matches
 from functools import lru_cache
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BeforeValidator
 
 from invq.data.deviation import Deviation, read_deviation
+from invq.data.in_memory import InMemory
 from invq.data.tops import Tops, read_tops
 from invq.data.wells import read_well
 from invq.errors import InputError
@@ -41,9 +43,11 @@ class LoggedWell(WellSettings):
     def logs(self) -> Logs:
         """The logs against vertical depth. Unchanged files are read only once."""
         files = [self.file, *([self.deviation.file] if self.deviation else [])]
+        if any(isinstance(file, InMemory) for file in files):
+            return vertical_logs(read_well(*self.arguments), self.survey())
         return _read_logs(
             self.model_dump_json(include=set(WellSettings.model_fields)),
-            *(file.stat().st_mtime_ns for file in files),
+            *(Path(file).stat().st_mtime_ns for file in files),
         )
 
     def survey(self) -> Deviation | None:

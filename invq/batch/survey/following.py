@@ -8,8 +8,8 @@ import numpy as np
 
 from invq.batch.survey.settings import Survey
 from invq.errors import InputError
-from invq.studies.held import holding
 from invq.studies.kind import Truth
+from invq.studies.settings import holding
 from invq.studies.study_file import kind_named
 
 Intervals = dict[str, tuple[float, float]]
@@ -47,8 +47,8 @@ def trace_tables(study: Any) -> dict[str, Any]:
 
 def load_gather(study: Any, traces: Mapping[str, Any]) -> Any:
     """The data of a study, from the kind's own `load`, with these traces for its files."""
-    with holding(traces):
-        return kind_named(study.kind).load(study)
+    tables = {key: holding(getattr(study, key), own) for key, own in traces.items()}
+    return kind_named(study.kind).load(changed(study, **tables))
 
 
 def _bed_reference(study: Any, typical: float) -> float:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from invq.data import limits
-from invq.studies.quantities import InputFile, Number, Positive
+from invq.studies.quantities import InputPath, Number, Positive
 from invq.studies.settings import Settings
 
 Count = Annotated[int, Field(ge=1, le=limits.SWEEP_RUNS.most)]
@@ -87,7 +87,7 @@ class Sampled(Settings):
 class Sweep(Settings):
     """The top level of a sweep file."""
 
-    study: InputFile | dict[str, Any]
+    study: InputPath | dict[str, Any]
     """The study file, or a table of its keys."""
     format_version: Literal[1] = 1
     """The version of the sweep format."""

@@ -16,7 +16,7 @@ from invq.studies.ava.picks import Picks, Recording
 from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy
 from invq.studies.gathers.reading import GatherFile
 from invq.studies.gathers.recording import paths, record_event
-from invq.studies.held import holding
+from invq.studies.settings import holding
 
 _DT, _SAMPLES, _TIME, _PEAK = 0.004, 128, 1.0, 30.0
 _LOWEST = 5.0
@@ -62,13 +62,12 @@ def made_picks(
     live = (own.data != 0) & ~own.dead[:, None]
     noise = _in_band(noise, own.interval, wavelet) * live
     noise *= level / _picked_level(study, key, like.recording, replace(own, data=noise))
-    with holding({key: replace(own, data=(signal + noise) * live, notes=())}):
-        return pick_gathers(study, key, settings)
+    made = replace(own, data=(signal + noise) * live, notes=())
+    return pick_gathers(study, key, holding(settings, made))
 
 
 def _opened(study: AvaStudy, key: str, settings: AmplitudeSource, traces: Traces) -> GatherFile:
-    with holding({key: traces}):
-        return GatherFile.open(key, settings, study.velocity)
+    return GatherFile.open(key, holding(settings, traces), study.velocity)
 
 
 def _wavelet(study: AvaStudy, key: str, like: Picks, dt: float) -> Wavelet:

@@ -7,7 +7,7 @@ from pydantic import Field, field_validator
 from forward.compensation import Mode
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.prior_tables import Property
-from invq.studies.quantities import InputFile, Number
+from invq.studies.quantities import InputPath, Number
 from invq.studies.settings import Settings, Study
 
 
@@ -34,7 +34,7 @@ class QSettings(Settings):
 
     q: Property | None = None
     """One Q for the whole earth, or its prior."""
-    result: InputFile | None = None
+    result: InputPath | None = None
     """The folder of a `vsp-q` or `gather-q` result, which gives layers and the posterior of Q."""
     q_scale: Property = 1.0
     """A factor on every Q, or its prior."""

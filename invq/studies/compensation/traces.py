@@ -5,8 +5,7 @@ import numpy as np
 from invq.data.trace_index import TraceIndex
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.studies.held import open_traces
-from invq.studies.settings import TraceFile
+from invq.studies.settings import TraceFile, open_traces
 
 _SAMPLED = 200
 

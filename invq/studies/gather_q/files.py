@@ -18,8 +18,7 @@ from invq.processing.reflections.events import FEWEST_TRACES
 from invq.processing.wavelets import Wavelet
 from invq.studies.gather_q.model import Picks, build_model
 from invq.studies.gather_q.settings import MOST_TRACES, GatherQStudy, GatherSettings
-from invq.studies.held import open_traces
-from invq.studies.settings import TableFile
+from invq.studies.settings import TableFile, open_traces
 
 
 @dataclass(frozen=True, eq=False)

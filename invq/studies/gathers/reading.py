@@ -19,7 +19,7 @@ from invq.processing.moveout import apply_moveout, arrival_times, stretch, undo_
 from invq.processing.velocity import Velocity
 from invq.results.wording import listing
 from invq.studies.gathers.settings import GatherSource, Overburden
-from invq.studies.held import open_traces
+from invq.studies.settings import open_traces
 
 _WIDEST = (0.0, 45.0)
 CLEARANCE = 0.02

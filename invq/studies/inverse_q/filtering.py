@@ -1,7 +1,7 @@
 """Loading traces, filtering them for each Q, and writing them under their own headers."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
@@ -10,8 +10,8 @@ import numpy as np
 from forward.compensation import Compensation
 from invq.data.memory import require_memory, size_in_words
 from invq.data.segy_copy import rewrite_traces
-from invq.data.trace_index import TraceIndex
-from invq.data.traces import Traces, list_traces
+from invq.data.trace_index import MemoryIndex, TraceIndex
+from invq.data.traces import Traces, list_traces, write_traces
 from invq.errors import InputError
 from invq.processing.inverse_q import inverse_q_filter
 from invq.results.findings import Findings
@@ -155,6 +155,9 @@ def _comparison(
 
 
 def _write(index: TraceIndex, data: np.ndarray, path: Path) -> None:
+    if isinstance(index, MemoryIndex):
+        write_traces(path, replace(index.traces, data=data))
+        return
     done = 0
 
     def following(traces: Traces) -> np.ndarray:

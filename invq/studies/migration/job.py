@@ -12,6 +12,7 @@ from forward.compensation import Compensation
 from forward.extrapolation import EarthGrid, Extrapolator, Method, padded_width
 from forward.migration import FREQUENCY_BLOCK
 from invq.data.grids import Grid
+from invq.data.in_memory import InMemory
 from invq.data.memory import require_memory, size_in_words
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
@@ -136,7 +137,7 @@ def build_job(study: MigrationStudy, inputs: Inputs) -> Job:
 
 def choose_q(study: MigrationStudy, strata: Strata | None) -> QModel:
     """The Q of the layers or of the whole earth, or else the factor on a grid of Q."""
-    stated = 1.0 if isinstance(study.model.q, Path) else study.model.q
+    stated = 1.0 if isinstance(study.model.q, Path | InMemory) else study.model.q
     return build_q_model(study, stated, study.model.q_scale, strata)
 
 

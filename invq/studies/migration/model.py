@@ -7,6 +7,7 @@ import numpy as np
 
 from forward.extrapolation import EarthGrid
 from invq.data.grids import Grid, read_grid
+from invq.data.in_memory import InMemory
 from invq.data.memory import require_memory
 from invq.data.units import unit_size
 from invq.errors import InputError
@@ -42,12 +43,12 @@ class Model:
 
 def read_grids(settings: ModelSettings, with_q: bool) -> dict[str, Grid]:
     """The grids that the model names, checked and in SI, by key."""
-    needs_q = with_q or not isinstance(settings.vp, Path)  # if only for its shape
+    needs_q = with_q or not isinstance(settings.vp, Path | InMemory)  # if only for its shape
     files = {"vp": settings.vp, "q": settings.q if needs_q else None}
     grids = {
         key: read_grid(path, settings.shape, settings.transpose)
         for key, path in files.items()
-        if isinstance(path, Path)
+        if isinstance(path, Path | InMemory)
     }
     if "vp" in grids:
         unit = unit_size(settings.units.get("vp", "m/s"), "velocity")

@@ -14,6 +14,7 @@ from pydantic import (
 )
 
 from forward.extrapolation import Method
+from invq.data.in_memory import InMemory
 from invq.studies.compensation.settings import CompensatingStudy, QSettings
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
@@ -27,10 +28,10 @@ class _Plain(Settings):
     qp: Property | None = None
 
 
-def _file_or_value(value: Any, info: ValidationInfo) -> Path | float | PriorTable:
+def _file_or_value(value: Any, info: ValidationInfo) -> Path | InMemory | float | PriorTable:
     """A string is a file unless it reads as a number, with or without a unit."""
     key, quantity = ("vp", "velocity") if info.field_name == "vp" else ("qp", None)
-    if isinstance(value, str | Path):
+    if isinstance(value, str | Path | list):
         try:
             parse(quantity, value)
         except ValueError:

@@ -11,7 +11,7 @@ from invq.errors import InputError
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.values import Values
 from invq.studies.prior_tables.base import PriorTable
-from invq.studies.quantities import InputFile
+from invq.studies.quantities import InputPath
 from invq.studies.settings import suggestion
 from priors.distributions import Bounds, check_bounds
 from priors.trends import MAX_VS_OVER_VP
@@ -20,7 +20,7 @@ _TRIALS = 2**14
 
 
 class ResultTable(PriorTable):
-    result: InputFile
+    result: InputPath
     """A result folder. Properties that name the same folder keep their correlations."""
     name: str | None = None
     """The quantity in that result, if it is not called as it is here."""
