@@ -1,30 +1,41 @@
-"""Logs as a layered earth: vertical, without gaps, and averaged into blocks."""
+"""A well as a layered earth: on one vertical datum, without gaps, and averaged into blocks."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from invq.arrays import Array, Mask
-from invq.data.deviation import Deviation
+from invq.data.checkshots import CheckShots
+from invq.data.tops import Tops
 from invq.data.wells import Well
 from invq.errors import InputError
+from invq.processing.time_depth import TimeDepth, calibrate
+from invq.processing.well_path import WellPath
+from invq.wording import listing
 from priors import Gardner, mudrock
 from priors.fitting import fit_gardner, fit_vs
 
+Marker = float | str
+"""A measured depth, or the name of a top."""
+
+_Table = TypeVar("_Table", Tops, CheckShots)
 _FEWEST_SAMPLES = 10
 _LONGEST_BRIDGE = 2.0
-"""Metres. A shorter gap in a log is bridged by a straight line, and not worth a mention."""
+"""Metres. A shorter break in a log is bridged by a straight line, and does not count as a gap."""
 
 
 @dataclass(frozen=True, eq=False)
 class Logs:
-    """Samples at measured depths `md` and vertical depths `depth`, both rising.
+    """A well's samples at measured depths `md` and vertical depths `depth`, both rising.
 
+    Vertical depths are below the kelly bushing of `path`; so are those of `tops` and `checkshots`.
     `rocks` is (Vp Vs density, sample), complete. `filled`, of the same shape, marks the values
-    that were not logged. `curves` are all the file's curves at these samples.
+    that lie in gaps. `curves` are all the file's curves at these samples.
     """
 
     md: Array
@@ -34,10 +45,23 @@ class Logs:
     curves: Mapping[str, Array]
     source: str
     notes: tuple[str, ...] = ()
+    path: WellPath = field(default_factory=WellPath)
+    tops: Tops | None = None
+    checkshots: CheckShots | None = None
+
+    @property
+    def logged(self) -> Array:
+        """`rocks`, with NaN in the gaps."""
+        return np.where(self.filled, np.nan, self.rocks)
+
+    @property
+    def extent(self) -> str:
+        """Where the sonic runs, for messages."""
+        return f"{self.source} has a sonic from {self.md[0]:.0f} to {self.md[-1]:.0f} m"
 
     def vertical(self, md: ArrayLike) -> Array:
-        """The vertical depth of measured depths within the logs."""
-        return np.interp(np.asarray(md, dtype=float), self.md, self.depth)
+        """The vertical depth of measured depths."""
+        return self.path.vertical(md)
 
     def _integral(self, values: Array) -> Array:
         return np.append(0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(self.depth)))
@@ -46,6 +70,37 @@ class Logs:
     def time(self) -> Array:
         """The sonic's two-way vertical time from the first sample to each."""
         return self._integral(2 / self.rocks[0])
+
+    @cached_property
+    def time_depth(self) -> TimeDepth:
+        """The seismic two-way time of each sample: the sonic's, corrected to the check shots."""
+        if (shots := self.checkshots) is None:
+            raise InputError(f"{self.source} has no times: give well.checkshots or well.anchor")
+        if not np.any((shots.depth >= self.depth[0]) & (shots.depth <= self.depth[-1])):
+            first, last = self.path.measured(shots.depth[[0, -1]])
+            raise InputError(
+                f"well.checkshots: the logs miss them all. They run from {first:.0f} to "
+                f"{last:.0f} m, and {self.extent}. Check well.deviation, or give well.anchor"
+            )
+        return calibrate(self.depth, self.time, shots.depth, 2 * shots.time)
+
+    def cover(self, top: float, base: float) -> float:
+        """The share of an interval of vertical depth that has a sonic, outside its gaps."""
+        ends = np.interp([top, base], self.depth, self._integral(1.0 - self.filled[0]))
+        return float((ends[1] - ends[0]) / (base - top))
+
+    def interval(self, markers: tuple[Marker, Marker], key: str) -> tuple[float, float]:
+        """The vertical depths of an interval that the sonic covers. `key` names it in messages."""
+        top, base = marked_interval(markers, self.path, self.tops, key)
+        missed = f"{key}: the logs miss {_named(markers[0])} to {_named(markers[1])}."
+        if top < self.depth[0] - 1e-6 or base > self.depth[-1] + 1e-6:
+            raise InputError(f"{missed} {self.extent} measured depth")
+        if (missing := 1 - self.cover(top, base)) > 0.5:
+            raise InputError(
+                f"{missed} {self.source} has a gap in its sonic over {missing:.0%} of it. Choose "
+                "other depths, or another well"
+            )
+        return top, base
 
     def mean(self, values: Array, edges: Array) -> Array:
         """The mean of a log between each pair of neighbouring vertical depths."""
@@ -65,11 +120,21 @@ class Logs:
         return np.interp(times, self.time, self.depth)
 
 
-def vertical_logs(well: Well, deviation: Deviation | None = None) -> Logs:
-    """The part of a well that has a sonic and goes down. Trends on Vp fill the other logs' gaps."""
-    depth = well.depth
-    if deviation is not None and well.reference == "md":
-        depth = deviation.vertical_depth(well.depth)
+def vertical_logs(
+    well: Well,
+    path: WellPath | None = None,
+    tops: Tops | None = None,
+    checkshots: CheckShots | None = None,
+) -> Logs:
+    """The part of a well that has a sonic and goes down, with all its depths on one datum.
+
+    A straight line fills the sonic's gaps, and trends on Vp fill those of the other logs. Rows
+    that a file leaves out make a gap just as null values do.
+    """
+    others = (table.reference for table in (tops, checkshots) if table is not None)
+    path = (path or WellPath()).for_logs(well.reference, *others)
+    depth = path.vertical(well.depth, well.reference, well.source)
+    md = path.measured(well.depth, well.reference, well.source)
     descending = np.append(True, depth[1:] > np.maximum.accumulate(depth)[:-1] + 1e-6)
     sonic = np.flatnonzero(np.isfinite(well.vp) & descending)
     if len(sonic) < _FEWEST_SAMPLES:
@@ -77,14 +142,84 @@ def vertical_logs(well: Well, deviation: Deviation | None = None) -> Logs:
             f"{well.source} has no sonic log to speak of. Name its curve beside `file`, "
             'as in curves = { vp = "DT" }'
         )
+    if np.isnan(md[sonic[-1]]):
+        raise InputError(f"{well.source} goes deeper than the well's path. Check well.deviation")
     rows = sonic[0] + np.flatnonzero(descending[sonic[0] : sonic[-1] + 1])
-    depth, raw_vp = depth[rows], well.vp[rows]
-    vp = _bridged(depth, raw_vp, np.inf)
-    vs, rho = (_bridged(depth, log[rows], _LONGEST_BRIDGE) for log in (well.vs, well.rho))
-    rocks = np.array([vp, _filled_vs(vp, vs), _filled_density(vp, rho)])
-    curves = {name: curve[rows] for name, curve in well.curves.items()}
-    filled = np.isnan([_bridged(depth, raw_vp, _LONGEST_BRIDGE), vs, rho])
-    return Logs(well.depth[rows], depth, rocks, filled, curves, well.source, well.notes)
+    notes = well.notes
+    if (
+        path.deviation is None
+        and checkshots
+        and (checkshots.reference == "md") != (well.reference == "md")
+    ):
+        vertical = "logs" if checkshots.reference == "md" else "check shots"
+        notes += (
+            f"The {vertical} are against vertical depth, and with no well.deviation the well was "
+            "taken as vertical. If it is not, the logs are misplaced in time.",
+        )
+    own, depth = depth[rows], _with_skipped(depth[rows])
+
+    def spread(log: Array) -> Array:
+        values = np.full(len(depth), np.nan)
+        values[np.searchsorted(depth, own)] = log[rows]
+        return values
+
+    sonic_log = spread(well.vp)
+    vp = np.interp(depth, depth[np.isfinite(sonic_log)], sonic_log[np.isfinite(sonic_log)])
+    bridged = np.array([_bridged(depth, spread(log)) for log in (well.vp, well.vs, well.rho)])
+    return Logs(
+        np.interp(depth, own, md[rows]),
+        depth,
+        np.array([vp, _filled_vs(vp, bridged[1]), _filled_density(vp, bridged[2])]),
+        np.isnan(bridged),
+        {name: spread(curve) for name, curve in well.curves.items()},
+        well.source,
+        notes,
+        path,
+        tops and on_datum(tops, path),
+        checkshots and on_datum(checkshots, path),
+    )
+
+
+def on_datum(table: _Table, path: WellPath) -> _Table:
+    """Tops or check shots at their vertical depths below the kelly bushing."""
+    depth = path.vertical(table.depth, table.reference, table.source)
+    return replace(table, depth=depth, reference="tvd")
+
+
+def marked_interval(
+    markers: tuple[Marker, Marker], path: WellPath, tops: Tops | None, key: str
+) -> tuple[float, float]:
+    """The vertical depths of a top and a base, each a measured depth or one of the `tops`."""
+    top, base = (
+        _top_depth(x, tops and on_datum(tops, path), key)
+        if isinstance(x, str)
+        else float(path.vertical(x))
+        for x in markers
+    )
+    if top >= base:
+        first, last = map(_named, markers)
+        raise InputError(f"{key}: {first} does not lie above {last}. Give the top first")
+    return top, base
+
+
+def _named(marker: Marker) -> str:
+    return repr(marker) if isinstance(marker, str) else f"{marker:g} m"
+
+
+def _top_depth(name: str, tops: Tops | None, key: str) -> float:
+    if tops is None:
+        raise InputError(f"{key}: {name!r} is not a depth. If it is a top, give well.tops")
+    folded = [own.casefold() for own in tops.names]
+    depths = {z for own, z in zip(folded, tops.depth, strict=True) if own == name.casefold()}
+    if len(depths) == 1:
+        return float(depths.pop())
+    if depths:
+        problem = f"has {len(depths)} tops called {name!r}. Give the depth"
+    elif close := get_close_matches(name.casefold(), folded, n=1):
+        problem = f"has no top {name!r}. Did you mean {tops.names[folded.index(close[0])]!r}?"
+    else:
+        problem = f"has no top {name!r}. It has {listing(dict.fromkeys(tops.names))}."
+    raise InputError(f"{key}: {tops.source} {problem}")
 
 
 def gaps(logs: Logs, top: float, base: float) -> list[str]:
@@ -99,14 +234,30 @@ def gaps(logs: Logs, top: float, base: float) -> list[str]:
     ]
 
 
-def _bridged(depth: Array, log: Array, longest: float) -> Array:
+def _is_gap(steps: Array) -> Mask:
+    """Which steps between a log's samples are too long to bridge, and far above its usual step."""
+    return np.asarray(steps > max(_LONGEST_BRIDGE, 3 * np.quantile(steps, 0.75, method="lower")))
+
+
+def _with_skipped(depth: Array) -> Array:
+    """Rising depths, with samples put in where a file has left rows out."""
+    steps = np.diff(depth)
+    added = [
+        np.linspace(depth[i], depth[i + 1], int(2 * steps[i]) + 1)[1:-1]
+        for i in np.flatnonzero(_is_gap(steps))
+    ]
+    return np.sort(np.concatenate([depth, *added]))
+
+
+def _bridged(depth: Array, log: Array) -> Array:
+    """A log with straight lines across its short breaks, and NaN in its gaps."""
     known = np.isfinite(log)
     if known.sum() < 2:
         return log
     after = np.clip(np.searchsorted(depth[known], depth), 1, known.sum() - 1)
-    short = np.diff(depth[known])[after - 1] <= longest
+    gap = _is_gap(np.diff(depth[known]))[after - 1]
     line = np.interp(depth, depth[known], log[known], np.nan, np.nan)
-    return np.where(known | short, line, np.nan)
+    return np.where(known | ~gap, line, np.nan)
 
 
 def _filled_vs(vp: Array, vs: Array) -> Array:

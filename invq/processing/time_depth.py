@@ -5,13 +5,14 @@ from dataclasses import dataclass
 import numpy as np
 
 from invq.arrays import Array
-from invq.processing.logs import Logs
 
 _KNOT_SPACING = 100.0
 """Metres. A correction that bent more often would put the shots' errors into the velocities."""
 _SHOT_ERROR = 0.002
+"""Seconds, two-way. Our choice: a first break is picked to about a millisecond, one way."""
 _DRIFT = 0.05
-"""How far a sonic's times may be from seismic ones, as a share, before any check shot is seen."""
+"""How far a sonic's times may be from seismic ones, as a share, before any check shot is seen.
+Our choice: dispersion at a Q of 40 makes a 10 kHz sonic about this much faster than 30 Hz waves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,25 +30,26 @@ class TimeDepth:
     shot_drift: Array
 
 
-def calibrate(logs: Logs, depth: Array, time: Array) -> TimeDepth:
+def calibrate(log_depth: Array, sonic_time: Array, depth: Array, time: Array) -> TimeDepth:
     """Fit a piecewise-linear drift to shots at vertical `depth` (m) and two-way `time` (s).
 
-    At least one shot must lie within the logs. Beyond the shots, the sonic's own times hold.
+    `sonic_time` is two-way, at `log_depth`. At least one shot must lie within the logs. Beyond the
+    shots, the sonic's own times hold.
     """
-    inside = (depth >= logs.depth[0]) & (depth <= logs.depth[-1])
+    inside = (depth >= log_depth[0]) & (depth <= log_depth[-1])
     depth = depth[inside]
-    misfit = time[inside] - np.interp(depth, logs.depth, logs.time)
-    knots = np.linspace(logs.depth[0], logs.depth[-1], int(np.ptp(logs.depth) / _KNOT_SPACING) + 2)
-    steps = _DRIFT * np.diff(np.interp(knots, logs.depth, logs.time))
+    misfit = time[inside] - np.interp(depth, log_depth, sonic_time)
+    knots = np.linspace(log_depth[0], log_depth[-1], int(np.ptp(log_depth) / _KNOT_SPACING) + 2)
+    steps = _DRIFT * np.diff(np.interp(knots, log_depth, sonic_time))
 
     def design(z: Array) -> Array:
         ramps = np.clip((z[:, None] - knots[:-1]) / np.diff(knots), 0, 1) * steps
         return np.column_stack([np.ones(len(z)), ramps])
 
-    shots, samples = design(depth) / _SHOT_ERROR, design(logs.depth)
+    shots, samples = design(depth) / _SHOT_ERROR, design(log_depth)
     covariance = np.linalg.inv(shots.T @ shots + np.diag(np.append(0, np.ones(len(steps)))))
     correction = samples @ covariance @ shots.T @ misfit / _SHOT_ERROR
     error = np.sqrt(np.sum(samples @ covariance * samples, axis=1))
     start = correction[0]
-    corrected = np.maximum.accumulate(logs.time + correction)
+    corrected = np.maximum.accumulate(sonic_time + correction)
     return TimeDepth(corrected, error, correction - start, depth, misfit - start)

@@ -22,7 +22,7 @@ from invq.studies.kind import Context, Kind, Task
 from invq.studies.quantities import Frequency, Length, LengthRange
 from invq.studies.settings import Study, WellTable
 from invq.studies.vsp_q.geometry import vertical_depths
-from invq.studies.vsp_q.settings import VspWell
+from invq.studies.wells import WellSettings
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -42,7 +42,7 @@ class CheckShotSettings(WellTable):
 class DriftStudy(Study):
     """Q from the drift between a sonic log and check shots."""
 
-    well: VspWell
+    well: WellSettings
     checkshots: CheckShotSettings
 
 

@@ -10,7 +10,7 @@ from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.studies.quantities import InputFile, Number, Positive, Velocity
-from invq.studies.settings import Settings, TableFile, TraceFile, WellTable, open_traces
+from invq.studies.settings import Settings, TraceFile, open_traces
 
 
 def load_traces(settings: TraceFile, key: str) -> Traces:
@@ -28,13 +28,6 @@ def header_angles(traces: Traces, word: str | int, key: str) -> Array:
             "another word, or for offsets leave the key out and give [velocity]"
         )
     return angles
-
-
-class WellSettings(WellTable):
-    """Logs that give the fine layering."""
-
-    deviation: TableFile | None = None
-    """A survey of measured depth, inclination and azimuth. Without one the well is vertical."""
 
 
 class VelocitySettings(Settings):

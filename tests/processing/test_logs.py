@@ -35,7 +35,7 @@ def test_a_missing_shear_log_follows_the_trend_of_the_rest():
 def test_check_shots_correct_a_fast_sonic_without_following_their_own_errors():
     shots = np.arange(1010.0, 3000.0, 15)
     times = 0.9 + 2 * (shots - 1000) / 2900 + np.random.default_rng(0).normal(0, 0.002, shots.size)
-    found = calibrate(logs_of(np.full(DEPTH.size, 3000.0)), shots, times)
+    found = calibrate(DEPTH, 2 * (DEPTH - 1000) / 3000, shots, times)
     misfit = found.time - (0.9 + 2 * (DEPTH - 1000) / 2900)
     assert np.std(misfit) < 0.001
     assert np.mean(np.abs(misfit) < 2 * found.error) > 0.85

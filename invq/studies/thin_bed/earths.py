@@ -10,7 +10,7 @@ from invq.processing.layering import Layering
 from invq.processing.logs import Logs
 from invq.studies.layers import build_earth
 from invq.studies.thin_bed.settings import BedLayer, ThinBedStudy
-from invq.studies.wells import LoggedWell
+from invq.studies.wells import WellSettings
 from priors import Earth, JointLogNormal
 
 Interval = tuple[Logs, float, float]
@@ -61,7 +61,7 @@ def replaced(study: ThinBedStudy) -> list[Interval]:
             raise InputError(f"{key} needs logs: add [well], with their `file`")
         if layer.top is not None:
             raise InputError(f"layers.{layer.name}.top: `replaces` places this layer. Remove it")
-        intervals.append((study.well.logs(), *study.well.interval(layer.replaces, key)))
+        intervals.append((study.well.logs(), *study.well.logs().interval(layer.replaces, key)))
     for (above, upper), (below, lower) in pairwise(zip(study.layers, intervals, strict=True)):
         if lower[1] < upper[2] - 1e-6:
             raise InputError(
@@ -79,16 +79,20 @@ def _following(layer: BedLayer, interval: Interval) -> BedLayer:
     return layer.following(prior, base - top)
 
 
-def logged_interval(study: ThinBedStudy, layer: BedLayer) -> tuple[LoggedWell, float, float] | None:
+def logged_interval(
+    study: ThinBedStudy, layer: BedLayer
+) -> tuple[WellSettings, float, float] | None:
     """The well and the vertical depths that a layer replaces, or takes its prior from."""
     if layer.replaces and study.well:
-        return study.well, *study.well.interval(layer.replaces, f"layers.{layer.name}.replaces")
+        return study.well, *study.well.logs().interval(
+            layer.replaces, f"layers.{layer.name}.replaces"
+        )
     if layer.well is None:
         return None
     well = study.well
     if well is None or well.file != layer.well.file:
-        shared = set(LoggedWell.model_fields) & set(type(layer.well).model_fields)
-        well = LoggedWell(**layer.well.model_dump(include=shared))
+        shared = set(WellSettings.model_fields) & set(type(layer.well).model_fields)
+        well = WellSettings(**layer.well.model_dump(include=shared))
     top, base = well.logs().vertical(layer.well.depths)
     return well, top, base
 

@@ -76,10 +76,10 @@ def with_pay(study: ThinBedStudy, earth: Earth) -> Callable[[Inversion], Inversi
     for layer in study.layers[study.beds]:
         if (interval := logged_interval(study, layer)) is None:
             continue
-        (well, top, base), logs = interval, interval[0].logs()
+        (_, top, base), logs = interval, interval[0].logs()
         span = max(2 * top - base, logs.depth[0]), min(2 * base - top, logs.depth[-1])
         if study.pay.depths:
-            span = well.interval(study.pay.depths, "pay.depths")
+            span = logs.interval(study.pay.depths, "pay.depths")
         net, porosity = _net_rock(logs, study.pay)
         if not base > top or np.isnan(net[(logs.depth >= top) & (logs.depth <= base)]).all():
             raise InputError(f"pay: its curves miss the interval of {layer.name} in {logs.source}")

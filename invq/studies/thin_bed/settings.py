@@ -21,7 +21,7 @@ from invq.studies.quantities import (
 from invq.studies.settings import InversionStudy, Settings, Synthetic, TraceFile
 from invq.studies.sources import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
-from invq.studies.wells import LoggedWell, Marker
+from invq.studies.wells import Marker, WellSettings
 from priors import JointLogNormal
 
 Share = Annotated[Number, Field(ge=0, le=1)]
@@ -152,7 +152,7 @@ class ThinBedStudy(InversionStudy):
     amplitude spectra, which `amplitude` chooses between the first two of them. `rice` is exact for
     independent noise on a model that is right. `correlated` allows for error of the model too.
     `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
-    well: LoggedWell | None = None
+    well: WellSettings | None = None
     layers: Annotated[list[BedLayer], Field(min_length=1)]
     errors: Errors | None = None
     pay: Pay | None = None

@@ -10,7 +10,6 @@ from invq.studies.prior_tables import LogUniformTable, Property
 from invq.studies.quantities import (
     Angle,
     Band,
-    Frequency,
     InputFile,
     Length,
     LengthRange,
@@ -27,7 +26,7 @@ from invq.studies.settings import (
     TableFile,
     TraceFile,
 )
-from invq.studies.sources import WellSettings
+from invq.studies.wells import WellSettings
 
 
 class VspSettings(TraceFile):
@@ -73,13 +72,6 @@ class VspSettings(TraceFile):
         if (self.datum is None) != (self.correction_velocity is None):
             raise ValueError("give datum and correction_velocity together")
         return self
-
-
-class VspWell(WellSettings):
-    """Logs that give the fine layering. With them, Q is intrinsic."""
-
-    sonic_frequency: Frequency = 10_000.0
-    """The frequency at which the sonic log was recorded."""
 
 
 class VspLayer(Layer):
@@ -153,7 +145,7 @@ class VspStudy(InversionStudy):
     window: TimeRange | None = None
     """Start and end, in seconds from each level's peak. By default, -2 to 3 dominant periods."""
     vsp: VspSettings = Field(default_factory=VspSettings)
-    well: VspWell | None = None
+    well: WellSettings | None = None
     layers: tuple[VspLayer, ...] = ()
     zones: ZoneSettings | None = None
     attenuation: AttenuationSettings = Field(default_factory=AttenuationSettings)

@@ -54,7 +54,7 @@ def prepare(study: WellTieStudy, data: TieData) -> Task:
             f"wavelets long, and {_WAVELETS_IN_WINDOW} is the least that fixes one well. A wavelet "
             "can then fit by chance. Lengthen pp.window if the logs allow."
         )
-    target = study.well.interval(study.tie.target, "tie.target") if study.tie.target else None
+    target = data.logs.interval(study.tie.target, "tie.target") if study.tie.target else None
     plan = [
         f"{len(data.angles)} traces at {data.angles[0]:.3g} to {data.angles[-1]:.3g} degrees, in "
         f"{len(angle_groups(study, data.angles))} ranges, tied over {start:g} to {end:g} s.",

@@ -3,12 +3,12 @@
 from itertools import pairwise
 from typing import Annotated
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import Field, field_validator
 
-from invq.studies.quantities import AngleRange, Length, Positive, Time, TimeRange
-from invq.studies.settings import Settings, Study, TraceFile, WellTable
+from invq.studies.quantities import AngleRange, Positive, Time, TimeRange
+from invq.studies.settings import Settings, Study, TraceFile
 from invq.studies.sources import VelocitySettings
-from invq.studies.wells import LoggedWell, Marker
+from invq.studies.wells import Marker, WellSettings
 
 
 class GatherAtWell(TraceFile):
@@ -20,21 +20,6 @@ class GatherAtWell(TraceFile):
     """The header word that holds the angle, in degrees. Without it, angles come from offsets."""
     angle_range: AngleRange | None = None
     """Use only these angles."""
-
-
-class TimedWell(LoggedWell):
-    """Logs, with what places them in time. Give `checkshots` or `anchor`."""
-
-    checkshots: WellTable | None = None
-    """Vertical travel times, to which the sonic is corrected."""
-    anchor: tuple[Length, Time] | None = None
-    """A measured depth and roughly its two-way time, from which the sonic is integrated."""
-
-    @model_validator(mode="after")
-    def _timed_once(self) -> "TimedWell":
-        if (self.checkshots is None) == (self.anchor is None):
-            raise ValueError("give exactly one of checkshots and anchor")
-        return self
 
 
 class TieSettings(Settings):
@@ -61,6 +46,13 @@ class WellTieStudy(Study):
     """Logs against the seismic data at the well."""
 
     pp: GatherAtWell
-    well: TimedWell
+    well: WellSettings
     velocity: VelocitySettings | None = None
     tie: TieSettings = TieSettings()
+
+    @field_validator("well")
+    @classmethod
+    def _timed(cls, well: WellSettings) -> WellSettings:
+        if well.checkshots is None and well.anchor is None:
+            raise ValueError("give exactly one of checkshots and anchor")
+        return well
