@@ -1,11 +1,16 @@
 """The built-in physics: an earth and arrays in, an `Observation` out."""
 
+from typing import TYPE_CHECKING
+
 from invq import _lazy
 
-__all__: list[str] = []
+if TYPE_CHECKING:
+    from invq.models.reflections.observation import gather_q
+
+__all__ = ["gather_q"]
 
 # Each model is imported when it is first used, so that a study loads only its own.
-_HOMES: dict[str, str] = {}
+_HOMES = {"reflections.observation": "gather_q"}
 
 
 def __getattr__(name: str) -> object:

@@ -103,8 +103,8 @@ def _move_picks(study: Any, time: float, ps_time: float, reference: float) -> An
 
 
 def _reflection_times(study: Any) -> np.ndarray:
-    from invq.studies.gather_q.files import read_picks
-    from invq.studies.gather_q.model import build_model
+    from invq.studies.gather_q.earth import build_model
+    from invq.studies.gather_q.steps import read_picks
 
     picks = study.velocity and read_picks(study.velocity)
     return build_model(study, picks).centre.stacking("pp")[0]
@@ -138,7 +138,7 @@ def _stretch_layers(study: Any, time: float, ps_time: float, reference: float) -
 
 
 def _depth_intervals(study: Any, data: Any, time: float, medians: Truth) -> Intervals:
-    from invq.studies.gather_q.model import build_model
+    from invq.studies.gather_q.earth import build_model
 
     model = build_model(study, data.picks)
     depths = np.r_[0, np.cumsum(model.centre.thickness)].tolist()

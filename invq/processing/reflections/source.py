@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,12 +20,15 @@ class Source:
     """A source spectrum.
 
     Attributes:
+        origin: How it is known.
         spectrum: Its values at any frequencies in Hz; the scale does not matter.
         errors: The sizes, in nepers, that a smooth error in it may have. The first is assumed
-            unless the data clearly prefer another.
+            unless the data clearly prefer another. The lists are our choice: they run from none
+            for a given source, or 2% for an autocorrelation's scatter, up to any shape at all.
         legs: If it was measured on a reflection, the times that wave spent in each layer.
     """
 
+    origin: Literal["given", "measured", "unknown"]
     spectrum: Callable[[Array], ArrayLike]
     errors: tuple[float, ...]
     legs: Array | float = 0.0
@@ -32,17 +36,17 @@ class Source:
     @classmethod
     def given(cls, spectrum: Callable[[Array], ArrayLike]) -> "Source":
         """A source that is trusted as long as the data agree with it."""
-        return cls(spectrum, (1e-7, *np.geomspace(1e-3, 3, 12)))
+        return cls("given", spectrum, (1e-7, *np.geomspace(1e-3, 3, 12)))
 
     @classmethod
     def measured(cls, spectrum: Callable[[Array], ArrayLike], legs: Array) -> "Source":
         """A source taken from the data, which has already been through `legs`."""
-        return cls(spectrum, tuple(np.geomspace(0.02, 3, 9)), legs)
+        return cls("measured", spectrum, tuple(np.geomspace(0.02, 3, 9)), legs)
 
     @classmethod
     def unknown(cls, period: float) -> "Source":
         """Any smooth spectrum; the search starts from a broad one of this dominant period (s)."""
-        return cls(lambda f: (f * period) ** 2 * np.exp(-2 * f * period), (10.0,))
+        return cls("unknown", lambda f: (f * period) ** 2 * np.exp(-2 * f * period), (10.0,))
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field, field_validator, model_validator
 
+from invq.models.reflections.measurement import MOST_TRACES
 from invq.processing.reflections.events import FEWEST_TRACES
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
@@ -12,7 +13,6 @@ from invq.studies.quantities import Band, Length, LengthRange, Number, Positive,
 from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile
 from invq.studies.wavelet import WaveletSettings
 
-MOST_TRACES = 3000
 VpVs = Annotated[Number, Field(gt=1.15)]
 
 
@@ -69,7 +69,7 @@ class SyntheticGathers(Synthetic):
     duration: Annotated[Time, Positive] | None = None
     """The length of the record. By default it ends half a second after the last event."""
     noise: Annotated[Number, Field(ge=0)] = 0.001
-    """The deviation of the white noise, as a share of the peak."""
+    """The standard deviation of the white noise, as a share of the peak."""
     peak: Literal["gather", "weakest-event"] = "gather"
     """Whose peak that is. Deep events are often a hundred times weaker than the first."""
     dispersion: bool = True

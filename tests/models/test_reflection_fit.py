@@ -6,10 +6,10 @@ from scipy.stats import multivariate_normal
 
 from forward.attenuation import Attenuation
 from forward.gathers import leg_times
+from invq.inference.noise.mixed_model import Block, Quadratic, solve
+from invq.models.reflections.joint_fit import fit_events
 from invq.processing.gather import Gather
 from invq.processing.reflections.events import Reason
-from invq.processing.reflections.joint_fit import fit_events
-from invq.processing.reflections.mixed_model import Block, Quadratic, solve
 from invq.processing.reflections.source import Source
 from invq.processing.reflections.windowing import window_events
 from tests.processing.reflection_data import OFFSETS, QP, QS, VP, VS, H, gather, ricker
@@ -132,8 +132,8 @@ def test_mixed_model_evidence_is_that_of_the_dense_normal():
     data = shared @ [1, -2] + colour @ rng.normal(0, 0.2, 5) + 2 * rng.normal(size=60)
     prior = Quadratic.normal(np.zeros(2), np.full(2, 3.0))
     found = solve([Block(data, shared, colour)], [prior])
-    covariance = 9 * shared @ shared.T + found.colours[0] ** 2 * colour @ colour.T
+    covariance = 9 * shared @ shared.T + found.sizes[0] ** 2 * colour @ colour.T
     dense = multivariate_normal(cov=covariance + found.variances[0] * np.eye(60)).logpdf(data)
     assert (found.likelihood + prior).evidence() == pytest.approx(dense)
-    assert 0.08 < found.colours[0] < 0.5
+    assert 0.08 < found.sizes[0] < 0.5
     assert 2.5 < found.variances[0] < 5.5

@@ -16,10 +16,10 @@ import numpy as np
 from forward.attenuation import Attenuation
 from forward.gathers import path_filter
 from invq.arrays import Array, Complex
+from invq.inference.noise.mixed_model import Block, Quadratic, Solution, solve
+from invq.models.reflections.losses import EventFit, JointFit, law_loss
 from invq.processing.gather import Gather
 from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
-from invq.processing.reflections.losses import EventFit, JointFit, law_loss
-from invq.processing.reflections.mixed_model import Block, Quadratic, Solution, solve
 from invq.processing.reflections.pulses import Pulses
 from invq.processing.reflections.shapes import TERMS, Shapes, fine_shapes, rough_shapes
 from invq.processing.reflections.source import CURVES, Source, smooth_curves
@@ -120,7 +120,7 @@ class _Search:
             swings += self.moved > before
             if swings > 1:  # Two choices of errors each lead to the other, so allow for both.
                 self.errors = self.errors[self.solution.prior :]
-                self.least_colours = self.solution.colours
+                self.least_colours = self.solution.sizes
             # Overlapping pulses feed back on each other, which shorter steps calm.
             share = 0.5 if self.moved > 0.5 * before else share
             if self.moved < tolerance or self._single() != self.single:
@@ -257,7 +257,7 @@ class _Search:
                     event=event,
                     t_star=event.legs @ losses + extra - (event.legs - self.source.legs) @ step,
                     t_star_sd=sd,
-                    colour=float(self.solution.colours[n]),
+                    colour=float(self.solution.sizes[n]),
                     single=n in self.single,
                     delays=event.centres + delays.get(n, 0) - event.legs.sum(axis=1),
                     seen=np.sqrt(seen),

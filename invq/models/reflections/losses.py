@@ -7,8 +7,8 @@ from numpy.typing import ArrayLike
 
 from forward.attenuation import Attenuation
 from invq.arrays import Array
+from invq.inference.noise.mixed_model import Quadratic
 from invq.processing.reflections.events import Event, Omission
-from invq.processing.reflections.mixed_model import Quadratic
 
 
 @dataclass(frozen=True)

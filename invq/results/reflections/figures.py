@@ -8,19 +8,27 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from invq.arrays import Array
+from invq.inference.problem import Problem
+from invq.models.reflections.measurement import Measurement
+from invq.models.reflections.rays import RayModel
 from invq.processing.gather import Gather
 from invq.processing.reflections.published import Estimates
 from invq.results import style
 from invq.results.fit import Fit
-from invq.studies.gather_q.measurement import Measurement
-from invq.studies.gather_q.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
+_TITLES = {"qp": "Qp", "qs": "Qs", "qps": "Qps", "qp_qs": "Qp/Qs"}
 
-def layer_draws(model: Model, fit: Fit, key: str) -> Array:
+
+def q_titles(model: RayModel) -> dict[str, str]:
+    """The kinds of Q that the gathers measure, each with its title."""
+    return _TITLES if model.converted else {"qp": "Qp"}
+
+
+def layer_draws(model: RayModel, fit: Fit, key: str) -> Array:
     """A property's draws ``(draw, layer)``, known or not; after annealing, its best fit."""
     return model.column(key, fit.draws if fit.estimate.sampled else fit.best)
 
@@ -30,12 +38,11 @@ def profiles(measured: Measurement, fit: Fit, published: Estimates) -> Figure:
     from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
     model = measured.model
-    titles = {"qp": "Qp", "qs": "Qs", "qps": "Qps", "qp_qs": "Qp/Qs"}
-    keys = list(titles) if model.converted else ["qp"]
-    figure, (row,) = style.panels(1, len(keys), 4.2, sharey=True)
+    titles = q_titles(model)
+    figure, (row,) = style.panels(1, len(titles), 4.2, sharey=True)
     edges = np.r_[0, np.cumsum(model.centre.thickness)]
     depths, middles = np.repeat(edges, 2)[1:-1], (edges[1:] + edges[:-1]) / 2
-    for axes, key in zip(row, keys, strict=True):
+    for axes, key in zip(row, titles, strict=True):
         draws = np.minimum(layer_draws(model, fit, key), 1e5)
         low, middle, high = np.repeat(np.quantile(draws, [0.05, 0.5, 0.95], axis=0), 2, axis=1)
         axes.fill_betweenx(depths, low, high, color=style.POSTERIOR, alpha=0.3, linewidth=0)
@@ -55,27 +62,24 @@ def profiles(measured: Measurement, fit: Fit, published: Estimates) -> Figure:
 
 def windows(measured: Measurement) -> Figure:
     """The gathers, with the model's times and the windows."""
-    figure, (row,) = style.panels(1, len(measured.data.gathers), 6.0)
+    figure, (row,) = style.panels(1, len(measured.gathers), 6.0)
     _windows(row, measured)
     return figure
 
 
-def preview(measured: Measurement) -> Figure:
+def preview(measured: Measurement, problem: Problem) -> Figure:
     """The windows, and under them each one's t* against the prior's predictions."""
-    waves = list(measured.data.gathers)
+    waves = list(measured.gathers)
     figure, (above, below) = style.panels(2, len(waves), 4.2, height_ratios=(2, 1))
     _windows(above, measured)
-    drawn = measured.model.earth.sample(np.random.default_rng(0), 200)
-    ends = np.cumsum([event.traces.size for event in measured.events])[:-1]
-    t_stars = (np.split(1e3 * x, ends, axis=-1) for x in (measured.t_star, measured.predict(drawn)))
+    drawn = problem.prior.sample(np.random.default_rng(0), 200)
+    t_stars = (measured.by_event(1e3 * x) for x in (measured.t_star, measured.predict(drawn)))
     for event, t_star, predicted in zip(measured.events, *t_stars, strict=True):
-        axes, colour = (
-            below[waves.index(event.wave)],
-            style.PALETTE[event.layer % len(style.PALETTE)],
-        )
+        axes = below[waves.index(event.wave)]
+        colour = style.PALETTE[event.layer % len(style.PALETTE)]
         style.band(axes, event.offsets, predicted, style.PRIOR)
         axes.plot(event.offsets, t_star, ".", color=colour, markersize=3, zorder=3)
-    label = f"t*{' less its mean' * measured.floating} (ms)"
+    label = f"t*{' less its mean' * measured.relative} (ms)"
     for axes in below:
         axes.set(
             title="Observed (dots) and the prior's predictions", xlabel="Offset (m)", ylabel=label
@@ -84,7 +88,7 @@ def preview(measured: Measurement) -> Figure:
 
 
 def _windows(row: Sequence[Axes], measured: Measurement) -> None:
-    for axes, (wave, gather) in zip(row, measured.data.gathers.items(), strict=True):
+    for axes, (wave, gather) in zip(row, measured.gathers.items(), strict=True):
         arrivals = measured.model.centre.legs(wave, gather.offsets).sum(axis=-1)
         _balanced(axes, gather)
         lines = axes.plot(gather.offsets, arrivals.T, ":", color=style.DATA, linewidth=0.9)
@@ -117,11 +121,9 @@ def _balanced(axes: Axes, gather: Gather) -> None:
 
 def data_fit(measured: Measurement, fit: Fit) -> Figure:
     """Each window's t* against its prediction, and each event's spectrum."""
-    waves = list(measured.data.gathers)
+    waves = list(measured.gathers)
     figure, grid = style.panels(2, len(waves), 3.3)
-    ends = np.cumsum([event.traces.size for event in measured.events])[:-1]
-    both = (measured.t_star, measured.predict(fit.typical))
-    t_stars = (np.split(1e3 * x, ends, axis=-1) for x in both)
+    t_stars = (measured.by_event(1e3 * x) for x in (measured.t_star, measured.predict(fit.typical)))
     for each, t_star, predicted in zip(measured.spectra.events, *t_stars, strict=True):
         event = each.event
         above, below = grid[:, waves.index(event.wave)]
@@ -137,7 +139,7 @@ def data_fit(measured: Measurement, fit: Fit) -> Figure:
         below.plot(
             event.frequencies, modelled, color=colour, label=measured.model.names[event.layer]
         )
-    relative = " less its mean" if measured.floating else ""
+    relative = " less its mean" if measured.relative else ""
     for wave, (above, below) in zip(waves, grid.T, strict=True):
         above.set(title=wave.upper(), xlabel="Offset (m)", ylabel=f"t*{relative} (ms)")
         below.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB)")

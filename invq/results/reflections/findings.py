@@ -6,23 +6,37 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
+from forward.compensation import NEPERS_PER_DB
+from invq.models.reflections.measurement import Measurement
+from invq.models.reflections.observation import SPECTRA
 from invq.processing.reflections.published import Estimates, published_estimates
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
+from invq.results.reflections import figures
 from invq.results.result import write_table
 from invq.results.review import DATA_FIT
-from invq.results.wording import listing, number
-from invq.studies.gather_q import figures
-from invq.studies.gather_q.measurement import Measurement
+from invq.wording import listing, number
 
-SPECTRA = "reflection spectra"
-"""The name of the observation."""
-
-_TITLES = {"qp": "Qp", "qs": "Qs", "qps": "Qps", "qp_qs": "Qp/Qs"}
 _RESOLVED = 4.0  # The greatest ratio of the ends of a 90% interval that is worth quoting.
 
 
+def plan(measured: Measurement) -> list[str]:
+    """The gathers and their events, in sentences."""
+    lines = [note for gather in measured.gathers.values() for note in gather.notes]
+    for wave, gather in measured.gathers.items():
+        events = [event for event in measured.events if event.wave == wave]
+        lines.append(
+            f"{wave.upper()}: {gather.offsets.size} traces from {gather.offsets[0]:.0f} to "
+            f"{gather.offsets[-1]:.0f} m; {sum(e.traces.size for e in events)} windows on "
+            f"{len(events)} of {len(measured.model.names)} events, between "
+            f"{min(e.frequencies[0] for e in events):.0f} and "
+            f"{max(e.frequencies[-1] for e in events):.0f} Hz."
+        )
+    return lines + [measured.left_out(o) for o in measured.omissions if measured.routine(o)]
+
+
 def describe(measured: Measurement, fit: Fit) -> Findings:
+    """Interval and effective Q, with the published estimators and the fit of each event."""
     published, conflict = _published(measured), _conflict(measured, fit)
     intervals = _intervals(measured, fit)
     details = {
@@ -53,7 +67,7 @@ def _resolved(measured: Measurement, fit: Fit, name: str) -> bool:
     measured_well = loss + 1.645 * sd < _RESOLVED * (loss - 1.645 * sd)
     if not fit.estimate.sampled:
         return bool(measured_well)
-    # The bounds on other layers can pin down a Q that the spectra alone leave loose.
+    # The bounds on other layers can pin down a Q that the spectra alone leave free.
     low, high = fit.summary.loc[name, ["q05", "q95"]]
     widest = _RESOLVED if measured_well else 1.5 if fit.informed(name) and loss > 2 * sd else 0
     return bool(high < widest * low)
@@ -69,7 +83,7 @@ def _headline(measured: Measurement, fit: Fit) -> str:
     for key in measured.model.q_keys:
         if own := [name for name in resolved if name.endswith(f".{key}")]:
             values = (f"{_cell(fit, name)} in {name.rpartition('.')[0]}" for name in own)
-            sentences.append(f"{apparent}{_TITLES[key]} is {listing(values, 6)}.")
+            sentences.append(f"{apparent}{key.title()} is {listing(values, 6)}.")
     if rest := [name for name in names if name not in resolved]:
         sentences.append(f"The data do not resolve {listing(rest)}.")
     scope = "Ranges are 90% intervals." if fit.estimate.sampled else "These are best fits."
@@ -109,13 +123,13 @@ def _conflict(measured: Measurement, fit: Fit) -> list[str]:
 
 
 def _published(measured: Measurement) -> Estimates:
-    study, centre, source = measured.study, measured.model.centre, measured.source
+    centre, source = measured.model.centre, measured.source
     return published_estimates(
         measured.events,
         centre.thickness,
         centre.vertical,
-        source.spectrum if study.wavelet else None,
-        study.attenuation.definition,
+        None if source.origin == "unknown" else source.spectrum,
+        measured.model.attenuation.definition,
         float(np.sum(source.legs)),
     )
 
@@ -126,7 +140,7 @@ def _intervals(measured: Measurement, fit: Fit) -> pd.DataFrame:
     bases = np.cumsum(centre.thickness)
     table = {"name": model.names, "top (m)": bases - centre.thickness, "base (m)": bases}
     table |= {"vp (m/s)": centre.vp} | ({"vs (m/s)": centre.vs} if model.converted else {})
-    for key in _TITLES if model.converted else ["qp"]:
+    for key in figures.q_titles(model):
         draws = figures.layer_draws(model, fit, key)
         table[key] = np.median(draws, axis=0)
         if fit.estimate.sampled:
@@ -143,9 +157,9 @@ def _cell(fit: Fit, name: str, known: float | None = None) -> str:
 def _q_table(measured: Measurement, fit: Fit, suffix: str) -> pd.DataFrame:
     model = measured.model
     table = {"To the base of" if suffix else "Layer": list(model.names)}
-    for key in _TITLES if model.converted else ["qp"]:
+    for key, title in figures.q_titles(model).items():
         names = [f"{layer}.{key}{suffix}" for layer in model.names]
-        table[_TITLES[key]] = [_cell(fit, name, model.earth.known.get(name)) for name in names]
+        table[title] = [_cell(fit, name, model.earth.known.get(name)) for name in names]
     if model.converted and fit.estimate.sampled and not suffix:
         under = (figures.layer_draws(model, fit, "qp_qs") < 1).mean(axis=0)
         table["Chance that Qp/Qs < 1"] = [f"{chance:.0%}" for chance in under]
@@ -156,7 +170,7 @@ def _published_table(measured: Measurement, fit: Fit, published: Estimates) -> p
     rows, layers = [], measured.model.names
     for key in dict.fromkeys(key for key, _ in published):
         short = key.removesuffix("_effective")
-        title = f"{'Interval' if key == short else 'Effective'} {_TITLES[short]}"
+        title = f"{'Interval' if key == short else 'Effective'} {short.title()}"
         draws = figures.layer_draws(measured.model, fit, key)
         rows.append([title, "this study", *map(number, np.median(draws, axis=0))])
         rows += [["", how, *map(number, x)] for (k, how), x in published.items() if k == key]
@@ -176,7 +190,7 @@ def _events_table(measured: Measurement) -> pd.DataFrame:
         if fit := fits.get(label):
             row["Windows"] = str(fit.event.traces.size)
             row["Band (Hz)"] = "{:.0f}-{:.0f}".format(*fit.event.frequencies[[0, -1]])
-            row["Colour (dB)"] = f"{8.686 * fit.colour:.2f}"
+            row["Colour (dB)"] = f"{fit.colour / NEPERS_PER_DB:.2f}"
         rows.append(row | {"Left out": "; ".join(left_out)})
     return pd.DataFrame(rows)
 

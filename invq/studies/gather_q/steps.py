@@ -1,9 +1,8 @@
-"""Gathers from files, and to them."""
+"""The steps of a gather-Q study: from its keys and files to calls on the model."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -12,13 +11,17 @@ from invq.data.traces import Traces, write_traces
 from invq.data.units import FOOT
 from invq.data.velocities import read_velocities
 from invq.errors import InputError
+from invq.models.reflections.measurement import MOST_TRACES, measure, with_moveout
+from invq.models.reflections.observation import observation_of
+from invq.models.reflections.simulation import Recording, simulate_gather
 from invq.processing.gather import Gather
-from invq.processing.moveout import undo_moveout
 from invq.processing.reflections.events import FEWEST_TRACES
-from invq.processing.wavelets import Wavelet
-from invq.studies.gather_q.model import Picks, build_model
-from invq.studies.gather_q.settings import MOST_TRACES, GatherQStudy, GatherSettings
-from invq.studies.settings import TableFile, open_traces
+from invq.processing.wavelets import Ricker, Wavelet
+from invq.studies.gather_q.earth import Picks, build_model
+from invq.studies.gather_q.settings import GatherQStudy, GatherSettings, SyntheticGathers
+from invq.studies.kind import Inversion, Truth
+from invq.studies.settings import TableFile
+from invq.studies.sources import open_traces
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,19 +31,18 @@ class GatherData:
     gathers: Mapping[str, Gather]
     wavelet: Wavelet | None = None
     picks: Picks | None = None
-    notes: tuple[str, ...] = ()
 
 
 def load(study: GatherQStudy) -> GatherData:
     """Read the gathers, and put back the moveout of any that are corrected."""
-    gathers, notes, picks = {}, list[str](), None
+    gathers, picks = {}, None
     for wave, settings in study.waves.items():
         traces = _read(settings, wave)
         cdp = float(np.median(traces.header("cdp")))
         if study.velocity and picks is None:
             picks = read_picks(study.velocity, cdp)
         gather = _gather(traces, settings, wave)
-        notes += [*traces.notes, *_pooling(traces, wave)]
+        gather = replace(gather, notes=(*traces.notes, *_pooling(traces, wave)))
         if settings.corrected:
             if settings.corrected_with:
                 used = read_picks(settings.corrected_with, cdp)
@@ -48,11 +50,11 @@ def load(study: GatherQStudy) -> GatherData:
                 used = picks
             else:
                 used = build_model(study, picks).centre.stacking(wave)
-            gather = _uncorrected(gather, used)
+            gather = with_moveout(gather, used)
         gathers[wave] = gather
     dt = next(iter(gathers.values())).dt
     wavelet = study.wavelet.load(dt) if study.wavelet else None
-    return GatherData(gathers, wavelet, picks, tuple(notes))
+    return GatherData(gathers, wavelet, picks)
 
 
 def read_picks(table: TableFile, cdp: float = 0.0) -> Picks:
@@ -118,19 +120,42 @@ def _pooling(traces: Traces, wave: str) -> list[str]:
     return [f"{wave.upper()}: {cdps.size} CDPs, {cdps[0]:g} to {cdps[-1]:g}, are pooled as one."]
 
 
-def _uncorrected(gather: Gather, used: Picks) -> Gather:
-    """The record is lengthened first, so that late events still fit when they are moved back."""
-    end = gather.times[-1]
-    extra = np.hypot(end, gather.offsets.max() / np.interp(end, *used)) - end
-    samples = min(int(extra / gather.dt), gather.data.shape[1])
-    longer = replace(gather, data=np.pad(gather.data, ((0, 0), (0, samples))))
-    velocity = np.interp(longer.times, *used)
-    return replace(longer, data=undo_moveout(longer.data, longer.times, longer.offsets, velocity))
+def prepare(study: GatherQStudy, data: GatherData) -> Inversion:
+    """Window and fit the events, and leave a likelihood that costs a microsecond a model."""
+    model = build_model(study, data.picks)
+    source = data.wavelet or (study.wavelet.estimate if study.wavelet else None)
+    bands = {wave: table.band or study.band for wave, table in study.waves.items()}
+    spectra = observation_of(measure(model, data.gathers, source, bands, study.window_length))
+    return Inversion.of(model.earth, replace(spectra, nuisance=list(model.earth.support)))
 
 
-def save(study: GatherQStudy, data: GatherData, folder: Path) -> Mapping[str, Any]:
+def synthesize(
+    study: GatherQStudy, truth: Truth, rng: np.random.Generator, like: GatherData | None
+) -> GatherData:
+    """Gathers as ``[synthetic]`` says, or like the loaded ones. An unknown source is at 30 Hz."""
+    plan = study.synthetic or SyntheticGathers()
+    data = like or GatherData(
+        {},
+        study.wavelet.load(plan.dt) if study.wavelet else None,
+        read_picks(study.velocity) if study.velocity else None,
+    )
+    model, (near, far, step) = build_model(study, data.picks), plan.offsets
+    drawn = {name: float(x[0]) for name, x in model.earth.sample(rng, 1).items()}
+    truth, gathers = {**model.earth.known, **drawn, **truth}, {}
+    offsets = np.arange(near, far + step / 2, step).round()
+    planned = Recording(offsets, plan.dt, 0.0, plan.duration, plan.noise, plan.peak != "gather")
+    for wave, table in study.waves.items():
+        recording = Recording.like(like.gathers[wave]) if like else planned
+        gathers[wave] = simulate_gather(
+            model, truth, wave, data.wavelet or Ricker(30.0), recording, rng,
+            dispersion=plan.dispersion, spreading=plan.spreading,
+        ).within(*table.offset_range or ())  # fmt: skip
+    return replace(data, gathers=gathers)
+
+
+def save(study: GatherQStudy, data: GatherData, folder: Path) -> Mapping[str, object]:
     """Write ``pp.sgy`` and ``ps.sgy``, with no moveout correction and offsets in metres."""
-    keys: dict[str, Any] = {}
+    keys: dict[str, object] = {}
     for wave, gather in data.gathers.items():
         settings = study.waves[wave]
         headers = {"offset": gather.offsets, "cdp": np.array((settings.cdp_range or (1,))[0])}

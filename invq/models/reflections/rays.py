@@ -1,4 +1,4 @@
-"""The layers that rays are traced through, from ``[[layers]]`` or from RMS velocities."""
+"""The layers that rays are traced through, and the losses that their Q gives."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -13,30 +13,19 @@ from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.values import Values
 from invq.models.earths import require, typical
-from invq.processing.reflections.losses import law_loss
-from invq.studies.gather_q.settings import GatherQStudy, ReflectorVelocities
-from invq.studies.layers import Layer, build_earth
-from invq.studies.prior_tables import LogUniformTable
+from invq.models.reflections.losses import law_loss
 from priors import Earth
 
-DEFAULT_Q = (8.0, 1000.0)
 GEOMETRY = ("thickness", "vp", "vs")
-Picks = tuple[Array, Array]
-"""Two-way times in s, and the RMS velocity at each in m/s."""
 
 
 @dataclass(frozen=True)
-class Column:
+class FlatLayers:
     """One model of the layers above the last reflector, in SI. `vs` is NaN if it is not needed."""
 
     thickness: Array
     vp: Array
     vs: Array
-
-    @classmethod
-    def from_rms(cls, times: Array, rms: Array, vp_vs: Array) -> "Column":
-        vp = interval_velocity(times, rms)
-        return cls(vp * np.diff(times, prepend=0) / 2, vp, vp / vp_vs)
 
     @property
     def vertical(self) -> Array:
@@ -44,9 +33,10 @@ class Column:
         return np.nan_to_num(np.r_[self.thickness / self.vp, self.thickness / self.vs], nan=1.0)
 
     def legs(self, wave: str, offsets: Array) -> Array:
+        """Seconds as P in each layer, then as S; ``(reflector, offset, 2 layer)``."""
         return leg_times(self.thickness, self.vp, offsets, self.vs if wave == "ps" else None)
 
-    def stacking(self, wave: str) -> Picks:
+    def stacking(self, wave: str) -> tuple[Array, Array]:
         """Each event's zero-offset time, and the velocity of its hyperbola."""
         up = self.vs if wave == "ps" else self.vp
         times = np.cumsum(self.thickness / self.vp + self.thickness / up)
@@ -54,14 +44,18 @@ class Column:
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
-    """The prior, the `centre` that windows follow, and `variants` one standard deviation away."""
+class RayModel:
+    """An earth, the `centre` that windows follow, and `variants` one standard deviation away.
+
+    `converted` says that S waves cross it, and `picked` that its PP times were picked on the data.
+    """
 
     earth: Earth
     attenuation: Attenuation
     converted: bool
-    centre: Column
-    variants: list[Column]
+    centre: FlatLayers
+    variants: list[FlatLayers]
+    picked: bool
 
     @cached_property
     def names(self) -> tuple[str, ...]:
@@ -77,8 +71,9 @@ class Model:
         """In the order of the losses."""
         return [f"{name}.{key}" for key in self.q_keys for name in self.names]
 
-    def column(self, key: str, values: Values, default: float = np.nan) -> Array:
-        return self.earth.column(key, values, slice(len(self.names)), default)
+    def column(self, key: str, values: Values) -> Array:
+        """One property of the layers that rays cross, ``(batch, layer)``."""
+        return self.earth.column(key, values, slice(len(self.names)))
 
     def vertical(self, values: Values) -> tuple[Array, Array]:
         """One-way P and S times in each layer, ``(batch, layer)``."""
@@ -125,41 +120,34 @@ class Model:
         }
 
 
-def build_model(study: GatherQStudy, picks: Picks | None) -> Model:
-    """`picks` are the rows of the study's ``[velocity]`` table, if it has one."""
-    converted, variants = study.ps is not None, list[Column]()
-    layers = study.layers
-    if study.velocity is not None:
-        assert picks is not None
-        layers, variants = _tabled_layers(layers, study.velocity, picks, converted)
-    last = len(layers) - (layers[-1].thickness is None)
-    if not last:
-        raise InputError(f"layers.{layers[0].name}.thickness is missing, so nothing reflects")
-    if layers[0].top:
+def ray_model(
+    earth: Earth, attenuation: Attenuation, converted: bool, picked: list[FlatLayers] | None = None
+) -> RayModel:
+    """The model of an earth. If it comes from velocity picks, `picked` holds their errors."""
+    if not isinstance(earth, Earth):
+        raise InputError("the earth must be a priors.Earth, made from a list of priors.Rock")
+    if attenuation.law == "none":
+        raise InputError('attenuation.law "none" has no Q to find: choose another law')
+    first, count = earth.names[0], len(earth.names) - (not earth.has(earth.names[-1], "thickness"))
+    if not count:
+        raise InputError(f"layers.{first}.thickness is missing, so nothing reflects")
+    if top := earth.known.get(f"{first}.top"):
         raise InputError(
-            f"layers.{layers[0].name}.top is {layers[0].top:g} m, but rays start at the surface: "
+            f"layers.{first}.top is {top:g} m, but rays start at the surface: "
             "add a layer above it with top = 0"
         )
-    earth = build_earth([_with_q(x, n < last, converted) for n, x in enumerate(layers)])
-    require(earth, GEOMETRY if converted else GEOMETRY[:2], slice(last))
+    require(earth, (*GEOMETRY, "qp", "qs") if converted else (*GEOMETRY[:2], "qp"), slice(count))
     medians = typical(earth)
-    centre = Column(*(earth.column(key, medians, slice(last))[0] for key in GEOMETRY))
+    centre = FlatLayers(*(earth.column(key, medians, slice(count))[0] for key in GEOMETRY))
     if not converted:
-        centre = replace(centre, vs=np.full(last, np.nan))
-    variants += _prior_variants(earth, centre)
-    model = Model(earth, study.attenuation.build(), converted, centre, variants)
+        centre = replace(centre, vs=np.full(count, np.nan))
+    variants = [*(picked or ()), *_prior_variants(earth, centre)]
+    model = RayModel(earth, attenuation, converted, centre, variants, picked is not None)
     _check(model)
     return model
 
 
-def _with_q(layer: Layer, crossed: bool, converted: bool) -> Layer:
-    """A Q that rays sample gets a wide prior if it has none. One that they do not is dropped."""
-    wide = LogUniformTable(loguniform=DEFAULT_Q)
-    qp, qs = (layer.qp or wide, layer.qs or wide) if crossed else (None, None)
-    return layer.model_copy(update={"qp": qp, "qs": qs if converted else None})
-
-
-def _prior_variants(earth: Earth, centre: Column) -> list[Column]:
+def _prior_variants(earth: Earth, centre: FlatLayers) -> list[FlatLayers]:
     draws, variants = earth.sample(np.random.default_rng(0), 1001), []
     for key in GEOMETRY:
         for n, value in enumerate(getattr(centre, key)):
@@ -170,52 +158,17 @@ def _prior_variants(earth: Earth, centre: Column) -> list[Column]:
     return variants
 
 
-def _tabled_layers(
-    layers: list[Layer], table: ReflectorVelocities, picks: Picks, converted: bool
-) -> tuple[list[Layer], list[Column]]:
-    times = np.array(table.times) if table.times else picks[0][picks[0] > 0]
-    layers = layers or [Layer(name=f"layer{n + 1}") for n in range(times.size)]
-    if len(layers) != times.size or not times.size:
-        raise InputError(
-            f"there are {len(layers)} layers for the {times.size} reflections of [velocity]: "
-            "list one layer above each reflection, or choose them with velocity.times"
-        )
-    for layer in layers:
-        if given := [key for key in (*GEOMETRY, "top", "well") if getattr(layer, key) is not None]:
-            raise InputError(f"layers.{layer.name}.{given[0]} comes from [velocity]: give only one")
-    if converted and table.vp_vs is None:
-        raise InputError("velocity.vp_vs is missing: a PS gather needs Vp/Vs, such as 2.0")
-    vp_vs = np.array(table.vp_vs or np.nan)
-    if vp_vs.ndim and vp_vs.size != times.size:
-        raise InputError(
-            f"velocity.vp_vs needs one value, or {times.size}: one for each reflection"
-        )
-    vp_vs = np.diff(times * vp_vs, prepend=0) / np.diff(times, prepend=0)
-    if converted and np.any(vp_vs <= 1):
-        where = times[np.argmax(vp_vs <= 1)]
-        raise InputError(
-            f"velocity.vp_vs falls too fast above {where:g} s for any rock: each value is the "
-            "average from the surface down, which is 2 t_PS / t_PP - 1"
-        )
-    rms = np.interp(times, *picks)
-    try:
-        centre = Column.from_rms(times, rms, vp_vs)
-    except ValueError as error:
-        raise InputError(f"velocity.file: {error}. Pick again, or use fewer times") from None
-    variants = []
-    for n in range(times.size if table.uncertainty else 0):
+def dix_layers(times: Array, rms: Array, vp_vs: Array, error: float) -> list[FlatLayers]:
+    """The layers of some RMS velocities, then with each velocity raised by a share `error`."""
+    vp = interval_velocity(times, rms)
+    thickness, factors = vp * np.diff(times, prepend=0) / 2, [np.ones(times.size)]
+    for step in np.eye(times.size) if error else ():
         # A small step scaled up, since a whole one may leave Dix's equation with no answer.
-        near = Column.from_rms(times, rms * (1 + 1e-6 * (np.arange(times.size) == n)), vp_vs)
-        factor = (near.vp / centre.vp) ** (1e6 * table.uncertainty)
-        variants.append(Column(*(getattr(centre, key) * factor for key in GEOMETRY)))
-    known = [
-        {key: float(x) for key in GEOMETRY if np.isfinite(x := getattr(centre, key)[n])}
-        for n in range(times.size)
-    ]
-    return [x.model_copy(update=k) for x, k in zip(layers, known, strict=True)], variants
+        factors.append((interval_velocity(times, rms * (1 + 1e-6 * step)) / vp) ** (1e6 * error))
+    return [FlatLayers(thickness * x, vp * x, vp / vp_vs * x) for x in factors]
 
 
-def _check(model: Model) -> None:
+def _check(model: RayModel) -> None:
     for n, name in enumerate(model.names):
         if not model.centre.thickness[n] > 0:
             raise InputError(f"layers.{name}.thickness must be above zero: remove the layer")

@@ -1,8 +1,8 @@
-"""A linear model of all events' spectral shapes, with the size of its errors learned from them.
+"""A linear mixed model, whose variance components are learned from the data.
 
-Each event has noise, whose scale is measured, and perhaps a colour of its own from tuning or
-interference, which changes slowly with offset and so does not average out. The colour's size is
-chosen by the evidence, and is zero unless the data clearly ask for one.
+The data come in blocks that share some fixed effects. Each block has white noise, whose variance is
+measured, and perhaps a random effect: an error common to its data, which does not average out. The
+size of that effect is chosen by the evidence, and is zero unless the data clearly ask for one.
 """
 
 from dataclasses import dataclass
@@ -12,19 +12,19 @@ import numpy as np
 from invq.arrays import Array
 
 SIZES = np.r_[0.0, np.geomspace(1e-5, 1.5, 32)]
-"""The sizes of colour that are tried, in rms nepers."""
-DOUBT = 3.0
-"""The log evidence that a colour must gain to be believed."""
+"""The standard deviations that are tried for a random effect, in the data's units."""
+EVIDENCE_MARGIN = 3.0
+"""The log evidence that a larger error must gain. Odds of 20 to 1 are our own choice."""
 
 
 @dataclass(frozen=True)
 class Block:
-    """One event's whitened equations: ``data = shared @ x + colour @ c + noise``."""
+    """One block's whitened equations: ``data = shared @ x + random @ u + noise``."""
 
     data: Array
     shared: Array
-    colour: Array
-    least_colour: float = 0.0
+    random: Array
+    least_size: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -71,67 +71,67 @@ class Quadratic:
 
 @dataclass(frozen=True)
 class Solution:
-    """The likelihood of the shared unknowns, and each event's errors.
+    """The likelihood of the shared unknowns, and each block's errors.
 
     Attributes:
         step: The shared unknowns that fit best, under the prior that was chosen.
         prior: Which of the priors that was.
-        colours: Each event's colour, in rms nepers.
-        variances: Each event's noise variance, over that which was expected.
-        rows: Take ``[x, -1]`` to the misfit of each equation, whitened of noise and colour.
+        sizes: The standard deviation of each block's random effect.
+        variances: Each block's noise variance, over that which was expected.
+        rows: Take ``[x, -1]`` to the misfit of each equation, whitened of noise and random effect.
     """
 
     likelihood: Quadratic
     step: Array
     prior: int
-    colours: Array
+    sizes: Array
     variances: Array
     rows: Array
 
 
 def solve(blocks: list[Block], priors: list[Quadratic]) -> Solution:
-    """Fit the events together. The first of the `priors` holds unless another is clearly better."""
-    events = [_Errors(block) for block in blocks]
+    """Fit the blocks together. The first of the `priors` holds unless another is clearly better."""
+    errors = [_Errors(block) for block in blocks]
     choices = Quadratic(np.array([p.gram for p in priors]), np.array([p.constant for p in priors]))
-    sizes, variances = np.zeros(len(events)), np.ones(len(events))
+    sizes, variances = np.zeros(len(errors)), np.ones(len(errors))
     chosen = len(priors) - 1
-    # One event's ripple is a poor measure of its colour, so it may not fall far below the others'.
-    least = np.array([block.least_colour for block in blocks])
+    # One block's least size is poorly measured, so it may not fall far below the others'.
+    least = np.array([block.least_size for block in blocks])
     least = np.maximum(least, np.minimum(np.median(least), 2 * least))
 
     def total(skip: int = -1) -> Quadratic:
-        parts = [e.at(sizes[n], variances[n]) for n, e in enumerate(events) if n != skip]
+        parts = [e.at(sizes[n], variances[n]) for n, e in enumerate(errors) if n != skip]
         return sum(parts, Quadratic(np.zeros_like(priors[0].gram), np.zeros(())))
 
-    # Start from a generous colour on every event, so that no event is fitted at another's cost.
+    # Start from a generous effect in every block, so that none is fitted at another's cost.
     sizes[:] = 0.1
     for sweep in range(4):
         step = (total() + priors[chosen]).best()
-        variances = np.array([e.noise(step, sizes[n], variances[n]) for n, e in enumerate(events)])
+        variances = np.array([e.noise(step, sizes[n], variances[n]) for n, e in enumerate(errors)])
         if sweep == 3:
             break
         if sweep == 0:
-            common = sum((e.at(SIZES, variances[n]) for n, e in enumerate(events)), priors[chosen])
+            common = sum((e.at(SIZES, variances[n]) for n, e in enumerate(errors)), priors[chosen])
             sizes[:] = SIZES[np.argmax(common.evidence())]
         chosen = _choose((total() + choices).evidence())
-        for n, event in enumerate(events):
+        for n, own in enumerate(errors):
             tried = np.maximum(SIZES, least[n])
-            trials = event.at(tried, variances[n]) + total(skip=n) + priors[chosen]
+            trials = own.at(tried, variances[n]) + total(skip=n) + priors[chosen]
             sizes[n] = tried[_choose(trials.evidence())]
-    rows = np.vstack([e.whitened(sizes[n], variances[n]) for n, e in enumerate(events)])
+    rows = np.vstack([e.whitened(sizes[n], variances[n]) for n, e in enumerate(errors)])
     return Solution(total(), step, chosen, sizes, variances, -rows)
 
 
 def _choose(evidence: Array) -> int:
-    return int(np.argmax(evidence)) if evidence.max() > evidence[0] + DOUBT else 0
+    return int(np.argmax(evidence)) if evidence.max() > evidence[0] + EVIDENCE_MARGIN else 0
 
 
 class _Errors:
-    """One block, turned so that a colour of any size is cheap to integrate out."""
+    """One block, turned so that a random effect of any size is cheap to integrate out."""
 
     def __init__(self, block: Block) -> None:
         self.rows = np.c_[block.shared, block.data]
-        self.basis, strengths, _ = np.linalg.svd(block.colour, full_matrices=False)
+        self.basis, strengths, _ = np.linalg.svd(block.random, full_matrices=False)
         self.strengths = strengths**2
         self.inside = self.basis.T @ self.rows
         outside = self.rows - self.basis @ self.inside
@@ -148,10 +148,10 @@ class _Errors:
         return self.rows * variance**-0.5 + self.basis * excess @ self.inside
 
     def noise(self, step: Array, size: float, variance: float) -> float:
-        """The variance of what neither `step` nor the colour explains; never under the noise's."""
+        """The variance that neither `step` nor the random effect explains; at least one."""
         misfit = self.rows @ np.r_[-step, 1]
         taken = size**2 * self.strengths / (variance + size**2 * self.strengths)
         misfit -= self.basis @ (taken * (self.basis.T @ misfit))
-        expected = 8  # The noise estimate counts as this many numbers of unit variance.
+        expected = 8  # Our choice: the stated noise counts as this many numbers of unit variance.
         freedom = misfit.size - taken.sum() - 1 + expected
         return max(float((misfit @ misfit + expected) / freedom), 1.0)

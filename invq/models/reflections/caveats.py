@@ -1,62 +1,29 @@
-"""What a gather-Q run will do, and what its data cannot be trusted to say."""
+"""What reflection gathers cannot be trusted to say."""
 
 from collections.abc import Iterator
 
 import numpy as np
 
-from invq.processing.reflections.events import Omission, Reason
-from invq.results.wording import listing, number
-from invq.studies.gather_q.measurement import Measurement
+from forward.compensation import NEPERS_PER_DB
+from invq.models.reflections.measurement import Measurement
+from invq.wording import listing, number
 
-_ROUTINE = (Reason.DROWNED, Reason.MUTED, Reason.MISFITS, Reason.FEW)
 _NOTABLE_COLOUR = 0.01
 _NOTABLE_SOURCE_ERROR = 0.05
 _NOTABLE_TIME_ERROR = 0.03
 
 
-def plan(measured: Measurement) -> list[str]:
-    """The gathers, the events and the source, in sentences."""
-    lines = list(measured.data.notes)
-    for wave, gather in measured.data.gathers.items():
-        events = [event for event in measured.events if event.wave == wave]
-        undone = ", with the moveout put back" if measured.study.waves[wave].corrected else ""
-        lines.append(
-            f"{wave.upper()}: {gather.offsets.size} traces from {gather.offsets[0]:.0f} to "
-            f"{gather.offsets[-1]:.0f} m{undone}; {sum(e.traces.size for e in events)} windows on "
-            f"{len(events)} of {len(measured.model.names)} events, between "
-            f"{min(e.frequencies[0] for e in events):.0f} and "
-            f"{max(e.frequencies[-1] for e in events):.0f} Hz."
-        )
-    return lines + [_left_out(measured, o) for o in measured.omissions if _routine(measured, o)]
-
-
 def caveats(measured: Measurement) -> list[str]:
     """Warnings that do not depend on the prior."""
-    lines = [_left_out(measured, o) for o in measured.omissions if not _routine(measured, o)]
+    lines = [measured.left_out(o) for o in measured.omissions if not measured.routine(o)]
     for check in (_lost_events, _source, _interference, _times, _gains_with_depth):
         lines += check(measured)
     return lines
 
 
-def _routine(measured: Measurement, omission: Omission) -> bool:
-    if not measured.lost(omission):
-        return omission.reason in _ROUTINE
-    same = (o for o in measured.omissions if (o.wave, o.layer) == (omission.wave, omission.layer))
-    return omission.reason in _ROUTINE and omission is not max(same, key=lambda o: o.offsets.size)
-
-
-def _left_out(measured: Measurement, omission: Omission) -> str:
-    offsets = omission.offsets
-    if offsets.size == measured.data.gathers[omission.wave].offsets.size:
-        return f"{measured.label(omission)} {omission.reason}, and is left out."
-    where = f"on {offsets.size} traces from {offsets.min():.0f} to {offsets.max():.0f} m"
-    where = f"at {offsets[0]:.0f} m" if offsets.size == 1 else where
-    return f"{measured.label(omission)} {omission.reason} {where}, and is left out there."
-
-
 def _lost_events(measured: Measurement) -> Iterator[str]:
     names = measured.model.names
-    for wave in measured.data.gathers:
+    for wave in measured.gathers:
         q, top = "Qp" if wave == "pp" else "Qs", 0
         for base in (event.layer for event in measured.events if event.wave == wave):
             if base > top:
@@ -70,16 +37,16 @@ def _lost_events(measured: Measurement) -> Iterator[str]:
 
 
 def _source(measured: Measurement) -> Iterator[str]:
-    study, first = measured.study, measured.model.names[0]
-    if study.pp is None:
+    origin, first = measured.source.origin, measured.model.names[0]
+    if "pp" not in measured.gathers:
         yield "With no PP gather, only the change of Qps with offset parts Qp from Qs."
-    if study.wavelet is None:
+    if origin == "unknown":
         yield (
             "The source is unknown, so loss above the first event looks like a duller source. Q "
             f"of {first}, and with it every effective Q, rests only on how spectra change with "
             "offset, which arrays and directivity also affect. Deeper intervals need no source."
         )
-    elif study.wavelet.estimate:
+    elif origin == "measured":
         yield (
             "The source comes from an autocorrelation, which takes the reflectivity in its window "
             "to be white and already holds the loss down to it. Q above that window, and with it "
@@ -96,7 +63,7 @@ def _source(measured: Measurement) -> Iterator[str]:
 def _interference(measured: Measurement) -> Iterator[str]:
     coloured = [fit for fit in measured.spectra.events if fit.colour > _NOTABLE_COLOUR]
     if coloured:
-        ripple = 8.686 * np.median([fit.colour for fit in coloured])
+        ripple = np.median([fit.colour for fit in coloured]) / NEPERS_PER_DB
         yield (
             f"{len(coloured)} of the {len(measured.events)} events are not clean single "
             f"reflections: their spectra bend by about {number(ripple, 2)} dB in ways that Q "
@@ -107,9 +74,9 @@ def _interference(measured: Measurement) -> Iterator[str]:
 
 def _times(measured: Measurement) -> Iterator[str]:
     """A layer's Q is off by the same share as its travel time."""
-    if measured.model.variants and measured.study.velocity is None:
+    if measured.model.variants and not measured.model.picked:
         return
-    for wave in measured.data.gathers:
+    for wave in measured.gathers:
         fits = [fit for fit in measured.spectra.events if fit.event.wave == wave and fit.single]
         delays = np.diff([np.median(fit.delays) for fit in fits], prepend=0)
         times = np.diff([np.median(fit.event.legs.sum(axis=1)) for fit in fits], prepend=0)

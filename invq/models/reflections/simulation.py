@@ -1,0 +1,101 @@
+"""Gathers from true values."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from forward.gathers import Primaries, synthetic_gather, trace_primaries
+from invq.arrays import Array
+from invq.data import limits
+from invq.errors import InputError
+from invq.models.reflections.rays import RayModel
+from invq.processing.gather import Gather
+from invq.processing.wavelets import Wavelet
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """How a made-up gather is recorded, in m and s.
+
+    Without an `end`, it stops half a second after the last event. `noise` is the standard deviation
+    of white noise, as a share of the peak of the gather or else of its `weakest` event.
+    """
+
+    offsets: Array
+    dt: float
+    t0: float = 0.0
+    end: float | None = None
+    noise: float = 0.0
+    weakest: bool = False
+
+    @classmethod
+    def like(cls, gather: Gather) -> "Recording":
+        """That of a real gather, whose noise is what its quietest stretches hold."""
+        length = min(100, gather.data.shape[1])
+        stretches = gather.data[:, : gather.data.shape[1] // length * length].reshape(-1, length)
+        levels = stretches.std(axis=1)
+        noise = np.quantile(levels[levels > 0], 0.3) / np.abs(gather.data).max()
+        return cls(gather.offsets, gather.dt, gather.t0, gather.times[-1], float(noise))
+
+
+def simulate_gather(
+    model: RayModel,
+    truth: Mapping[str, float],
+    wave: str,
+    wavelet: Wavelet,
+    recording: Recording,
+    rng: np.random.Generator,
+    *,
+    dispersion: bool = True,
+    spreading: bool = False,
+) -> Gather:
+    """Ray-traced "pp" or "ps" primaries in white noise, from the layers' true properties."""
+    rock, offsets, dt = _rock(model, truth), recording.offsets, recording.dt
+    primaries = trace_primaries(
+        rock["vp"], rock["vs"], rock["rho"], rock["thickness"], offsets, wave == "ps"
+    )
+    last = round((recording.end or primaries.rays.time.max() + 0.5) / dt)
+    limits.SYNTHETIC_SAMPLES.check(last * len(offsets), "synthetic")
+    traces = synthetic_gather(
+        primaries, rock["qp"], rock["qs"], wavelet.spectrum, dt, last + 1, model.attenuation,
+        dispersion=dispersion, spreading=spreading,
+    )  # fmt: skip
+    first = max(round(recording.t0 / dt), 0)
+    clean = Gather(traces[:, first:], offsets, dt, first * dt)
+    peak = _weakest_peak(clean, primaries) if recording.weakest else np.abs(clean.data).max()
+    noise = recording.noise * peak * rng.standard_normal(clean.data.shape)
+    return replace(clean, data=clean.data + noise)
+
+
+def _rock(model: RayModel, truth: Mapping[str, float]) -> dict[str, Array]:
+    """Each property from the top down. What only scales an event, and is not given, is made up.
+
+    That is a half-space 10% faster, a Vp/Vs of 2, and density by Gardner's relation.
+    """
+    count = len(model.names)
+    names = [*model.earth.names, ""][: count + 1]
+
+    def column(key: str) -> Array:
+        return np.array([truth.get(f"{name}.{key}", np.nan) for name in names])
+
+    vp, vs, rho = column("vp"), column("vs"), column("rho")
+    vp[-1] = np.nan_to_num(vp[-1], nan=1.1 * vp[-2])
+    vs, rho = np.where(np.isnan(vs), vp / 2, vs), np.where(np.isnan(rho), 310 * vp**0.25, rho)
+    q = {key: np.where(np.isnan(column(key)), np.inf, column(key))[:count] for key in ("qp", "qs")}
+    try:
+        model.attenuation.modulus_q(list(q.values()))
+    except ValueError as error:
+        raise InputError(f"synthetic.truth: {error}") from None
+    return {"vp": vp, "vs": vs, "rho": rho, "thickness": column("thickness")[:count], **q}
+
+
+def _weakest_peak(gather: Gather, primaries: Primaries) -> float:
+    """Among the events that are in the record and have a contrast to reflect from."""
+    peaks = []
+    for times, reflection in zip(primaries.rays.time, primaries.reflection, strict=True):
+        lags = gather.times - times[:, None]
+        near = (lags > -0.02) & (lags < 0.03 + 0.02 * times[:, None])
+        if near.any() and np.abs(reflection).max() > 1e-6:
+            peaks.append(np.abs(gather.data[near]).max())
+    return float(min(peaks, default=1.0))
