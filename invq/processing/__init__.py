@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from invq.processing.reflections.estimators import interval_q, qs_from_qps
     from invq.processing.reflections.published import reflection_q
     from invq.processing.reflections.recipe import Recipe, recipe_along_line
+    from invq.processing.velocity import VelocityModel
     from invq.processing.vsp.drift import Drift, sonic_drift
     from invq.processing.vsp.ratios import LevelSpectra, vsp_spectra
 
@@ -22,6 +23,7 @@ __all__ = [
     "Gather",
     "LevelSpectra",
     "Recipe",
+    "VelocityModel",
     "agreement",
     "angle_gather",
     "angle_stacks",
@@ -48,6 +50,7 @@ _HOMES = {
     "gather": "Gather",
     "reflections.published": "reflection_q",
     "reflections.recipe": "Recipe recipe_along_line",
+    "velocity": "VelocityModel",
     "vsp.drift": "Drift sonic_drift",
     "vsp.ratios": "LevelSpectra vsp_spectra",
 }

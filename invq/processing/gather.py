@@ -1,6 +1,7 @@
 """The traces at one place."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from invq.arrays import Array, Index, Mask
 from invq.errors import InputError
+from invq.processing.velocity import VelocityModel
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,8 +19,9 @@ class Gather:
     `data` is ``(trace, sample)``. `dt` is the sample interval and `t0` the time of the first
     sample, in s. Give `offsets` in m, or `angles` of incidence in degrees, one for each trace. A
     single trace with neither is a stack at 0 degrees. `corrected` says that moveout correction or
-    migration has flattened the events, and so stretched the wavelet. `source` names the gather in
-    messages, and `notes` say what its reader assumed or left out.
+    migration has flattened the events, and so stretched the wavelet. `cdp` is the number of its
+    place. `source` names the gather in messages, and `notes` say what its reader assumed or left
+    out.
     """
 
     data: Array
@@ -28,6 +31,7 @@ class Gather:
     _: KW_ONLY
     angles: Array | None = None
     corrected: bool = False
+    cdp: int = 0
     source: str = "the gather"
     notes: tuple[str, ...] = ()
 
@@ -86,3 +90,28 @@ def pool(gathers: list[Gather]) -> Gather:
         offsets=np.concatenate([g.offsets for g in gathers]),
         angles=np.concatenate(angles) if angles else None,
     )
+
+
+def join_stacks(stacks: Sequence[Gather]) -> Gather:
+    """The angle stacks of one place as a gather, over the times that they all have."""
+    start = max(stack.t0 for stack in stacks)
+    shifts = [(start - stack.t0) / stack.dt for stack in stacks]
+    if any(abs(shift - round(shift)) > 0.1 for shift in shifts):
+        raise InputError("the stacks' samples lie at different times: check their delays")
+    cut = [stack.data[:, round(shift) :] for stack, shift in zip(stacks, shifts, strict=True)]
+    length = min(data.shape[1] for data in cut)
+    if not length:
+        raise InputError("the stacks have no time in common: check their delays")
+    parts = [replace(x, data=d[:, :length], t0=start) for x, d in zip(stacks, cut, strict=True)]
+    return replace(pool(parts), notes=tuple(note for stack in stacks for note in stack.notes))
+
+
+def target_angles(
+    gather: Gather, velocity: VelocityModel | None, time: float, wave: str = "pp"
+) -> Array:
+    """Each trace's angle in degrees at the reflector at `time`; NaN where no ray arrives."""
+    if gather.angles is not None:
+        return np.abs(gather.angles)
+    if velocity is None:
+        raise InputError(f"{gather.source} has offsets and no angles: give a VelocityModel")
+    return velocity.angles(gather.offsets, time, wave)

@@ -1,14 +1,16 @@
 """Tables that several kinds of study share: the wavelet, the attenuation law and the well."""
 
-from typing import Annotated
+from collections.abc import Mapping
+from functools import partial
+from typing import Annotated, ClassVar
 
 import numpy as np
 from pydantic import Field, model_validator
 
-from forward.angles import interval_velocity
 from invq.arrays import Array
 from invq.data.traces import Traces
-from invq.errors import InputError
+from invq.processing.gather_reader import check_angles
+from invq.processing.velocity import AngleMethod, VelocityField, VelocityModel
 from invq.studies.quantities import InputFile, Number, Positive, Velocity
 from invq.studies.settings import Settings, TraceFile, open_traces
 
@@ -21,24 +23,21 @@ def load_traces(settings: TraceFile, key: str) -> Traces:
 def header_angles(traces: Traces, word: str | int, key: str) -> Array:
     """The angles in the header word that the table `key` names."""
     angles = np.abs(traces.word(word)).astype(float)
-    if angles.max() >= 90 or (len(angles) > 1 and not angles.any()):
-        raise InputError(
-            f"{key}.angle_header: {word!r} runs from {angles.min():g} to "
-            f"{angles.max():g} in {traces.source}, which are not angles in degrees. Name "
-            "another word, or for offsets leave the key out and give [velocity]"
-        )
+    check_angles(angles, word, key, traces.source)
     return angles
 
 
 class VelocitySettings(Settings):
-    """The overburden's P velocities, which turn offsets into angles. Give `rms` or `file`."""
+    """The P velocities that turn offsets into angles. Give `rms`, `file` or `surface`."""
+
+    short_form: ClassVar[str] = "string"
 
     rms: Annotated[Velocity, Positive] | None = None
     """The RMS velocity down to the target."""
     interval: Annotated[Velocity, Positive] | None = None
     """The velocity just above the target. By default Dix's from `file`, or else `rms`."""
     file: InputFile | None = None
-    """A table of two-way PP time and RMS velocity."""
+    """A table of two-way PP time and RMS velocity. Of several CDPs', the nearest is used."""
     curves: dict[str, str | int] | None = None
     """The columns of `file`, where the choice made is wrong."""
     units: dict[str, str] | None = None
@@ -46,23 +45,45 @@ class VelocitySettings(Settings):
     vp_vs: Annotated[Number, Field(gt=1)] | None = None
     """The overburden's average Vp/Vs. PS gathers need it."""
 
+    surface: Annotated[Velocity, Positive] | None = None
+    """The velocity at the surface, for one that is linear in depth."""
+    gradient: Number = 0.0
+    """Its rise with depth, in m/s for each metre."""
+    angles: AngleMethod = "rms"
+    """From `rms` and interval velocities, by a `straight` ray, or by `rays` through the layers."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _bare_name(cls, table: object) -> object:
+        return table if isinstance(table, Mapping | Settings) else {"file": table}
+
     @model_validator(mode="after")
     def _one_source(self) -> "VelocitySettings":
-        if (self.rms is None) == (self.file is None):
-            raise ValueError("give exactly one of rms and file")
+        if sum(x is not None for x in (self.rms, self.file, self.surface)) != 1:
+            raise ValueError("give exactly one of rms, file and surface")
+        if self.gradient and self.surface is None:
+            raise ValueError("a gradient needs the velocity at the surface: give surface")
+        if self.surface and (self.interval or self.angles == "straight"):
+            raise ValueError("surface and gradient give curved rays: leave out interval and angles")
+        if self.interval and self.angles != "rms":
+            raise ValueError('interval acts only with angles = "rms": leave one of them out')
         return self
 
-    def at(self, time: float) -> tuple[float, float]:
-        """The RMS and interval velocities at a two-way PP time."""
+    def load(self) -> VelocityField:
+        """The velocities at every place: ``load().at(gather.cdp)`` is a gather's own."""
+        # A kind may take a list of ratios, one for each reflection, which it then uses itself.
+        vp_vs = self.vp_vs if isinstance(self.vp_vs, float) else None
+        model = partial(VelocityModel, interval=self.interval, vp_vs=vp_vs, method=self.angles)
         if self.file is None:
-            assert self.rms is not None
-            return self.rms, self.interval or self.rms
+            gradient = self.gradient if self.surface else None
+            return VelocityField({0: model(self.surface or self.rms or 0, gradient=gradient)})
         from invq.data.velocities import read_velocities
 
         table = read_velocities(self.file, self.curves, self.units)
-        try:
-            dix = interval_velocity(table.time, table.velocity)
-        except ValueError as error:
-            raise InputError(f"velocity.file: {error}. Give one location's velocities") from None
-        above = min(int(np.searchsorted(table.time, time)), len(dix) - 1)
-        return float(np.interp(time, table.time, table.velocity)), self.interval or dix[above]
+        cdps = np.zeros(len(table.time)) if table.cdp is None else table.cdp
+        functions = {}
+        for cdp in np.unique(cdps).tolist():
+            source = "velocity.file" + ("" if table.cdp is None else f" at CDP {cdp:g}")
+            rows = cdps == cdp
+            functions[cdp] = model(table.velocity[rows], table.time[rows], source=source)
+        return VelocityField(functions, table.notes)

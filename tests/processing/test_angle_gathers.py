@@ -9,7 +9,7 @@ from invq.processing import corrections
 from invq.processing.amplitudes import agreement, amplitudes_along, snap
 from invq.processing.angle_gathers import AngleGathers, angle_gather, angle_stacks, merge_repeats
 from invq.processing.angle_noise import AngleNoise, measure_noise
-from invq.processing.velocity import GradientVelocity, LayeredVelocity
+from invq.processing.velocity import VelocityModel, incidence
 
 ANGLES = np.arange(0.0, 41, 2)
 TIMES = np.arange(300) * 0.004
@@ -40,15 +40,18 @@ def test_the_two_sides_of_a_split_spread_are_averaged_where_live():
 
 @pytest.mark.parametrize("vp_vs", [1.0, 2.0])
 def test_thin_layers_agree_with_the_gradient_they_follow(vp_vs):
-    smooth, bases = GradientVelocity(1800, 0.6), np.arange(1, 401) * 0.005
+    wave, ratio = ("pp", None) if vp_vs == 1 else ("ps", vp_vs)
+    smooth, bases = VelocityModel(1800, gradient=0.6, vp_vs=ratio), np.arange(1, 401) * 0.005
     interval = 1800 * np.exp(0.6 * (bases - 0.0025) / 2)
+    rms = np.sqrt(np.cumsum(interval**2) * 0.005 / bases)
     times = np.array([1.2, 1.8]) * (1 + vp_vs) / 2
-    exact = smooth.angles(times, OFFSETS[:12], vp_vs)
+    exact = incidence(smooth, OFFSETS[:12], times, wave)
     for method, error in [("rays", 0.05), ("rms", 0.5)]:
-        layers = LayeredVelocity(bases, interval, method)
-        np.testing.assert_allclose(layers.angles(times, OFFSETS[:12], vp_vs), exact, atol=error)
-    np.testing.assert_allclose(layers.rms(times, vp_vs), smooth.rms(times, vp_vs), rtol=1e-5)
-    straight = LayeredVelocity(bases, interval, "straight").angles(times, OFFSETS[:12], vp_vs)
+        layers = VelocityModel(rms, bases, vp_vs=ratio, method=method)
+        np.testing.assert_allclose(incidence(layers, OFFSETS[:12], times, wave), exact, atol=error)
+    np.testing.assert_allclose(layers.rms(times, wave), smooth.rms(times, wave), rtol=1e-5)
+    layers = VelocityModel(rms, bases, vp_vs=ratio, method="straight")
+    straight = incidence(layers, OFFSETS[:12], times, wave)
     assert np.all(straight < exact)
 
 

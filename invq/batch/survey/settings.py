@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from invq.studies.quantities import Angle, InputFile, Number, Positive, Time
+from invq.studies.gathers.settings import Stack
+from invq.studies.quantities import Number, Positive, Time
 from invq.studies.settings import Settings, TableFile
 
 
@@ -20,15 +21,6 @@ def _rising(span: tuple[int, int, int]) -> tuple[int, int, int]:
 
 
 Span = Annotated[tuple[int, int, int], BeforeValidator(_with_step), AfterValidator(_rising)]
-
-
-class Stack(Settings):
-    """One angle stack."""
-
-    file: InputFile
-    """The SEG-Y or SU file, with one trace at each place."""
-    angle: Annotated[Angle, Field(ge=0, lt=90)]
-    """The angle that it stands for: the middle of its range."""
 
 
 class Survey(Settings):

@@ -2,9 +2,10 @@
 
 from pydantic import Field, model_validator
 
-from invq.studies.gathers.settings import Overburden, PickedSource
+from invq.studies.gathers.settings import PickedSource
 from invq.studies.quantities import AngleRange
 from invq.studies.settings import Study
+from invq.studies.sources import VelocitySettings
 
 
 class AngleGatherStudy(Study):
@@ -12,7 +13,7 @@ class AngleGatherStudy(Study):
 
     pp: PickedSource | None = None
     ps: PickedSource | None = None
-    velocity: Overburden | None = None
+    velocity: VelocitySettings | None = None
     stacks: list[AngleRange] = Field(
         default_factory=lambda: [(0.0, 15.0), (15.0, 30.0), (30.0, 45.0)]
     )

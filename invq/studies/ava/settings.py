@@ -6,12 +6,13 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from invq.models.earths import ELASTIC
-from invq.studies.gathers.settings import Overburden, PickedSource
+from invq.studies.gathers.settings import PickedSource
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Number, Positive, Series
 from invq.studies.rocks import RockSource
 from invq.studies.settings import InversionStudy, Synthetic, suggestion
+from invq.studies.sources import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
 from priors import Rock
 from priors.alternatives import OneOf
@@ -134,7 +135,7 @@ class AvaStudy(InversionStudy):
 
     pp: AmplitudeSource
     ps: AmplitudeSource | None = None
-    velocity: Overburden | None = None
+    velocity: VelocitySettings | None = None
     wavelet: WaveletSettings | None = None
     """The wavelet of the PP gathers, whose phase and size are taken out before picking."""
     layers: list[AvaLayer]

@@ -1,1 +1,1 @@
-"""A file's traces as flat, corrected gathers: shared by AVA, pattern search and angle gathers."""
+"""The `[pp]` and `[ps]` tables of every kind of study, and the reading of their gathers."""

@@ -16,14 +16,13 @@ from invq.processing import corrections
 from invq.processing.angle_gathers import AngleGathers, angle_gather, merge_repeats
 from invq.processing.inverse_q import inverse_q_filter
 from invq.processing.moveout import apply_moveout, arrival_times, stretch, undo_moveout
-from invq.processing.velocity import Velocity
+from invq.processing.velocity import VelocityField, VelocityModel, incidence
 from invq.results.wording import listing
-from invq.studies.gathers.settings import GatherSource, Overburden
+from invq.studies.gathers.settings import GatherSource
 from invq.studies.settings import open_traces
+from invq.studies.sources import VelocitySettings
 
 _WIDEST = (0.0, 45.0)
-CLEARANCE = 0.02
-"""The layer this many seconds above a reflection is taken as the one in which it is met."""
 _DECAY_GATHERS = 10
 
 
@@ -43,23 +42,25 @@ class GatherFile:
     settings: GatherSource
     index: TraceIndex
     rows: dict[int, Array]
-    velocities: dict[float, Velocity]
+    velocities: VelocityField
     vp_vs: float
     notes: tuple[str, ...]
 
     @classmethod
-    def open(cls, key: str, settings: GatherSource, velocity: Overburden | None) -> "GatherFile":
+    def open(
+        cls, key: str, settings: GatherSource, velocity: VelocitySettings | None
+    ) -> "GatherFile":
         index = open_traces(settings, key)
         rows = {int(cdp): at for cdp, at in index.gathers(settings.gather_header).items()}
         if len(rows) == len(index):  # The word only counts the traces of a single gather.
             rows = {min(rows): np.arange(len(index))}
         if settings.angle_header is not None:
             _check_angles(key, settings.angle_header, index)
-            return cls(key, settings, index, rows, {}, 1.0, index.notes)
+            return cls(key, settings, index, rows, VelocityField({}), 1.0, index.notes)
         vp_vs = _check_offsets(key, velocity, index)
         assert velocity is not None
-        functions, notes = velocity.functions()
-        return cls(key, settings, index, rows, functions, vp_vs, index.notes + notes)
+        field = velocity.load()
+        return cls(key, settings, index, rows, field, vp_vs, index.notes + field.notes)
 
     @property
     def name(self) -> str:
@@ -122,10 +123,9 @@ class GatherFile:
                 continue
             velocity = self.velocity(cdp)
             data, arrivals = self._corrected(data, across, velocity)
-            if targets is not None:
-                velocity = velocity.above(targets[place] - CLEARANCE, self.vp_vs)
+            target = None if targets is None else targets[place]
             gain = corrections.decay_gain(arrivals, self.decay)
-            yield FlatGather(data * gain, velocity.angles(self.times, across, self.vp_vs))
+            yield FlatGather(data * gain, incidence(velocity, across, self.times, self.key, target))
 
     @cached_property
     def decay(self) -> float:
@@ -140,9 +140,9 @@ class GatherFile:
         except ValueError as error:
             raise InputError(f"{self.key}.decay: {error}. Give it in dB/s") from None
 
-    def velocity(self, cdp: int) -> Velocity:
+    def velocity(self, cdp: int) -> VelocityModel:
         """The velocity function that is nearest to a gather."""
-        return self.velocities[min(self.velocities, key=lambda known: abs(known - cdp))]
+        return self.velocities.at(cdp)
 
     def across(self, traces: Traces) -> Array:
         """The angle of each trace in degrees, if it has one, or else its offset in m."""
@@ -165,10 +165,12 @@ class GatherFile:
         data[:, columns[inside]] = live[:, inside]
         return merge_repeats(data, self.across(traces))
 
-    def _corrected(self, data: Array, offsets: Array, velocity: Velocity) -> tuple[Array, Array]:
+    def _corrected(
+        self, data: Array, offsets: Array, velocity: VelocityModel
+    ) -> tuple[Array, Array]:
         """Flat traces, corrected for all but the residual decay, and their times of arrival."""
         settings, times, vp_vs = self.settings, self.times, self.vp_vs
-        v_rms = velocity.rms(times, vp_vs)
+        v_rms = velocity.rms(times, self.key)
         arrivals = arrival_times(times, offsets, v_rms, vp_vs)
         flat = (
             data
@@ -212,7 +214,7 @@ def _check_angles(key: str, header: str | int, index: TraceIndex) -> None:
         )
 
 
-def _check_offsets(key: str, velocity: Overburden | None, index: TraceIndex) -> float:
+def _check_offsets(key: str, velocity: VelocitySettings | None, index: TraceIndex) -> float:
     """The ratio of the velocities down and up, if offsets can be made into angles at all."""
     if velocity is None:
         raise InputError(

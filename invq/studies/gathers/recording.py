@@ -9,8 +9,9 @@ from invq.arrays import Array, Complex
 from invq.data.traces import Traces
 from invq.processing import corrections
 from invq.processing.moveout import arrival_times, stretch
+from invq.processing.velocity import incidence
 from invq.processing.wavelets import Wavelet, angle_spectra
-from invq.studies.gathers.reading import CLEARANCE, GatherFile
+from invq.studies.gathers.reading import GatherFile
 
 _REACH = 0.4
 """A wavelet is taken to end this many seconds either side of its time."""
@@ -39,12 +40,12 @@ def paths(file: GatherFile, cdp: int, traces: Traces, time: float) -> Paths:
         return Paths(across, time * ones, ones, ones)
     velocity, vp_vs = file.velocity(cdp), file.vp_vs
     times = time + traces.interval * np.arange(-1.0, 2.0)
-    v_rms = velocity.rms(times, vp_vs)
+    v_rms = velocity.rms(times, file.key)
     arrivals = arrival_times(times, across, v_rms, vp_vs)
     gain = corrections.decay_gain(arrivals, file.decay)
     if file.settings.spreading:
         gain *= corrections.spreading_gain(times, across, v_rms, float(velocity.rms(0.0)), vp_vs)
-    angles = velocity.above(time - CLEARANCE, vp_vs).angles(times, across, vp_vs)
+    angles = incidence(velocity, across, times, file.key, time)
     longer = np.minimum(1 + stretch(times, arrivals), _LONGEST)
     return Paths(angles[:, 1], arrivals[:, 1], longer[:, 1], gain[:, 1])
 

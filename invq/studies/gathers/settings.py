@@ -1,62 +1,94 @@
-"""The keys that turn a file into angle gathers."""
+"""The keys that name gathers, choose a place among them, and turn them into angle gathers."""
 
 from typing import Annotated, Literal
 
-import numpy as np
 from pydantic import Field, model_validator
 
-from forward.angles import interval_velocity
-from invq.errors import InputError
-from invq.processing.velocity import AngleMethod, GradientVelocity, LayeredVelocity, Velocity
-from invq.studies import quantities
-from invq.studies.quantities import Angle, AngleRange, Number, Positive, Time
-from invq.studies.settings import TableFile, TraceFile
-from invq.studies.sources import VelocitySettings
+from invq.studies.quantities import Angle, AngleRange, InputFile, Length, Number, Positive, Time
+from invq.studies.settings import Settings, TableFile, TraceFile
+
+PlaceWords = dict[Literal["inline", "crossline", "cdp", "cdp_x", "cdp_y"], str | int]
 
 
-class Overburden(VelocitySettings):
-    """The P velocities that turn offsets into angles. Give `rms`, `file` or `surface`."""
+class Stack(Settings):
+    """One angle stack."""
 
-    surface: Annotated[quantities.Velocity, Positive] | None = None
-    """The velocity at the surface, for one that is linear in depth."""
-    gradient: Number = 0.0
-    """Its rise with depth, in m/s for each metre."""
-    angles: AngleMethod = "rms"
-    """From `rms` and interval velocities, by a `straight` ray, or by `rays` through the layers."""
+    file: InputFile
+    """The SEG-Y or SU file, with one trace at each place."""
+    angle: Annotated[Angle, Field(ge=0, lt=90)]
+    """The angle that it stands for: the middle of its range."""
+
+
+class GatherFiles(TraceFile):
+    """A file of gathers, or angle stacks. A `file` with no angles or offsets is a stack at 0."""
+
+    stacks: Annotated[list[Stack], Field(min_length=1)] | None = None
+    """Angle stacks, in place of `file`."""
+    angle_header: str | int | None = None
+    """The header word that holds the angle, in degrees. Without it, angles come from offsets."""
+    offset_unit: Literal["m", "ft"] | None = None
+    """The unit of the offsets, where the file's own is missing or wrong."""
+    headers: PlaceWords | None = None
+    """The header word that holds each of these, where it is not the standard one."""
 
     @model_validator(mode="after")
-    def _one_source(self) -> "Overburden":
-        if sum(x is not None for x in (self.rms, self.file, self.surface)) != 1:
-            raise ValueError("give exactly one of rms, file and surface")
-        if self.gradient and self.surface is None:
-            raise ValueError("a gradient needs the velocity at the surface: give surface")
-        if self.surface and (self.interval or self.angles == "straight"):
-            raise ValueError("surface and gradient give curved rays: leave out interval and angles")
-        if self.interval and self.angles != "rms":
-            raise ValueError('interval acts only with angles = "rms": leave one of them out')
+    def _one_form(self) -> "GatherFiles":
+        if self.stacks is None:
+            return self
+        for key in ("file", "angle_header", "offset_unit"):
+            if getattr(self, key) is not None:
+                raise ValueError(f"stacks bring their own files and angles: leave out {key}")
+        if len({stack.angle for stack in self.stacks}) < len(self.stacks):
+            raise ValueError("stacks: two have one angle; give each its own")
         return self
 
-    def functions(self) -> tuple[dict[float, Velocity], tuple[str, ...]]:
-        """The velocity function at each CDP that has one, and the notes on their file."""
-        if self.surface is not None:
-            return {0: GradientVelocity(self.surface, self.gradient)}, ()
-        if self.file is None:
-            uniform = LayeredVelocity(np.ones(1), np.array([self.rms]), self.angles, self.interval)
-            return {0: uniform}, ()
-        from invq.data.velocities import read_velocities
+    @property
+    def words(self) -> dict[str, str | int]:
+        """The header words of a place that are not the standard ones."""
+        return dict((self.headers or {}).items())
 
-        table = read_velocities(self.file, self.curves, self.units)
-        places = np.zeros(len(table.time)) if table.cdp is None else table.cdp
-        found: dict[float, Velocity] = {}
-        for cdp in np.unique(places).tolist():
-            times, v_rms = table.time[places == cdp], table.velocity[places == cdp]
-            try:
-                dix = interval_velocity(times, v_rms)
-            except ValueError as error:
-                where = "" if table.cdp is None else f" at CDP {cdp:g}"
-                raise InputError(f"velocity.file: {error}{where}. Mend that pick") from None
-            found[cdp] = LayeredVelocity(times, dix, self.angles, self.interval)
-        return found, table.notes
+
+class Place(Settings):
+    """One place in a line or a cube."""
+
+    cdp: int | None = None
+    """The number of the gather to use, where the file has several."""
+    inline: int | None = None
+    """With `crossline`, the place to use in a cube."""
+    crossline: int | None = None
+    """With `inline`, the place to use in a cube."""
+    x: Length | None = None
+    """With `y`, a point on the map: the nearest gather is used."""
+    y: Length | None = None
+    """With `x`, a point on the map."""
+
+    @model_validator(mode="after")
+    def _one_place(self) -> "Place":
+        if self.chosen not in ([], ["cdp"], ["cdp_range"], ["inline", "crossline"], ["x", "y"]):
+            raise ValueError(
+                f"{' with '.join(self.chosen)} does not choose a place: give cdp, or inline and "
+                "crossline, or x and y"
+            )
+        return self
+
+    @property
+    def chosen(self) -> list[str]:
+        """The keys that choose a place, of those that are given."""
+        keys = ("cdp", "cdp_range", "inline", "crossline", "x", "y")
+        return [key for key in keys if getattr(self, key, None) is not None]
+
+
+class GatherTable(Place, GatherFiles):
+    """The traces at one place. Each kind's `[pp]` and `[ps]` add their own keys to these."""
+
+    cdp_range: tuple[int, int] | None = None
+    """The first and last CDP number to pool, out of a longer line."""
+
+    @model_validator(mode="after")
+    def _rising(self) -> "GatherTable":
+        if self.cdp_range and self.cdp_range[0] > self.cdp_range[1]:
+            raise ValueError("cdp_range must run from low to high")
+        return self
 
 
 class GatherSource(TraceFile):

@@ -4,9 +4,10 @@ from typing import Annotated
 
 from pydantic import Field, model_validator
 
-from invq.studies.gathers.settings import GatherSource, Overburden
+from invq.studies.gathers.settings import GatherSource
 from invq.studies.quantities import Number, Positive, Time, TimeRange
 from invq.studies.settings import Settings, Study, Synthetic
+from invq.studies.sources import VelocitySettings
 
 
 class LineSource(GatherSource):
@@ -60,7 +61,7 @@ class PatternStudy(Study):
     """Learn a body's amplitudes against angle at a well, and seek them along a line."""
 
     pp: LineSource
-    velocity: Overburden | None = None
+    velocity: VelocitySettings | None = None
     body: KnownBody
     locations: list[int] = Field(default_factory=list)
     """The numbers of gathers, such as proposed wells, down which to show every window's score."""

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import numpy as np
 
-from forward.angles import reflection_time, rms_angle
 from invq.arrays import Array
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
@@ -90,9 +89,8 @@ def _from_offsets(study: ThinBedStudy, key: str, traces: Traces) -> tuple[Array,
             f"{traces.source} has no offsets. If it has angles, set {key}.angle_header"
         )
     time = float(np.mean(study.gathers[key].window))
-    rms, interval = study.velocity.at(2 * time / (1 + ratio))
-    angles = rms_angle(offsets, time, rms, interval, ratio)
-    return angles, reflection_time(offsets, time, rms, ratio) - time
+    model = study.velocity.load().at(float(np.median(traces.header("cdp"))))
+    return model.angles(offsets, time, key), model.arrivals(offsets, time, key) - time
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,6 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forward.angles import rms_angle
 from invq.arrays import Array
 from invq.data.tops import Tops
 from invq.data.traces import Traces
@@ -56,4 +55,4 @@ def _angles(study: WellTieStudy, traces: Traces) -> Array:
             "or give [velocity] to work them out from the offsets"
         )
     time = float(np.mean(study.pp.window))
-    return rms_angle(offsets, time, *study.velocity.at(time))
+    return study.velocity.load().at(traces.header("cdp")[0]).angles(offsets, time)
