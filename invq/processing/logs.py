@@ -1,6 +1,6 @@
 """A well as a layered earth: on one vertical datum, without gaps, and averaged into blocks."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from functools import cached_property
@@ -135,7 +135,7 @@ def vertical_logs(
     path = (path or WellPath()).for_logs(well.reference, *others)
     depth = path.vertical(well.depth, well.reference, well.source)
     md = path.measured(well.depth, well.reference, well.source)
-    descending = np.append(True, depth[1:] > np.maximum.accumulate(depth)[:-1] + 1e-6)
+    descending = _descending(depth)
     sonic = np.flatnonzero(np.isfinite(well.vp) & descending)
     if len(sonic) < _FEWEST_SAMPLES:
         raise InputError(
@@ -178,6 +178,38 @@ def vertical_logs(
         tops and on_datum(tops, path),
         checkshots and on_datum(checkshots, path),
     )
+
+
+def logged_samples(
+    well: Well,
+    path: WellPath,
+    tops: Tops | None,
+    markers: tuple[Marker, Marker],
+    needed: Sequence[str],
+) -> tuple[Array, Array]:
+    """The vertical depths and (Vp Vs density, sample) of an interval, with no gap filled.
+
+    The logs named in `needed`, such as "vs", must have samples there.
+    """
+    path = path.for_logs(well.reference, *([tops.reference] if tops else []))
+    depth = path.vertical(well.depth, well.reference, well.source)
+    top, base = marked_interval(markers, path, tops, "well.depths")
+    inside = _descending(depth) & (depth >= top - 1e-6) & (depth <= base + 1e-6)
+    for key in needed:
+        known = np.isfinite(getattr(well, key))
+        if np.sum(known & inside) < 3:
+            md = path.measured(well.depth[known], well.reference)
+            has = f"from {md[0]:g} to {md[-1]:g} m" if md.size else "nowhere"
+            first, last = _named(markers[0]).removesuffix(" m"), _named(markers[1])
+            raise InputError(
+                f"well.depths: {well.source} has no {key} from {first} to {last}; it is logged "
+                f"{has}. Change the depths, or give the layer its own {key}"
+            )
+    return depth[inside], np.array([well.vp, well.vs, well.rho])[:, inside]
+
+
+def _descending(depth: Array) -> Mask:
+    return np.append(True, depth[1:] > np.maximum.accumulate(depth)[:-1] + 1e-6)
 
 
 def on_datum(table: _Table, path: WellPath) -> _Table:

@@ -20,6 +20,7 @@ from invq.processing.rock_properties import (
     with_derived,
 )
 from invq.results import style
+from invq.results.figures import grid_of
 from invq.results.findings import Findings, Section
 from invq.results.record import expecting_intact
 from invq.results.result import SUMMARY, Result, read_result, write_table
@@ -219,13 +220,11 @@ def _sections(samples: pd.DataFrame, table: pd.DataFrame) -> Iterator[Section]:
 
 def _panels(samples: pd.DataFrame, pairs: list[tuple[str, str]]) -> Figure:
     columns = 4 if len(pairs) in (4, 7, 8) else min(len(pairs), 3)
-    figure, grid = style.panels(-(-len(pairs) // columns), columns, 2.9)
-    for axes in grid.flat[len(pairs) :]:
-        axes.set_visible(False)
-    for axes, (x, y) in zip(grid.flat, pairs, strict=False):
+    figure, grid = grid_of(len(pairs), columns, 2.9)
+    for axes, (x, y) in zip(grid, pairs, strict=True):
         _scatter(axes, samples, x, y)
     if "fluid" in samples and pairs[0][0] != "fluid":
-        grid[0, 0].legend()
+        grid[0].legend()
     return figure
 
 

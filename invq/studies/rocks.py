@@ -1,23 +1,18 @@
 """Where a layer gets a joint prior for the elastic properties that it does not list."""
 
-import json
-from functools import lru_cache
-from pathlib import Path
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
-from invq.arrays import Array
-from invq.data.in_memory import InMemory
-from invq.data.notes import keep
-from invq.data.wells import Well, read_well
 from invq.models.earths import ELASTIC
-from invq.studies.quantities import Density, Length, LengthRange, Number, Positive, Velocity
-from invq.studies.settings import Settings, WellTable, suggestion
+from invq.processing.conditioning import condition
+from invq.processing.logs import logged_samples
+from invq.studies.quantities import Density, Length, Number, Positive, Velocity
+from invq.studies.settings import Settings, suggestion
+from invq.studies.wells import Marker, WellLogs
 from priors import JointLogNormal, lithologies
-from priors.fluids import FLUIDS, MINERALS, Material, gassmann, mix
-from priors.upscaling import backus
+from priors.fluids import FLUIDS, Material
 
 
 class Fluid(Settings):
@@ -29,9 +24,11 @@ class Fluid(Settings):
     """Its density."""
 
 
-class Conditioning(Settings):
-    """What is done to logs before a prior is fitted to them."""
+class WellInterval(WellLogs):
+    """A joint log-normal prior, with the centre and spread of an interval of a well."""
 
+    depths: tuple[Marker, Marker]
+    """The measured depths, or tops, of the interval."""
     backus: Annotated[Length, Positive] | None = None
     """Average the logs over this length, by Backus's method."""
     fluid: Literal["oil", "gas"] | Fluid | None = None
@@ -42,70 +39,21 @@ class Conditioning(Settings):
     """The grains of the rock whose fluid is replaced."""
 
     @model_validator(mode="after")
-    def _has_fluid(self) -> "Conditioning":
+    def _has_fluid(self) -> "WellInterval":
         if self.fluid is None and (self.saturation, self.mineral) != (0.8, "quartz"):
             raise ValueError('saturation and mineral act only with a fluid: add fluid = "gas"')
         return self
 
-    def condition(self, depth: Array, logs: list[Array]) -> list[Array]:
-        """Vp, Vs and density with the fluid replaced, and then averaged."""
-        vp, vs, rho = logs
-        whole = np.isfinite(vp + vs + rho)
-        if (self.fluid or self.backus) and whole.sum() < 3:
-            raise ValueError("fluid and backus need samples that have all of Vp, Vs and density")
-        if (fluid := self.fluid) is not None:
-            own = (
-                FLUIDS[fluid]
-                if isinstance(fluid, str)
-                else Material(fluid.rho * fluid.vp**2, fluid.rho)
-            )
-            filling = mix(own, FLUIDS["brine"], self.saturation)
-            vp, vs, rho = gassmann(vp, vs, rho, filling, mineral=MINERALS[self.mineral])
-            if (failed := np.isnan(vp[whole]).mean()) > 0.5:
-                raise ValueError(
-                    f"{failed:.0%} of these samples cannot be {self.mineral} filled with brine, so "
-                    "their fluid cannot be replaced. Choose a wet reservoir, or another mineral"
-                )
-        if self.backus:
-            rock = backus(depth, vp, vs, rho, self.backus)
-            vp, vs, rho = rock.vp, rock.vs, rock.rho
-        return [vp, vs, rho]
-
-
-class WellInterval(Conditioning, WellTable):
-    """A joint log-normal prior, with the centre and spread of an interval of a well."""
-
-    depths: LengthRange
-    """The measured depths of the interval."""
-
-    def _logs(self) -> Well:
-        """The whole well. Priors are built many times in a run, so it is read only once."""
-        file, *choices = self.arguments
-        if isinstance(file, InMemory):
-            return read_well(*self.arguments)
-        stat = file.stat()
-        well = _read_once(file, (stat.st_mtime_ns, stat.st_size), json.dumps(choices))
-        keep(well.notes)
-        return well
-
     def prior(self, keys: tuple[str, ...]) -> JointLogNormal:
-        well, (top, base) = self._logs(), self.depths
-        inside = (well.depth >= top) & (well.depth <= base)
-        for key in keys:
-            if np.isfinite(getattr(well, key)[inside]).sum() < 3:
-                logged = well.depth[np.isfinite(getattr(well, key))]
-                has = f"from {logged[0]:g} to {logged[-1]:g} m" if logged.size else "nowhere"
-                raise ValueError(
-                    f"well.depths: {self.file.name} has no {key} from {top:g} to {base:g} m; it is "
-                    f"logged {has}. Change the depths, or give the layer its own {key}"
-                )
-        logs = self.condition(well.depth[inside], [getattr(well, key)[inside] for key in ELASTIC])
-        return JointLogNormal.fit(np.column_stack([logs[ELASTIC.index(key)] for key in keys]))
-
-
-@lru_cache(maxsize=8)
-def _read_once(file: Path, version: tuple[int, int], choices: str) -> Well:
-    return read_well(file, *json.loads(choices))
+        """The prior for some of Vp, Vs and density, from the samples that were logged."""
+        depth, rocks = logged_samples(*self.read(), self.depths, keys)
+        fluid = self.fluid and (
+            FLUIDS[self.fluid]
+            if isinstance(self.fluid, str)
+            else Material(self.fluid.rho * self.fluid.vp**2, self.fluid.rho)
+        )
+        rocks = condition(depth, rocks, self.backus, fluid, self.saturation, self.mineral)
+        return JointLogNormal.fit(np.column_stack([rocks[ELASTIC.index(key)] for key in keys]))
 
 
 class RockSource(Settings):

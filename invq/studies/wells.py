@@ -55,6 +55,15 @@ class WellLogs(WellTable):
             keep(table.notes)
         return well, path, tops
 
+    @cached_property
+    def _logs(self) -> Logs:
+        return vertical_logs(*self.read())
+
+    def logs(self) -> Logs:
+        """The well on its one datum, with its gaps filled."""
+        self.read()
+        return self._logs
+
 
 class WellSettings(WellLogs):
     """A well: logs that give the fine layering, with what places them in depth and in time."""
@@ -84,8 +93,3 @@ class WellSettings(WellLogs):
             raise InputError(f"well.anchor: the logs miss {md:g} m. {logs.extent}")
         shot = CheckShots(logs.vertical([md]), np.array([time / 2]), "tvd", "well.anchor")
         return replace(logs, checkshots=shot)
-
-    def logs(self) -> Logs:
-        """The well on its one datum. A kind that has a path of its own calls `vertical_logs`."""
-        self.read()
-        return self._logs

@@ -7,10 +7,10 @@ import numpy as np
 from invq.errors import InputError
 from invq.models.earths import ELASTIC, require
 from invq.processing.layering import Layering
-from invq.processing.logs import Logs
+from invq.processing.logs import Logs, marked_interval
 from invq.studies.layers import build_earth
 from invq.studies.thin_bed.settings import BedLayer, ThinBedStudy
-from invq.studies.wells import WellSettings
+from invq.studies.wells import WellLogs
 from priors import Earth, JointLogNormal
 
 Interval = tuple[Logs, float, float]
@@ -79,9 +79,7 @@ def _following(layer: BedLayer, interval: Interval) -> BedLayer:
     return layer.following(prior, base - top)
 
 
-def logged_interval(
-    study: ThinBedStudy, layer: BedLayer
-) -> tuple[WellSettings, float, float] | None:
+def logged_interval(study: ThinBedStudy, layer: BedLayer) -> tuple[WellLogs, float, float] | None:
     """The well and the vertical depths that a layer replaces, or takes its prior from."""
     if layer.replaces and study.well:
         return study.well, *study.well.logs().interval(
@@ -89,12 +87,9 @@ def logged_interval(
         )
     if layer.well is None:
         return None
-    well = study.well
-    if well is None or well.file != layer.well.file:
-        shared = set(WellSettings.model_fields) & set(type(layer.well).model_fields)
-        well = WellSettings(**layer.well.model_dump(include=shared))
-    top, base = well.logs().vertical(layer.well.depths)
-    return well, top, base
+    well = study.well if study.well and study.well.file == layer.well.file else layer.well
+    logs = well.logs()
+    return well, *marked_interval(layer.well.depths, logs.path, logs.tops, "well.depths")
 
 
 def well_layering(study: ThinBedStudy) -> Layering | None:

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.results.style import PALETTE, panels
-from invq.studies.trends.samples import Samples
 from priors.fitting import TrendFit, fit_gardner, fit_vs, held_out_share
 from priors.trends import LinearVs
 
@@ -32,14 +32,15 @@ class Trends:
     failures: dict[str, str]
 
     @classmethod
-    def of(cls, samples: Samples) -> Trends:
+    def of(cls, label: str, rocks: Array) -> Trends:
+        """From (Vp Vs density, sample), in order of depth or of row."""
         fits, failures = {}, {}
-        for key, fit in _FITS.items():
+        for (key, fit), values in zip(_FITS.items(), rocks[1:], strict=True):
             try:
-                fits[key] = fit(samples.vp, getattr(samples, key))
+                fits[key] = fit(rocks[0], values)
             except ValueError as error:
                 failures[key] = str(error)
-        return cls(samples.label, fits, failures)
+        return cls(label, fits, failures)
 
     def lines(self) -> list[str]:
         """TOML for a layer, with what is known of each fit in comments."""

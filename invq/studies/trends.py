@@ -4,12 +4,16 @@ from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
+import numpy as np
+
+from invq.data.facies import has_depths, select_samples
 from invq.data.tables import read_table
 from invq.errors import InputError
+from invq.models.earths import ELASTIC
+from invq.processing.conditioning import condition
 from invq.results.style import write_figure
-from invq.studies.rocks import Conditioning
-from invq.studies.trends.fits import FittedTrends, Trends, draw_trends
-from invq.studies.trends.samples import select_samples
+from invq.results.trends import FittedTrends, Trends, draw_trends
+from priors.fluids import FLUIDS
 
 
 def trend(
@@ -35,13 +39,22 @@ def trend(
         raise InputError(f"--fluid {fluid}: choose oil or gas")
     if backus is not None and not 0 < backus < 1e4:
         raise InputError(f"--backus {backus:g}: give a length in metres, such as 20")
-    conditioning = Conditioning.model_validate({"backus": backus, "fluid": fluid})
     table, tests = read_table(file, curves, units), [where] if isinstance(where, str) else where
-    groups, notes = select_samples(table, well, depths, tests, facies, conditioning)
-    trends = [Trends.of(samples) for samples in groups]
+    if (depths or backus) and not has_depths(table):
+        raise InputError(f"{table.source} has no depths, so --depths and --backus cannot be used.")
+    logs, groups = select_samples(table, well, depths, tests, facies)
+    trends = []
+    for label, kept in groups.items():
+        rocks = np.where(kept, [logs.vp, logs.vs, logs.rho], np.nan)
+        try:
+            rocks = condition(logs.depth, rocks, backus, FLUIDS[fluid] if fluid else None)
+        except ValueError as error:
+            raise InputError(f"{table.source}: {label}{': ' * bool(label)}{error}.") from None
+        trends.append(Trends.of(label, rocks))
     if not any(each.fits for each in trends):
         causes = "; ".join(dict.fromkeys(trends[0].failures.values()))
         raise InputError(f"{file}: {causes}. Keep more samples, or name the columns with --curves")
     if plot is not None:
         write_figure(partial(draw_trends, trends), plot)
-    return FittedTrends(trends, notes)
+    read = ", ".join(f"{key} from {logs.chosen[key]}" for key in ELASTIC if key in logs.chosen)
+    return FittedTrends(trends, [f"Read {read}.", *logs.notes])

@@ -1,36 +1,24 @@
-"""The samples of a well or a laboratory table that a trend is fitted to."""
+"""The samples of a well or a laboratory table, chosen by conditions and split by facies."""
 
 import operator
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
-from invq.arrays import Array, Index, Mask
+from invq.arrays import Index, Mask
 from invq.data.columns import Column
 from invq.data.roles import DEPTHS
 from invq.data.tables import Table
 from invq.data.units import quantity_of
-from invq.data.wells import well_from_table
+from invq.data.wells import Well, well_from_table
 from invq.errors import InputError
-from invq.models.earths import ELASTIC
-from invq.studies.rocks import Conditioning
 
 _TESTS = {"<=": operator.le, ">=": operator.ge, "<": operator.lt, ">": operator.gt}
 _ROW = "row of the table"
 _MOST_FACIES = 12
-
-
-@dataclass(frozen=True, eq=False)
-class Samples:
-    """Vp, Vs and density in SI, in order of depth or of row, for one facies or for all."""
-
-    label: str
-    vp: Array
-    vs: Array
-    rho: Array
 
 
 def select_samples(
@@ -39,15 +27,12 @@ def select_samples(
     depths: tuple[float, float] | None,
     where: Sequence[str],
     facies: str | None,
-    conditioning: Conditioning,
-) -> tuple[list[Samples], list[str]]:
-    """The samples of each facies that pass every condition, and notes on how they were read.
+) -> tuple[Well, dict[str, Mask]]:
+    """The table as a well, and which samples of each facies pass every condition.
 
-    ``name`` picks one well out of a table of several.
+    ``name`` picks one well out of a table of several. Row numbers stand in for missing depths.
     """
-    logged = _has_depths(table)
-    if not logged and (depths or conditioning.backus):
-        raise InputError(f"{table.source} has no depths, so --depths and --backus cannot be used.")
+    logged = has_depths(table)
     try:
         well = well_from_table(_numbered(table, logged), name)
         if np.isnan(well.vp).all():
@@ -65,19 +50,11 @@ def select_samples(
     if not kept.any():
         span = f" Its depths run from {well.depth[0]:g} to {well.depth[-1]:g} m." * logged
         raise InputError(f"{table.source}: no sample is left by --depths and --where.{span}")
-    groups = {"": kept} if facies is None else _facies(table, facies, rows, kept)
-    found = []
-    for label, mask in groups.items():
-        logs = [np.where(mask, getattr(well, key), np.nan) for key in ELASTIC]
-        try:
-            found.append(Samples(label, *conditioning.condition(well.depth, logs)))
-        except ValueError as error:
-            raise InputError(f"{table.source}: {label}{': ' * bool(label)}{error}.") from None
-    read = ", ".join(f"{key} from {well.chosen[key]}" for key in ELASTIC if key in well.chosen)
-    return found, [f"Read {read}.", *well.notes]
+    return well, {"": kept} if facies is None else _facies(table, facies, rows, kept)
 
 
-def _has_depths(table: Table) -> bool:
+def has_depths(table: Table) -> bool:
+    """Whether the samples are logs, and not those of a laboratory."""
     named = any(table.has(role, *DEPTHS.get(role, ())) for role in ("depth", *DEPTHS))
     return named or quantity_of(table.columns[0].unit) == "length"
 
