@@ -48,12 +48,18 @@ def panels(rows: int, columns: int, height: float = 3.2, **options: Any) -> tupl
 
 
 def band(
-    axes: Axes, x: Array, curves: Array, colour: str = POSTERIOR, label: str | None = None
+    axes: Axes,
+    x: Array,
+    curves: Array,
+    colour: str = POSTERIOR,
+    label: str | None = None,
+    vertical: bool = False,
 ) -> None:
-    """The median of `curves`, of shape (draw, x), with their 90% band."""
+    """The median of `curves`, of shape (draw, x), with their 90% band. `x` may be `vertical`."""
     low, middle, high = np.quantile(curves, [0.05, 0.5, 0.95], axis=0)
-    axes.fill_between(x, low, high, color=colour, alpha=0.3, linewidth=0)
-    axes.plot(x, middle, color=colour, label=label)
+    fill = axes.fill_betweenx if vertical else axes.fill_between
+    fill(x, low, high, color=colour, alpha=0.3, linewidth=0)
+    axes.plot(*((middle, x) if vertical else (x, middle)), color=colour, label=label)
 
 
 def seismic(axes: Axes, data: Array, across: Array, down: Array, clip: float = 0.99) -> AxesImage:

@@ -13,7 +13,7 @@ from invq.processing.vsp.picks import first_breaks
 from invq.processing.vsp.quality import screen_levels
 from invq.processing.vsp.ratios import LevelSpectra, level_spectra
 from invq.processing.vsp.separation import separate
-from invq.processing.vsp.survey import Survey, stack_repeats
+from invq.processing.vsp.survey import Vsp, stack_repeats
 from invq.processing.vsp.velocities import fit_rays, time_depth
 
 DEPTH = np.arange(300.0, 900.0, 15.0)
@@ -22,7 +22,7 @@ ARRIVALS = DEPTH / 2500
 
 
 def survey_of(data, offset=0.0):
-    return Survey(data, 0.001, 0.0, DEPTH, DEPTH, np.full(DEPTH.size, offset))
+    return Vsp(data, 0.001, 0.0, DEPTH, DEPTH, np.full(DEPTH.size, offset))
 
 
 def pulses(times=ARRIVALS, frequency=40.0):
@@ -63,7 +63,7 @@ def test_each_kind_of_bad_level_is_found_and_no_other():
     expected = {3: "dead", 9: "noisy", 14: "ringing", 30: "clipped"} | dict.fromkeys(
         (20, 21, 22), "reversed"
     )
-    assert {f.measured_depth: f.kind for f in screened.faults} == {
+    assert {f.measured_depth: f.kind for f in screened.bad_levels} == {
         DEPTH[i]: kind for i, kind in expected.items()
     }
     assert screened.hum is None
@@ -89,7 +89,7 @@ def test_repeats_are_stacked_without_their_blank_or_wild_shots():
     shots[0, 5], shots[1, 6] = np.nan, 40 * shots[1, 7]
     depth = np.tile(DEPTH, 6)[::-1]
     stacked = stack_repeats(
-        Survey(shots.reshape(-1, TIMES.size)[::-1], 0.001, 0.0, depth, depth, 0 * depth)
+        Vsp(shots.reshape(-1, TIMES.size)[::-1], 0.001, 0.0, depth, depth, 0 * depth)
     )
     np.testing.assert_array_equal(stacked.depth, DEPTH)
     assert np.std(stacked.data - pulses(), axis=1).max() < 0.05

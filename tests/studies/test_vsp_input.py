@@ -10,7 +10,6 @@ from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.studies.runner import load, read_study
 from invq.studies.vsp_q import KIND
-from invq.studies.vsp_q.analysis import analyse
 
 DEPTH = np.arange(300.0, 700.0, 20.0)
 Q = {"loguniform": [5, 1000]}
@@ -47,7 +46,7 @@ def study(tmp_path, monkeypatch):
 
 def analysed(keys):
     loaded = load(read_study(keys))
-    return analyse(loaded.study, loaded.data)
+    return loaded.prepare().problem.observations[0].reduced
 
 
 def test_elevations_a_buried_offset_source_and_a_datum(study):

@@ -7,10 +7,10 @@ import pytest
 from scipy.special import logsumexp
 from scipy.stats import multivariate_t
 
-from invq.studies.vsp_q.regression import Regression
-from invq.studies.vsp_q.slopes import fit_slopes
+from invq.inference.noise.regression import Regression
+from invq.models.vsp.slopes import fit_slopes
 
-LOOSE = np.eye(2) / 100**2
+WEAK = np.eye(2) / 100**2
 
 
 def regression(seed, count=40, walk=0.0):
@@ -31,10 +31,10 @@ def regression(seed, count=40, walk=0.0):
 
 
 def test_the_mixture_is_a_sum_of_multivariate_t_densities():
-    data = replace(regression(0), witnesses=np.empty((40, 0)))
+    data = replace(regression(0), auxiliary=np.empty((40, 0)))
     trials, apart = (
         np.array([[3.0, 1.0], [2.0, 2.5]]),
-        np.abs(np.subtract.outer(data.depth, data.depth)),
+        np.abs(np.subtract.outer(data.positions, data.positions)),
     )
     terms = []
     for amplitude, length, log_prior in zip(*data._grid(), strict=True):
@@ -49,31 +49,31 @@ def test_the_mixture_is_a_sum_of_multivariate_t_densities():
 
 def test_leaving_a_level_out_agrees_with_refitting():
     data = regression(1, walk=1.5)
-    moments = data.likelihood().moments(LOOSE)
+    moments = data.likelihood().moments(WEAK)
     amplitude, length, _ = (axis[moments.node] for axis in data._grid())
-    apart = np.abs(np.subtract.outer(data.depth, data.depth))
+    apart = np.abs(np.subtract.outer(data.positions, data.positions))
     shape = np.diag(data.errors**2) + data.nuisance @ data.nuisance.T
     shape += (amplitude * np.median(data.errors)) ** 2 * np.exp(-apart / length)
 
     def solve(kept):
         weighted = np.linalg.solve(shape[np.ix_(kept, kept)], data.design[kept]).T
-        return np.linalg.solve(weighted @ data.design[kept] + LOOSE, weighted @ data.values[kept])
+        return np.linalg.solve(weighted @ data.design[kept] + WEAK, weighted @ data.values[kept])
 
     levels = np.arange(40)
     expected = [solve(np.delete(levels, i)) - solve(levels) for i in levels]
     assert moments.node > 0
-    np.testing.assert_allclose(data.shifts_without_each_level(moments, LOOSE), expected, atol=1e-8)
+    np.testing.assert_allclose(data.leave_one_out(moments, WEAK)[0], expected, atol=1e-8)
 
 
 @pytest.mark.parametrize("walk", [0.0, 0.7])
 def test_errors_are_honest_whether_or_not_the_misfit_drifts_with_depth(walk):
-    fits = [regression(seed, walk=walk).likelihood().moments(LOOSE) for seed in range(60)]
+    fits = [regression(seed, walk=walk).likelihood().moments(WEAK) for seed in range(60)]
     assert 0.75 < np.std([(fit.mean - [3, 1]) / fit.sd for fit in fits]) < 1.35
 
 
 def test_exact_draws_have_the_stated_moments():
     mixture = regression(2, walk=0.5).likelihood()
-    draws, moments = mixture.draw(LOOSE, np.random.default_rng(0), 40000), mixture.moments(LOOSE)
+    draws, moments = mixture.draw(WEAK, np.random.default_rng(0), 40000), mixture.moments(WEAK)
     np.testing.assert_allclose(draws.mean(axis=0), moments.mean, atol=0.03 * moments.sd.max())
     np.testing.assert_allclose(draws.std(axis=0), moments.sd, rtol=0.03)
 

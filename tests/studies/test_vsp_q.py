@@ -8,10 +8,10 @@ import pandas as pd
 import pytest
 
 import invq
+from invq.models.vsp import checks
 from invq.studies.kind import Context
 from invq.studies.runner import execute, load, read_study
-from invq.studies.vsp_q import KIND, checks
-from invq.studies.vsp_q.analysis import analyse
+from invq.studies.vsp_q import KIND
 from tests.studies.vsp_earths import loaded_study, random_earth, record
 
 
@@ -23,7 +23,7 @@ def case(seed, layered=False, zones=3, **recording):
 
 def analysed(*arguments, **keys):
     loaded = loaded_study(*arguments, **keys)
-    return analyse(loaded.study, loaded.data)
+    return loaded.prepare().problem.observations[0].reduced
 
 
 def said(warnings, *words):
@@ -165,7 +165,7 @@ def test_data_like_a_survey_have_its_levels_and_noise_and_the_problem_pickles(bl
     )
     problem = pickle.loads(pickle.dumps(KIND.prepare(loaded.study, made).problem))
     trials = {name: q * np.array([1, 0.9, 1.1]) for name, q in truth.items()}
-    spectra = problem.observations[0]
+    spectra = problem.observations[0].parts[0]
     assert problem.log_likelihood(trials).argmax() == 0
     assert np.median(np.abs(spectra.predict(trials) - spectra.data), axis=(1, 2)).argmin() == 0
 

@@ -4,11 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.processing.vsp.survey import Survey
+from invq.models.vsp.analysis import VspData
+from invq.processing.logs import Logs
+from invq.processing.vsp.survey import Vsp
 from invq.studies.runner import Loaded, read_study
-from invq.studies.vsp_q.geometry import Elevations
-from invq.studies.vsp_q.loading import VspData
-from invq.studies.vsp_q.scattering import Logs
 
 
 def recursive_field(velocity, rho, thickness, frequencies):
@@ -72,19 +71,19 @@ def record(earth, rng, spacing=10, dt=0.002, noise=0.003, impulsive=False):
     depths = np.arange(earth.tops[0], earth.vp.size - 149, spacing)
     samples = int((np.sum(1 / earth.vp) + 0.4) / dt)
     f = np.fft.rfftfreq(3 * samples, dt)
-    heard = (f > 0) & (f < 135)
-    velocity = constant_q(earth.vp, earth.layer_q, f[heard])
-    down, up = recursive_field(velocity, earth.rho, np.ones(earth.vp.size - 1), f[heard])
+    has_signal = (f > 0) & (f < 135)
+    velocity = constant_q(earth.vp, earth.layer_q, f[has_signal])
+    down, up = recursive_field(velocity, earth.rho, np.ones(earth.vp.size - 1), f[has_signal])
     source = np.sin(np.pi / 2 * np.minimum((f - 5) / 7, (135 - f) / 30).clip(0, 1)) ** 2 + 0j
     source *= 1 + 0.25 * np.cos(2 * np.pi * f * rng.uniform(0.008, 0.02) + rng.uniform(0, 6))
     if impulsive:
         source *= 1j * f / (1 + 1j * f / 45) ** 3
     spectra = np.zeros((depths.size, f.size), dtype=complex)
-    spectra[:, heard] = (down + up)[depths.astype(int)] * source[heard]
+    spectra[:, has_signal] = (down + up)[depths.astype(int)] * source[has_signal]
     data = np.fft.irfft(spectra, 3 * samples)[:, :samples]
     data *= (np.exp(0.15 * rng.standard_normal(depths.size)) / depths)[:, None]
     data += noise * np.abs(data[-1]).max() * rng.standard_normal(data.shape)
-    return Survey(data, dt, 0.0, depths, depths, np.zeros(depths.size))
+    return Vsp(data, dt, 0.0, depths, depths, np.zeros(depths.size))
 
 
 def loaded_study(earth, survey, logs=None, **keys):
@@ -94,6 +93,11 @@ def loaded_study(earth, survey, logs=None, **keys):
         for k, top in enumerate(earth.tops.tolist())
     ]
     zones = {} if "zones" in keys else {"layers": layers}
+    if logs:
+        depth, vp, rho = logs
+        rocks = np.array([vp, vp / 2, rho])
+        logs = Logs(depth, depth, rocks, np.zeros(rocks.shape, bool), {}, "logs")
+        keys["well"] = {"file": __file__, "sonic_frequency": 12500}  # It is never read.
     study = read_study({"kind": "vsp-q", "band": [12, 100], **zones, **keys})
-    data = VspData(survey, Elevations(0.0, 0.0), logs and Logs(*logs, 12500.0))
+    data = VspData(survey, logs)
     return Loaded(study, data, {f"zone{k + 1}.qp": q for k, q in enumerate(earth.q)})

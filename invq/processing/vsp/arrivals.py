@@ -7,7 +7,7 @@ import numpy as np
 from invq.arrays import Array, Complex, Index
 from invq.errors import InputError
 from invq.processing.spectra import check_band, ramp
-from invq.processing.vsp.survey import Survey, neighbours
+from invq.processing.vsp.survey import Vsp, neighbours
 
 _LOUDER = 2.5
 """A ratio of powers that chance seldom gives to two stretches of the same noise."""
@@ -24,7 +24,7 @@ class Arrivals:
         taper: The window, with zeros where nothing was recorded; ``(level, lag)``.
         frequencies: Where in the band the windowed spectra are taken, in Hz.
         noise: Expected power of the noise in those spectra, ``(level, frequency)``.
-        repeats: How many neighbouring frequencies tell the same as one.
+        oversampling: How many of those frequencies lie within the window's resolution.
     """
 
     grid: Array
@@ -33,7 +33,7 @@ class Arrivals:
     taper: Array
     frequencies: Array
     noise: Array
-    repeats: float
+    oversampling: float
 
     def select(self, levels: Index) -> "Arrivals":
         """Some of the levels."""
@@ -60,22 +60,28 @@ def default_window(band: tuple[float, float], period: float) -> tuple[float, flo
     return -2.0 * cycle, 3.0 * cycle
 
 
+def check_window(window: tuple[float, float] | None) -> None:
+    """Refuse a window that does not hold the peak."""
+    if window is not None and not (np.shape(window) == (2,) and window[0] < 0 < window[1]):
+        raise InputError("window is timed from each level's peak: write it as in [-0.06, 0.1]")
+
+
 def cut_arrivals(
-    survey: Survey,
+    survey: Vsp,
     picks: Array,
     band: tuple[float, float],
     window: tuple[float, float],
-    memory: float = 0.0,
+    reverberation: float = 0.0,
 ) -> Arrivals:
     """Window each level about its pick (s): flat in the middle, with a cosine over each outer half.
 
-    `memory` is how many seconds of reverberation a model must hold without wrapping round.
+    `reverberation` is how many seconds of multiples a model must hold without wrapping round.
     """
     from scipy.fft import next_fast_len
 
     check_band(band, survey.dt)
     length = window[1] - window[0]
-    size = next_fast_len(int(max(6 * length, memory + length) / survey.dt), real=True)
+    size = next_fast_len(int(max(6 * length, reverberation + length) / survey.dt), real=True)
     grid = np.fft.rfftfreq(size, survey.dt).astype(float)
     grid = grid[grid <= 1.25 * band[1] + 6 / length]
     step = 1 / (_samples(grid) * grid[1])
@@ -109,7 +115,7 @@ def _roll_off(grid: Array) -> Array:
     return ramp((1 - grid / grid[-1]) / 0.15)
 
 
-def _flattened(survey: Survey, picks: Array, size: int, grid: Array, lead: float) -> Complex:
+def _flattened(survey: Vsp, picks: Array, size: int, grid: Array, lead: float) -> Complex:
     """Spectra of `size` samples that begin `lead` seconds before each pick, timed from the pick."""
     first = np.floor((picks - lead - survey.t0) / survey.dt).astype(int)
     index = first[:, None] + np.arange(size)
@@ -121,7 +127,7 @@ def _flattened(survey: Survey, picks: Array, size: int, grid: Array, lead: float
 
 
 def noise_density(
-    survey: Survey, picks: Array, window: tuple[float, float], frequencies: Array
+    survey: Vsp, picks: Array, window: tuple[float, float], frequencies: Array
 ) -> Array:
     """Two-sided power density of the noise, from before the window and from the end of the trace.
 
@@ -140,7 +146,7 @@ def noise_density(
                 segments[side, level] = 2 * part.size // size - 1
     if not np.isfinite(found).any():
         raise InputError("window: it leaves no samples in which to measure the noise. Shorten it.")
-    density = _pooled(np.array([_lend(side) for side in found]), segments)
+    density = _pooled(np.array([_from_neighbours(side) for side in found]), segments)
     scale = np.exp(np.log(density).mean(axis=1, keepdims=True))
     shape = (density / scale)[neighbours(len(picks), 4)].mean(axis=1)
     return shape * np.mean(density / shape, axis=1, keepdims=True)
@@ -158,7 +164,7 @@ def _pooled(sides: Array, segments: Array) -> Array:
     return np.sum(np.where(weights > 0, sides, 0) * weights, axis=0) / weights.sum(axis=0)
 
 
-def _lend(density: Array) -> Array:
+def _from_neighbours(density: Array) -> Array:
     """Give levels with no room to measure the noise the median of the nearest that have room."""
     known = np.isfinite(density[:, 0])
     have, lack = np.flatnonzero(known), np.flatnonzero(~known)

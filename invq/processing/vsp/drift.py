@@ -112,12 +112,12 @@ def sonic_drift(
 
 
 def _line(x: Array, y: Array) -> tuple[float, float]:
-    """Slope and standard error, counting a run of like residuals as one observation."""
+    """Slope and standard error, with the sample size cut to what AR(1) residuals are worth."""
     x, y = x - x.mean(), y - y.mean()
     slope = x @ y / (x @ x)
     residual = y - slope * x
     if x.size < 3:
         return slope, np.nan
-    alike = np.clip(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300), 0, 1)
-    independent = max(x.size * (1 - alike) / (1 + alike) - 2, 1)
+    correlation = np.clip(residual[1:] @ residual[:-1] / (residual @ residual + 1e-300), 0, 1)
+    independent = max(x.size * (1 - correlation) / (1 + correlation) - 2, 1)
     return slope, np.sqrt(residual @ residual / (x @ x) / independent)

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from invq.arrays import Array, Mask
-from invq.processing.vsp.survey import Survey
+from invq.processing.vsp.survey import Vsp
 
 _CERTAIN, _LIKELY = 25.0, 8.0
 """Power of a line over the median power beside it. Noise passes n once in 2^n trials."""
@@ -19,7 +19,7 @@ class Hum:
     levels: Mask
 
 
-def remove_hum(survey: Survey) -> tuple[Survey, Hum | None]:
+def remove_hum(survey: Vsp) -> tuple[Vsp, Hum | None]:
     """Subtract steady sinusoids near 50 or 60 Hz and their harmonics, where they stand out.
 
     They are fitted to the quiet parts of each trace, so the arrival keeps its own energy there.

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from invq.arrays import Array, Complex, Index, Mask
-from invq.processing.vsp.survey import Survey, neighbours
+from invq.processing.vsp.survey import Vsp, neighbours
 
-_ALIKE = 0.7
+_PILOT_CORRELATION = 0.7
 """Correlation with its neighbours above which a level joins the pilot that follows the arrival."""
 
 
@@ -20,7 +20,7 @@ class FirstBreaks:
         error: Standard error that noise gives to the time of the peak, in s.
         period: Dominant period of the arrival, in s.
         reversed: Whether the level's polarity is opposite to that of most levels.
-        likeness: Correlation of the arrival with those of the levels beside it.
+        correlation: Correlation of the arrival with those of the levels beside it.
         signal_to_noise: Height of the peak over the root mean square of the noise.
     """
 
@@ -29,11 +29,11 @@ class FirstBreaks:
     error: Array
     period: Array
     reversed: Mask
-    likeness: Array
+    correlation: Array
     signal_to_noise: Array
 
 
-def first_breaks(survey: Survey, guide: Array | None = None) -> FirstBreaks:
+def first_breaks(survey: Vsp, guide: Array | None = None) -> FirstBreaks:
     """Pick the direct arrival on a survey sorted by depth.
 
     The first strong crest of each envelope gives a rough time, unless `guide` (s) does. The
@@ -47,7 +47,7 @@ def first_breaks(survey: Survey, guide: Array | None = None) -> FirstBreaks:
     crests = _first_crests(np.abs(analytic))
     period = _periods(analytic, crests)
     if guide is None:
-        start = _without_strays(crests, survey.depth, period)
+        start = _without_outliers(crests, survey.depth, period)
     else:
         start = np.rint((guide - survey.t0) / survey.dt).astype(int)
     start = np.clip(start, 0, data.shape[1] - 1)
@@ -56,7 +56,7 @@ def first_breaks(survey: Survey, guide: Array | None = None) -> FirstBreaks:
     return _describe(survey, data, _refined(data, crest), period, sign != np.sign(sign.sum() + 0.5))
 
 
-def _denoised(survey: Survey) -> Array:
+def _denoised(survey: Vsp) -> Array:
     """Zero-phase low-pass of each trace at four times the frequency typical of its arrival."""
     data = survey.data - np.median(survey.data, axis=1, keepdims=True)
     size = 2 * data.shape[1]
@@ -87,7 +87,7 @@ def _periods(analytic: Complex, crests: Index) -> Index:
     return np.rint(2 * np.pi / np.clip(rate, 8 * np.pi / steps.shape[1], np.pi / 2)).astype(int)
 
 
-def _without_strays(crests: Index, depth: Array, period: Index) -> Index:
+def _without_outliers(crests: Index, depth: Array, period: Index) -> Index:
     """Replace crests that lie far from a robust line through the nearby levels."""
     near = neighbours(len(crests), 5)
     a, b = np.triu_indices(near.shape[1], 1)
@@ -96,8 +96,8 @@ def _without_strays(crests: Index, depth: Array, period: Index) -> Index:
     carried = t + slope[:, None] * (depth[:, None] - z)
     expected = np.median(carried, axis=1)
     scatter = np.median(np.abs(carried - expected[:, None]), axis=1)
-    stray = np.abs(crests - expected) > np.maximum(0.75 * period, 6 * scatter)
-    return np.rint(np.where(stray, expected, crests)).astype(int)
+    outlier = np.abs(crests - expected) > np.maximum(0.75 * period, 6 * scatter)
+    return np.rint(np.where(outlier, expected, crests)).astype(int)
 
 
 def _cut(trace: Array, centre: int, half: int) -> Array:
@@ -133,7 +133,10 @@ def _follow(data: Array, depth: Array, start: Index, period: Index) -> tuple[Ind
             best = start[level] + np.argmax(sign[level] * match) - reach
             lobe = sign[level] * _cut(data[level], best, max(half // 5, 1))
             centre[level] = best + lobe.argmax() - lobe.size // 2
-            if sign[level] * pilot @ _unit(_cut(data[level], centre[level], half)) > _ALIKE:
+            if (
+                sign[level] * pilot @ _unit(_cut(data[level], centre[level], half))
+                > _PILOT_CORRELATION
+            ):
                 recent = [*recent[-3:], level]
     return centre.clip(1, data.shape[1] - 2), sign
 
@@ -186,16 +189,14 @@ def _onset(trace: Array, peak: int, period: int, noise: float) -> float:
     return first + max(steepest - lead[steepest] / slope[steepest], foot - period / 4)
 
 
-def _describe(
-    survey: Survey, data: Array, peak: Array, period: Index, flipped: Mask
-) -> FirstBreaks:
+def _describe(survey: Vsp, data: Array, peak: Array, period: Index, flipped: Mask) -> FirstBreaks:
     at = np.rint(peak).astype(int)
     noise = _noise(data, at, period)
     ratio = np.abs(data[np.arange(len(data)), at]) / noise
-    onset, likeness = np.empty((2, len(data)))
+    onset, correlation = np.empty((2, len(data)))
     for level, near in enumerate(neighbours(len(data), 3)):
         pilot = np.median([_unit(_cut(data[i], at[i], period[level])) for i in near], axis=0)
-        likeness[level] = _unit(pilot) @ _unit(_cut(data[level], at[level], period[level]))
+        correlation[level] = _unit(pilot) @ _unit(_cut(data[level], at[level], period[level]))
         onset[level] = _onset(data[level], at[level], period[level], noise[level])
     return FirstBreaks(
         peak=survey.t0 + survey.dt * peak,
@@ -203,6 +204,6 @@ def _describe(
         error=survey.dt * np.hypot(period / (2 * np.pi * np.maximum(ratio, 1.0)), 0.02),
         period=survey.dt * period.astype(float),
         reversed=flipped,
-        likeness=likeness,
+        correlation=correlation,
         signal_to_noise=ratio,
     )

@@ -8,13 +8,13 @@ from invq.arrays import Array, Index, Mask
 from invq.errors import InputError
 from invq.processing.vsp.hum import Hum, remove_hum
 from invq.processing.vsp.picks import FirstBreaks, first_breaks
-from invq.processing.vsp.survey import Survey, neighbours
+from invq.processing.vsp.survey import Vsp, neighbours
 
 FEWEST_LEVELS = 4
 
 
 @dataclass(frozen=True)
-class Fault:
+class BadLevel:
     """What is wrong with the level at a measured depth in m, and whether it was mended."""
 
     measured_depth: float
@@ -27,22 +27,22 @@ class Fault:
 class Screened:
     """The good levels with their picks; `kept` indexes them in the survey that was given."""
 
-    survey: Survey
+    survey: Vsp
     breaks: FirstBreaks
     kept: Index
-    faults: tuple[Fault, ...]
+    bad_levels: tuple[BadLevel, ...]
     hum: Hum | None
 
 
-def screen_levels(survey: Survey, guide: Array | None = None) -> Screened:
+def screen_levels(survey: Vsp, guide: Array | None = None) -> Screened:
     """Subtract hum, pick, flip reversed levels, and drop dead, noisy, clipped and ringing ones.
 
     The survey must be sorted by depth. `guide` holds rough arrival times in s, if any are known.
     """
     dead = ~np.isfinite(survey.data).all(axis=1) | (np.ptp(survey.data, axis=1) == 0)
-    faults = [Fault(z, "dead", "the trace is blank") for z in survey.measured_depth[dead]]
+    bad_levels = [BadLevel(z, "dead", "the trace is blank") for z in survey.measured_depth[dead]]
     live = np.flatnonzero(~dead)
-    _require_enough(live.size, faults)
+    _require_enough(live.size, bad_levels)
     clipped = _clipped(survey.data[live])
     survey, hum = remove_hum(survey.select(live))
     breaks = first_breaks(survey, None if guide is None else guide[live])
@@ -50,26 +50,28 @@ def screen_levels(survey: Survey, guide: Array | None = None) -> Screened:
 
     good = np.zeros(live.size, dtype=bool)
     for level, depth in enumerate(survey.measured_depth):
-        fault = _diagnose(breaks, level, clipped[level], ringing[level])
-        good[level] = fault is None
-        if fault:
-            faults.append(Fault(depth, *fault))
+        bad = _diagnose(breaks, level, clipped[level], ringing[level])
+        good[level] = bad is None
+        if bad:
+            bad_levels.append(BadLevel(depth, *bad))
         elif breaks.reversed[level]:
-            faults.append(Fault(depth, "reversed", "its polarity was flipped back", mended=True))
-    _require_enough(int(good.sum()), faults)
+            bad_levels.append(
+                BadLevel(depth, "reversed", "its polarity was flipped back", mended=True)
+            )
+    _require_enough(int(good.sum()), bad_levels)
     survey = replace(survey, data=survey.data * np.where(breaks.reversed, -1, 1)[:, None])
     return Screened(
         survey.select(good),
         FirstBreaks(*(getattr(breaks, field.name)[good] for field in fields(breaks))),
         live[good],
-        tuple(sorted(faults, key=lambda fault: fault.measured_depth)),
+        tuple(sorted(bad_levels, key=lambda bad: bad.measured_depth)),
         hum,
     )
 
 
-def _require_enough(count: int, faults: list[Fault]) -> None:
+def _require_enough(count: int, bad_levels: list[BadLevel]) -> None:
     if count < FEWEST_LEVELS:
-        listed = ", ".join(f"{f.measured_depth:g} m is {f.kind}" for f in faults[:5])
+        listed = ", ".join(f"{f.measured_depth:g} m is {f.kind}" for f in bad_levels[:5])
         raise InputError(
             f"vsp.file: only {count} usable levels, and {FEWEST_LEVELS} are needed"
             f"{f' ({listed})' if listed else ''}. Check vsp.component and vsp.depth_range."
@@ -83,7 +85,7 @@ def _diagnose(
         return "noisy", "no arrival stands clear of the noise"
     if ringing:
         return "ringing", f"it rings at {ringing:.0f} Hz"
-    if breaks.likeness[level] < 0.7:
+    if breaks.correlation[level] < 0.7:
         return "noisy", "the arrival is unlike those beside it"
     if clipped:
         return "clipped", "the arrival has a flat top"
@@ -98,7 +100,7 @@ def _clipped(data: Array) -> Mask:
     return np.any(flat & (size[:, :-3] < 0.98 * size[:, 1:-2]), axis=1)
 
 
-def _ringing(survey: Survey, breaks: FirstBreaks) -> Array:
+def _ringing(survey: Vsp, breaks: FirstBreaks) -> Array:
     """The frequency in Hz at which each level resonates, or zero.
 
     A resonance is one narrow peak that follows the arrival, rivals it, and is absent next door.

@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike
 
-from invq.arrays import Array
+from invq.arrays import Array, Index, Mask
 from invq.errors import InputError
-from invq.processing.vsp.arrivals import taper
+from invq.processing.vsp.arrivals import check_window, taper
 from invq.processing.vsp.quality import screen_levels
 from invq.processing.vsp.separation import separate
-from invq.processing.vsp.survey import Survey, stack_repeats
+from invq.processing.vsp.survey import Vsp, as_vsp, stack_repeats
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,11 @@ class LevelSpectra:
         fall = centroid[reference] - centroid[levels]
         return self._q(reference, levels, 2 * fall / (variance[reference] + variance[levels]))
 
-    def _q(self, reference: int, levels: np.ndarray, slope: Array) -> Array:
+    def _q(self, reference: int, levels: Index, slope: Array) -> Array:
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.pi * (self.times[levels] - self.times[reference]) / slope
 
-    def _inside(self, band: tuple[float, float]) -> np.ndarray:
+    def _inside(self, band: tuple[float, float]) -> Mask:
         inside = (self.frequencies >= band[0]) & (self.frequencies <= band[1])
         if inside.sum() < 2:
             raise InputError(
@@ -70,7 +70,7 @@ class LevelSpectra:
         return inside
 
 
-def level_spectra(survey: Survey, picks: Array, window: tuple[float, float]) -> LevelSpectra:
+def level_spectra(survey: Vsp, picks: Array, window: tuple[float, float]) -> LevelSpectra:
     """Spectra of each level in a tapered `window`, in seconds about its pick; about 1 Hz apart."""
     lags = np.arange(window[0], window[1], survey.dt)
     size = max(round(1 / survey.dt), lags.size)
@@ -95,11 +95,7 @@ def vsp_spectra(
     picked. A running median over `median` levels takes out upgoing waves; 1 leaves them in.
     `window` is in seconds about each level's peak.
     """
-    traces, depth = np.asarray(data), np.asarray(depths, dtype=float)
-    if traces.ndim != 2 or depth.shape != traces.shape[:1]:
-        raise InputError("data must be (trace, sample), with one of depths for each trace")
-    if not window[0] < 0 < window[1]:
-        raise InputError("window is timed from each level's peak: write it as in (-0.06, 0.1)")
-    good = screen_levels(stack_repeats(Survey(traces, dt, t0, depth, depth, 0 * depth)))
+    check_window(window)
+    good = screen_levels(stack_repeats(as_vsp(data, depths, dt, t0)))
     down = separate(good.survey, good.breaks.peak, median)[0]
     return level_spectra(replace(good.survey, data=down), good.breaks.peak, window)

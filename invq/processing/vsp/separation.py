@@ -3,10 +3,10 @@
 import numpy as np
 
 from invq.arrays import Array
-from invq.processing.vsp.survey import Survey
+from invq.processing.vsp.survey import Vsp
 
 
-def separate(survey: Survey, picks: Array, levels: int = 7) -> tuple[Array, Array]:
+def separate(survey: Vsp, picks: Array, levels: int = 7) -> tuple[Array, Array]:
     """The downgoing field and the rest, each ``(level, sample)``; they sum to the data.
 
     Traces are flattened on the `picks` (s), scaled to the size of their arrivals, passed through

@@ -7,7 +7,7 @@ import numpy as np
 from forward.vsp import direct_paths
 from invq.arrays import Array
 from invq.errors import InputError
-from invq.processing.vsp.survey import Survey
+from invq.processing.vsp.survey import Vsp
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class TimeDepth:
         return velocity, error
 
 
-def time_depth(survey: Survey, picks: Array, errors: Array, static: float = 0.0) -> TimeDepth:
+def time_depth(survey: Vsp, picks: Array, errors: Array, static: float = 0.0) -> TimeDepth:
     """Make picks (s) vertical by the cosine of the straight ray, and add the datum's `static`."""
     time = picks * survey.cosine + static
     return TimeDepth(survey.depth, time, np.maximum(errors, _roughness(survey.depth, time)))
@@ -58,7 +58,7 @@ def _roughness(depth: Array, time: Array) -> float:
     return float(1.48 * np.median(np.abs(miss) / np.sqrt(1 + share**2 + (1 - share) ** 2)))
 
 
-def require_forward(survey: Survey, picks: Array, tolerance: float, key: str, mend: str) -> None:
+def require_forward(survey: Vsp, picks: Array, tolerance: float, key: str, mend: str) -> None:
     """Refuse picks whose vertical time falls with depth by more than `tolerance` seconds."""
     time = picks * survey.cosine
     rise = np.maximum.accumulate(time) - time
@@ -99,7 +99,7 @@ class RayModel:
         return self.vp * self.paths[level, cell] / crossed[level, cell]
 
 
-def fit_rays(survey: Survey, picks: Array, boundaries: Array) -> RayModel:
+def fit_rays(survey: Vsp, picks: Array, boundaries: Array) -> RayModel:
     """Fit cell velocities to the picks along bent rays. No cell straddles one of `boundaries`.
 
     Velocity is held smooth except at the boundaries, so that a poor pick cannot make it wild.
@@ -131,7 +131,7 @@ def fit_rays(survey: Survey, picks: Array, boundaries: Array) -> RayModel:
     return RayModel(tops, vp, direct_paths(vp, tops, survey.depth, survey.offset), survey.depth)
 
 
-def _cell_tops(survey: Survey, boundaries: Array) -> Array:
+def _cell_tops(survey: Vsp, boundaries: Array) -> Array:
     """The source, the boundaries, and every few levels that are not hard by a boundary."""
     depth = np.sort(survey.depth)
     fixed = boundaries[(boundaries > survey.source_depth) & (boundaries < depth[-1])]

@@ -1,53 +1,33 @@
 """Where each trace was recorded: from its headers, a table, or the study's own keys."""
 
-from __future__ import annotations
-
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from invq.arrays import Array, Mask
 from invq.data.depths import receiver_depths
+from invq.data.deviation import Deviation
+from invq.data.tables import read_table
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.processing.vsp.survey import SAME_LEVEL, Survey
+from invq.processing.vsp.survey import SAME_LEVEL, Vsp
 from invq.studies.vsp_q.settings import VspSettings
-
-if TYPE_CHECKING:
-    from invq.data.deviation import Deviation
 
 _VERTICAL_CODES = (12, 15)
 _OTHER_CODES = (11, 13, 14, 16, 17)
 """SEG-Y's trace codes for the vertical component, and for pressure and the horizontal ones."""
 
 
-@dataclass(frozen=True)
-class Elevations:
-    """Heights above sea level, in m."""
-
-    kelly_bushing: float
-    source: float
-
-
-def place_traces(
-    traces: Traces, vsp: VspSettings, deviation: Deviation | None
-) -> tuple[Survey, Elevations]:
+def place_traces(traces: Traces, vsp: VspSettings, deviation: Deviation | None) -> Vsp:
     """The traces of one component, in the file's order, with their geometry."""
     table = _table(traces, vsp)
     chosen = _component(traces, vsp, table.get("component"))
     traces, table = traces.select(chosen), {role: column[chosen] for role, column in table.items()}
     ground = _given(vsp.source_elevation, traces, "source_elevation")
     bushing = ground if vsp.kelly_bushing is None else vsp.kelly_bushing
-    heights = Elevations(bushing, ground - _given(vsp.source_depth, traces, "source_depth"))
+    source = bushing - (ground - _given(vsp.source_depth, traces, "source_depth"))
     measured, vertical = _depths(traces, vsp, table.get("depth"), bushing, deviation)
     offset = table["offset"] if "offset" in table else _offsets(traces, vsp, measured, deviation)
     data = np.where(traces.dead[:, None], 0, traces.data)
-    source_depth = bushing - heights.source
-    survey = Survey(
-        data, traces.interval, traces.t0, measured, vertical, np.abs(offset), source_depth
-    )
-    return survey, heights
+    return Vsp(data, traces.interval, traces.t0, measured, vertical, abs(offset), source, bushing)
 
 
 def vertical_depths(
@@ -66,8 +46,6 @@ def _given(value: float | None, traces: Traces, header: str) -> float:
 def _table(traces: Traces, vsp: VspSettings) -> dict[str, Array]:
     if vsp.geometry is None:
         return {}
-    from invq.data.tables import read_table
-
     table = read_table(*vsp.geometry.arguments)
     columns = {"depth": table.column("depth", "md", "measured depth", quantity="length")}
     for role, quantity in (("offset", "length"), ("component", None)):

@@ -1,4 +1,4 @@
-"""What a ``vsp-q`` study says: its plan, its answer, its tables and its files."""
+"""The plan of a VSP's fit, and its answer, tables and files."""
 
 from collections.abc import Iterator
 from dataclasses import asdict
@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from invq.arrays import Array
 from invq.data.csv_text import write_csv
+from invq.models.vsp import checks
+from invq.models.vsp.analysis import Analysis
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
-from invq.results.wording import listing, number
-from invq.studies.vsp_q import checks, q_figures, tables, trace_figures
-from invq.studies.vsp_q.analysis import Analysis
-from invq.studies.vsp_q.classical import Classical, classical_estimates
+from invq.results.vsp import q_figures, trace_figures
+from invq.results.vsp.classical import Classical, classical_estimates
+from invq.wording import listing, number
 
 _METHODS = {
     "spectral_ratio": "Spectral ratio",
@@ -29,16 +29,14 @@ _METHODS = {
 
 def plan(analysis: Analysis) -> list[str]:
     """The data and the model, in sentences."""
-    survey, data, (low, high) = analysis.survey, analysis.data, analysis.study.band
+    survey, data, (low, high) = analysis.survey, analysis.data, analysis.options.band
     first, last = survey.measured_depth[[0, -1]]
-    offsets = " to ".join(
-        dict.fromkeys(f"{x:.0f}" for x in (survey.offset.min(), survey.offset.max()))
-    )
+    offsets = " to ".join(dict.fromkeys(f"{x:.0f}" for x in np.sort(survey.offset)[[0, -1]]))
     lines = [
         f"{survey.depth.size} of {data.survey.depth.size} levels, from {first:g} to {last:g} m, in "
         f"{len(analysis.zones.names)} zones; the source is {offsets} m to the side.",
-        f"Depths are from a kelly bushing at an elevation of {data.elevations.kelly_bushing:g} m, "
-        f"and the source is at {data.elevations.source:g} m.",
+        f"Depths are from a kelly bushing at an elevation of {survey.kelly_bushing:g} m, "
+        f"and the source is at {survey.source_elevation:g} m.",
         f"Spectra from {low:g} to {high:g} Hz, in a window from {1e3 * analysis.window[0]:.0f} to "
         f"{1e3 * analysis.window[1]:.0f} ms about each peak.",
     ]
@@ -49,32 +47,29 @@ def plan(analysis: Analysis) -> list[str]:
 
 
 def describe(analysis: Analysis, fit: Fit) -> Findings:
-    """The findings of a solved study."""
+    """The findings of a fit."""
     report, zones = _Report(analysis, fit), analysis.zones
+    average = np.ptp(analysis.curve.depth) / np.ptp(analysis.curve.time)
+    velocities = np.nan_to_num(analysis.velocities[0], nan=average)
+    layers = zip(zones.names, zones.tops, velocities, strict=True)
     details = {
         "levels": int(analysis.survey.depth.size),
-        "bad_levels": [asdict(fault) for fault in analysis.screened.faults],
+        "bad_levels": [asdict(bad) for bad in analysis.screened.bad_levels],
         "excluded": list(analysis.data.excluded),
         "lower_bound_only": report.bounded,
-        "layers": [
-            {"name": name, "top": top, "vp": vp}
-            for name, top, vp in zip(
-                zones.names, zones.tops, _every_velocity(analysis), strict=True
-            )
-        ],
+        "layers": [{"name": name, "top": top, "vp": vp} for name, top, vp in layers],
     }
     files: dict[str, Writer] = {
         "intervals.csv": report.write_intervals,
-        "time-depth.csv": partial(tables.write_time_depth, analysis),
+        "time-depth.csv": partial(_write_time_depth, analysis),
     }
-    poor_fit = {checks.SPECTRA: checks.objections(analysis)}
-    return Findings(report.headline(), report.warnings(), report, details, files, poor_fit)
-
-
-def _every_velocity(analysis: Analysis) -> Array:
-    """Each zone's velocity, with the survey's average where the times do not fix it."""
-    average = np.ptp(analysis.curve.depth) / np.ptp(analysis.curve.time)
-    return np.nan_to_num(analysis.velocities[0], nan=average)
+    poor_fit = {checks.SPECTRA: checks.poor_fit(analysis)}
+    warning = (
+        f"The data give at most a lower bound on Q in {listing(report.bounded)}: they cannot "
+        "tell the loss there from none, so the median and the upper end come from the prior."
+    )
+    warnings = [warning] if report.bounded else []
+    return Findings(report.headline(), warnings, report, details, files, poor_fit)
 
 
 class _Report:
@@ -82,8 +77,8 @@ class _Report:
 
     def __init__(self, analysis: Analysis, fit: Fit) -> None:
         self.analysis, self.fit, self.names = analysis, fit, analysis.zones.names
-        self.unknown = [name for name in self.names if f"{name}.qp" in fit.problem.names]
-        weak = compress(self.names, checks.only_bounded(analysis.restrained_loss))
+        self.unknown = analysis.zones.unknown("qp")
+        weak = compress(self.names, checks.only_bounded(analysis.regularised_loss))
         self.bounded = [name for name in weak if name in self.unknown]
 
     @cached_property
@@ -104,10 +99,9 @@ class _Report:
     def headline(self) -> str:
         kind = "Q, with scattering included," if self.analysis.data.logs is None else "Intrinsic Q"
         if 0 < len(self.unknown) <= 6:
-            return (
-                f"{kind} is {listing(f'{self.answer(zone)} in {zone}' for zone in self.unknown)}."
-            )
-        q = self.analysis.zones.earth.column("qp", self.fit.draws, self.analysis.zones.crossed)
+            answers = listing(f"{self.answer(zone)} in {zone}" for zone in self.unknown)
+            return f"{kind} is {answers}."
+        q = self.analysis.zones.column("qp", self.fit.draws)
         found = np.median(q, axis=0)[~np.isin(self.names, self.bounded)]
         ranges = f"runs from {number(found.min())} to {number(found.max())}" if found.size else ""
         return (
@@ -115,21 +109,13 @@ class _Report:
             f"Their t* adds up to {self.fit.phrase(f'{self.names[-1]}.t_star')}."
         )
 
-    def warnings(self) -> list[str]:
-        if not self.bounded:
-            return []
-        return [
-            f"The data give at most a lower bound on Q in {listing(self.bounded)}: they cannot "
-            "tell the loss there from none, so the median and the upper end come from the prior."
-        ]
-
     def __iter__(self) -> Iterator[Section]:
         analysis, fit, classical = self.analysis, self.fit, self.classical
         yield Section(
             "Q with depth",
             "Bands hold 50% and 90% of the posterior. t* is the sum of vertical time over Q, from "
             "the top level to the base of each zone. Velocities are at "
-            f"{analysis.study.attenuation.reference_frequency:g} Hz.",
+            f"{analysis.options.attenuation.reference_frequency:g} Hz.",
             partial(q_figures.q_log, analysis, fit, classical, self.bounded),
             self._zone_table(),
         )
@@ -146,14 +132,14 @@ class _Report:
             "Does Q hold?",
             "The best-fitting Q, free of its bounds: over the whole band, over each half of it, "
             "and without the level that matters most to each zone.",
-            table=tables.stability(analysis),
+            table=_stability_table(analysis),
         )
         yield Section(
             "Levels and picks",
             "Each velocity comes from a line through the picks of seven levels. Its band is one "
             "standard error.",
             partial(trace_figures.section, analysis),
-            tables.faults(analysis),
+            _bad_level_table(analysis),
         )
         yield Section(
             "Separated fields and spectra",
@@ -172,15 +158,9 @@ class _Report:
 
     def _zone_table(self) -> pd.DataFrame:
         analysis, fit, zones = self.analysis, self.fit, self.analysis.zones
-        table = {
-            "Zone": list(self.names),
-            "Depths (m)": [
-                f"{a:.0f} to {b:.0f}" for a, b in zip(zones.tops, zones.bases, strict=True)
-            ],
-            "Q" if analysis.data.logs is None else "Intrinsic Q": [
-                self.answer(z) for z in self.names
-            ],
-        }
+        depths = [f"{a:.0f} to {b:.0f}" for a, b in zip(zones.tops, zones.bases, strict=True)]
+        table = {"Zone": list(self.names), "Depths (m)": depths}
+        table["Intrinsic Q" if analysis.data.logs else "Q"] = [self.answer(z) for z in self.names]
         if analysis.data.logs is not None:
             table["Scattering Q"] = [
                 number(q) if q < 1e4 else "negligible" for q in analysis.as_q(analysis.scattering)
@@ -202,7 +182,7 @@ class _Report:
     def write_intervals(self, path: Path) -> None:
         """Each zone's extent, Q and velocity, with the classical estimates."""
         analysis, zones = self.analysis, self.analysis.zones
-        q = zones.earth.column("qp", self.fit.draws, zones.crossed)
+        q = zones.column("qp", self.fit.draws)
         columns = {
             "zone": self.names,
             "top": zones.tops,
@@ -214,3 +194,40 @@ class _Report:
             **{f"qp_{method}": values for method, values in self.classical.by_zone.items()},
         }
         write_csv(path, columns, zip(*columns.values(), strict=True))
+
+
+def _stability_table(analysis: Analysis) -> pd.DataFrame:
+    """Each zone's Q from parts of the data."""
+    shifts, depths = checks.shifts_of_one_level(analysis)
+    losses = {"Whole band": analysis.regularised_loss.mean}
+    losses |= {f"{a:g}-{b:g} Hz": loss.mean for (a, b), loss in analysis.half_band_loss.items()}
+    losses["Without one level"] = analysis.regularised_loss.mean + shifts
+    words = {key: [checks.q_in_words(analysis, x) for x in loss] for key, loss in losses.items()}
+    words["That level (m)"] = [f"{z:g}" for z in depths]
+    return pd.DataFrame({"Zone": analysis.zones.names, **words})
+
+
+def _bad_level_table(analysis: Analysis) -> pd.DataFrame | None:
+    """The levels that were left out or mended, if any."""
+    rows = [
+        (bad.measured_depth, bad.kind, bad.detail, "mended" if bad.mended else "left out")
+        for bad in analysis.screened.bad_levels
+    ]
+    rows += [(z, "excluded", "the study names it", "left out") for z in analysis.data.excluded]
+    text = [(f"{depth:g}", *rest) for depth, *rest in sorted(rows)]
+    columns = ["Level (m)", "Fault", "Evidence", "Action"]
+    return pd.DataFrame(text, columns=columns) if rows else None
+
+
+def _write_time_depth(analysis: Analysis, path: Path) -> None:
+    """Each good level's pick and vertical one-way time, and the velocity about it."""
+    curve = analysis.curve
+    columns = {
+        "md": analysis.screened.survey.measured_depth,
+        "tvd": curve.depth,
+        "pick": analysis.picks,
+        "owt": curve.time,
+        "owt_sd": curve.error,
+        **dict(zip(("vp", "vp_sd"), curve.running_velocity(), strict=True)),
+    }
+    write_csv(path, columns, zip(*columns.values(), strict=True))

@@ -6,34 +6,39 @@ is rebuilt about the new Q until it settles.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
 from forward.attenuation import Attenuation
 from invq.arrays import Array, Complex
 from invq.errors import InputError
+from invq.inference.noise.regression import Moments, Regression
+from invq.models.vsp.layering import LayerStack, thick_runs, zone_of
+from invq.models.vsp.matching import MatchedWave, match_echoes, match_source
+from invq.models.vsp.paths import ZoneRays, random_walk_precision, weak_precision
+from invq.models.vsp.slopes import Slopes, fit_slopes, misfit_floor, noise_variance
 from invq.processing.vsp.arrivals import Arrivals
-from invq.processing.vsp.survey import Survey
-from invq.studies.vsp_q.matching import Match, match_echoes, match_source
-from invq.studies.vsp_q.paths import Paths, loose, neighbourly
-from invq.studies.vsp_q.regression import Moments, Regression
-from invq.studies.vsp_q.scattering import Layering, Logs
-from invq.studies.vsp_q.slopes import Slopes, fit_slopes, misfit_floor, noise_variance
+from invq.processing.vsp.survey import Vsp
 
 _MOST_ROUNDS = 10
 _LOSS_CHANGE = 0.015
 """Keeps wild values of thin zones out of the model. It is no part of the posterior."""
+_TRIALS, _TRIAL_ERROR = 8, 0.01
+"""Trial errors of the logs. Their size only keeps them linear: the misfit scales the result."""
+_OVERBURDEN_TIME_ERROR = 0.2
+"""Relative standard deviation of the rays' extra time in the overburden; our choice, and wide."""
 
 
 @dataclass(frozen=True)
-class Model:
+class WaveModel:
     """Zones with their `tops` (m) and `loss`, which is 1/Q; and the rays and layers within them."""
 
     tops: Array
     loss: Array
     law: Attenuation
-    paths: Paths
-    layering: Layering
+    paths: ZoneRays
+    layering: LayerStack
 
     def filters(self, frequencies: Array) -> tuple[Complex, Complex]:
         """Downgoing and upgoing fields over the direct wave; ``(level, frequency)``."""
@@ -47,19 +52,19 @@ class TraceFit:
 
     `residual` is the log amplitude of the data over the model, `decay` its derivative with t*, and
     `variance` what noise gives it; all are ``(level, frequency)``. `floor` is the scatter that
-    noise does not explain. `settled` says whether the model has stopped changing. `doubt` is what
-    errors in the logs add to the standard deviation of each zone's 1/Q.
+    noise does not explain. `converged` says whether the model has stopped changing. `log_sd` is
+    what errors in the logs add to the standard deviation of each zone's 1/Q.
     """
 
     arrivals: Arrivals
-    model: Model
-    match: Match
+    model: WaveModel
+    match: MatchedWave
     residual: Array
     decay: Array
     variance: Array
     floor: float
-    settled: bool = False
-    doubt: Array | float = 0.0
+    converged: bool = False
+    log_sd: Array | float = 0.0
 
     @property
     def weights(self) -> Array:
@@ -71,99 +76,104 @@ class TraceFit:
         """Travel time to each level at the reference frequency, in s, up to one common lag."""
         return self.model.paths.times + self.match.delays
 
+    @cached_property
+    def direct(self) -> Complex:
+        """The matched model's direct wave alone, on the arrivals' grid."""
+        return self.match.spectra / np.add(*self.model.filters(self.arrivals.grid))
+
     def slopes(self, within: Array | float = 1.0) -> Slopes:
         """The change of t* that each level asks for, from the frequencies `within` a mask."""
         return fit_slopes(self.residual, self.decay, self.weights * within)
 
     def t_star(self, within: Array | float = 1.0) -> Regression:
         """Each level's t* against the time that its ray spends in each zone."""
-        return self.model.paths.t_star_regression(self.slopes(within), self.model.loss, self.doubt)
+        return self.model.paths.t_star_regression(self.slopes(within), self.model.loss, self.log_sd)
 
     def travel_times(self, loss: Moments) -> Regression:
-        """Each level's time against its ray's length in each zone, allowing for the doubt in Q."""
+        """Each level's time against its ray's length in each zone, allowing for Q's error."""
         paths = self.model.paths
         dispersion = 100 * (self.model.law.slowness(1.0, 100.0, self.match.frequency).real - 1)
-        unsure_q = dispersion[:, None] * paths.zone_times @ np.linalg.cholesky(loss.covariance)
+        from_q = dispersion[:, None] * paths.zone_times @ np.linalg.cholesky(loss.covariance)
         over = paths.overburden_times
+        from_above = _OVERBURDEN_TIME_ERROR * (over - over.mean())
         inexact = paths.zone_times * paths.time_error
         return Regression(
-            depth=paths.rays.depth,
+            positions=paths.rays.depth,
             values=self.times - over,
             errors=np.hypot(self.match.errors, 1e-7),
             design=paths.rays.paths @ paths.member,
-            nuisance=np.c_[np.ones(over.size), 0.2 * (over - over.mean()), unsure_q, inexact],
-            witnesses=np.empty((over.size, 0)),
+            nuisance=np.c_[np.ones(over.size), from_above, from_q, inexact],
+            auxiliary=np.empty((over.size, 0)),
         )
 
     def floor_without_layering(self) -> float:
         """What `floor` would be if the model held the direct wave alone."""
-        direct = self.match.spectra / np.add(*self.model.filters(self.arrivals.grid))
-        ratio = self.arrivals.windowed(self.arrivals.whole) / self.arrivals.windowed(direct)
-        return misfit_floor(_log_amplitude(ratio), self.decay, self.variance)
+        ratio = self.arrivals.windowed(self.arrivals.whole) / self.arrivals.windowed(self.direct)
+        return misfit_floor(log_amplitude(ratio), self.decay, self.variance)
 
     def scattering(self) -> Array:
         """The 1/Q that the layering alone seems to add to the downgoing wave in each zone."""
-        down, up = self.model.filters(self.arrivals.grid)
-        direct = self.match.spectra / (down + up)
+        direct, down = self.direct, self.model.filters(self.arrivals.grid)[0]
         ratio = self.arrivals.windowed(direct * down) / self.arrivals.windowed(direct)
-        slopes = fit_slopes(_log_amplitude(ratio), self.decay, self.weights)
+        slopes = fit_slopes(log_amplitude(ratio), self.decay, self.weights)
         return estimate_loss(self.model.paths.t_star_regression(slopes, 0 * self.model.loss)).mean
 
 
 def estimate_loss(regression: Regression) -> Moments:
     """1/Q of each zone from the data alone. It may be negative."""
-    return regression.likelihood().moments(loose(regression.design.shape[1]))
+    return regression.likelihood().moments(weak_precision(regression.design.shape[1]))
 
 
 def fit_traces(
-    survey: Survey,
+    survey: Vsp,
     picks: Array,
     arrivals: Arrivals,
     tops: Array,
     law: Attenuation,
-    logs: Logs | None = None,
+    logged: LayerStack | None,
+    sonic_frequency: float,
 ) -> TraceFit:
     """Linearise about the best 1/Q of the zones with these `tops`, by the usual definition of Q."""
     law = replace(law, definition="modulus")
-    observed = _log_amplitude(arrivals.windowed(arrivals.whole))
+    observed = log_amplitude(arrivals.windowed(arrivals.whole))
     plain = np.broadcast_to(-np.pi * arrivals.frequencies, observed.shape)
     variance = noise_variance(observed, arrivals.noise, plain)
     _require_signal(variance)
-    paths = Paths.fit(survey, picks, tops)
+    paths = ZoneRays.fit(survey, picks, tops)
     rough = fit_slopes(observed, plain, 1 / (variance + 0.05**2))
-    steady = neighbourly(tops, _LOSS_CHANGE)
+    smooth = random_walk_precision(tops, _LOSS_CHANGE)
     first = paths.t_star_regression(rough, np.zeros(tops.size))
-    loss = _physical(first.likelihood().moments(steady), law)
+    loss = _physical(first.likelihood().moments(smooth), law)
     log_impedance = np.zeros(tops.size)
-    if logs is None:
-        layering = Layering.blocky(paths.rays, tops, log_impedance)
+    if logged is None:
+        layering = LayerStack.blocky(paths.rays, tops, log_impedance)
     else:
-        logged = logs.layering(survey.depth[0], survey.depth[-1])
-        layering = logged.dispersed(tops, 1 / loss, law, logs.sonic_frequency)
+        layering = logged.dispersed(tops, 1 / loss, law, sonic_frequency)
 
     times = None
     for round_ in range(_MOST_ROUNDS):
-        fit = _linearise(Model(tops, loss, law, paths, layering), arrivals, picks, times, variance)
-        estimate = fit.t_star().likelihood().moments(steady)
+        fit = _linearise(
+            WaveModel(tops, loss, law, paths, layering), arrivals, picks, times, variance
+        )
+        estimate = fit.t_star().likelihood().moments(smooth)
         loss = _physical(estimate, law)
         if round_ >= 2 and np.all(np.abs(loss - fit.model.loss) < 0.3 * estimate.sd):
-            return replace(fit, settled=True)
+            fit = replace(fit, converged=True)
+            break
         times = fit.times - np.mean(fit.times - picks)
-        paths = Paths.fit(survey, times, tops)
-        if logs is None:
+        paths = ZoneRays.fit(survey, times, tops)
+        if logged is None:
             echoes = layering.echoes(tops, 1 / loss, survey.depth, arrivals, law)
             steps = match_echoes(arrivals, fit.match.spectra, echoes, fit.weights)
             log_impedance[1:] = np.cumsum((np.diff(log_impedance) + steps).clip(-1, 1))
-            layering = Layering.blocky(paths.rays, tops, log_impedance)
+            layering = LayerStack.blocky(paths.rays, tops, log_impedance)
         else:
-            layering = logged.dispersed(tops, 1 / loss, law, logs.sonic_frequency).tied(
-                paths.rays, tops
-            )
-    return fit
+            layering = logged.dispersed(tops, 1 / loss, law, sonic_frequency).tied(paths.rays, tops)
+    return fit if logged is None else replace(fit, log_sd=_sd_from_log_errors(fit))
 
 
 def _linearise(
-    model: Model, arrivals: Arrivals, picks: Array, times: Array | None, variance: Array
+    model: WaveModel, arrivals: Arrivals, picks: Array, times: Array | None, variance: Array
 ) -> TraceFit:
     grid = arrivals.grid
     transfer = model.paths.direct(model.loss, grid, model.law) * np.add(*model.filters(grid))
@@ -171,15 +181,16 @@ def _linearise(
     delays = _rough_delays(transfer, arrivals) if times is None else times - model.paths.times
     match = match_source(arrivals, transfer, delays)
     modelled = arrivals.windowed(match.spectra)
-    residual = _log_amplitude(arrivals.windowed(arrivals.whole) / modelled)
+    residual = log_amplitude(arrivals.windowed(arrivals.whole) / modelled)
     per_t_star = 200 * np.pi * grid * model.law.slowness(1.0, 100.0, grid).imag
     decay = np.real(arrivals.windowed(match.spectra * per_t_star) / modelled)
-    variance = variance * arrivals.repeats
+    variance = variance * arrivals.oversampling
     floor = misfit_floor(residual, decay, variance)
     return TraceFit(arrivals, model, match, residual, decay, variance, floor)
 
 
-def _log_amplitude(spectra: Complex) -> Array:
+def log_amplitude(spectra: Complex) -> Array:
+    """The natural logarithm of the modulus, kept finite."""
     return np.log(np.abs(spectra) + 1e-300)
 
 
@@ -198,10 +209,41 @@ def _physical(estimate: Moments, law: Attenuation) -> Array:
 
 
 def _require_signal(variance: Array) -> None:
-    heard = np.isfinite(variance)
-    if np.sum(heard.sum(axis=1) >= 3) >= 4:
+    has_signal = np.isfinite(variance)
+    if np.sum(has_signal.sum(axis=1) >= 3) >= 4:
         return
     raise InputError(
         "band: it holds no signal above the noise at enough levels. Move it to where the "
         "arrivals have energy; `invq inspect` shows the spectrum of the file."
     )
+
+
+def _sd_from_log_errors(fit: TraceFit) -> Array:
+    """Standard deviation of 1/Q in each zone, by trial errors scaled to give the misfit seen.
+
+    A wrong log gives the wrong scattering, and part of that is a smooth slope that passes for
+    absorption and leaves no misfit. The rest does leave a misfit, which tells how wrong the log is.
+    """
+    model, arrivals, rng = fit.model, fit.arrivals, np.random.default_rng(0)
+    direct, modelled = fit.direct, arrivals.windowed(fit.match.spectra)
+    changes, scatter = [], []
+    for wrong in rng.normal(0, _TRIAL_ERROR, (_TRIALS, model.layering.rho.size)):
+        layering = replace(model.layering, rho=model.layering.rho * np.exp(wrong))
+        field = np.add(*replace(model, layering=layering).filters(arrivals.grid))
+        ratio = log_amplitude(arrivals.windowed(direct * field) / modelled)
+        slopes = fit_slopes(ratio, fit.decay, fit.weights)
+        changes.append(slopes.t_star)
+        scatter.append(np.average((ratio - slopes.fitted) ** 2, weights=fit.weights))
+    return _per_zone(fit, np.transpose(changes)) * fit.floor / np.sqrt(np.mean(scatter))
+
+
+def _per_zone(fit: TraceFit, t_star: Array) -> Array:
+    """The spread of 1/Q that fits these ``(level, trial)`` changes, as a random walk shares it."""
+    paths, weights = fit.model.paths, 1 / fit.slopes().errors[:, None]
+    starts = thick_runs(fit.model.tops, paths.rays.depth)
+    run = zone_of(fit.model.tops, starts)
+    member = np.eye(starts.size)[run]
+    design = np.column_stack([paths.zone_times @ member, np.ones(len(t_star))])
+    losses = np.linalg.lstsq(design * weights, t_star * weights)[0][:-1]
+    times = np.maximum(paths.vertical_times, 1e-4)
+    return np.sqrt((np.mean(losses**2, axis=1) * (times @ member))[run] / times)

@@ -1,17 +1,15 @@
 """What every run asks of its data: which levels were bad, and whether Q holds up."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import lru_cache
 from itertools import compress
 
 import numpy as np
 
 from invq.arrays import Array, Mask
-from invq.results.wording import listing, number
-from invq.studies.vsp_q.analysis import Analysis
-from invq.studies.vsp_q.regression import Moments
-from invq.studies.vsp_q.zones import FEWEST_IN_ZONE
+from invq.inference.noise.regression import Moments
+from invq.models.vsp.analysis import Analysis
+from invq.models.vsp.zones import FEWEST_IN_ZONE
+from invq.wording import listing, number
 
 SPECTRA = "VSP spectra"
 """The name of the observation."""
@@ -23,30 +21,9 @@ _STEEPEST_FOR_LOGS = 20.0
 """Degrees from the vertical beyond which a field at normal incidence is a rough guide."""
 
 
-@dataclass(frozen=True)
-class Half:
-    """1/Q from one half of the band, with errors from the scatter between levels alone."""
-
-    band: tuple[float, float]
-    loss: Moments
-
-
-@lru_cache(maxsize=1)
-def halves(analysis: Analysis) -> list[Half]:
-    """The fit repeated on each half of the band that has signal."""
-    frequencies, (low, high) = analysis.traces.arrivals.frequencies, analysis.study.band
-    middle, found = (low + high) / 2, []
-    for band in ((low, middle), (middle, high)):
-        within = (frequencies >= band[0]) & (frequencies < band[1])
-        if np.sum(np.count_nonzero(analysis.traces.weights[:, within], axis=1) >= 3) >= 4:
-            plain = analysis.traces.t_star(within.astype(float)).likelihood().uncorrelated()
-            found.append(Half(band, plain.moments(analysis.restraint)))
-    return found
-
-
 def shifts_of_one_level(analysis: Analysis) -> tuple[Array, Array]:
     """For each zone, the most that leaving out a level moves 1/Q, and that level's depth."""
-    shifts = analysis.t_star.shifts_without_each_level(analysis.restrained_loss, analysis.restraint)
+    shifts = analysis.t_star.leave_one_out(analysis.regularised_loss, analysis.prior_precision)[0]
     worst = np.abs(shifts).argmax(axis=0)
     return shifts[worst, np.arange(worst.size)], _measured(analysis)[worst]
 
@@ -63,14 +40,14 @@ def warnings(analysis: Analysis) -> list[str]:
         *_of_logs(analysis),
         *_of_band(analysis),
         *_of_stability(analysis),
-        *objections(analysis),
+        *poor_fit(analysis),
     ]
 
 
-def objections(analysis: Analysis) -> list[str]:
+def poor_fit(analysis: Analysis) -> list[str]:
     """The warnings that mean a poor fit."""
-    found, loss = [], analysis.restrained_loss
-    if not analysis.traces.settled:
+    found, loss = [], analysis.regularised_loss
+    if not analysis.traces.converged:
         found.append(
             "The model of the traces did not settle on one Q, so the intervals may be misplaced."
         )
@@ -79,17 +56,16 @@ def objections(analysis: Analysis) -> list[str]:
             f"High frequencies grow with depth through {_named(analysis, gaining)}, which "
             "attenuation cannot do. Interference or coupling rules there, so do not rely on its Q."
         )
-    if len(parts := halves(analysis)) == 2 and _differ(*parts).mean() > 0.5:
+    if len(halves := analysis.half_band_loss) == 2 and _differ(*halves.values()).mean() > 0.5:
         found.append(
-            f"The {analysis.study.attenuation.law} law does not describe these spectra: Q depends "
+            f"The {analysis.options.attenuation.law} law does not describe these spectra: Q depends "
             "on the band in most zones. Try another attenuation.law, or a narrower band."
         )
     return found
 
 
-def _differ(first: Half, second: Half) -> Array:
+def _differ(lower: Moments, upper: Moments) -> Mask:
     """Which zones have a Q that depends on the band."""
-    lower, upper = first.loss, second.loss
     least = np.maximum(3 * np.hypot(lower.sd, upper.sd), np.maximum(lower.mean, upper.mean) / 3)
     return np.abs(lower.mean - upper.mean) > least
 
@@ -101,19 +77,19 @@ def q_in_words(analysis: Analysis, loss: float) -> str:
 
 def _measured(analysis: Analysis) -> Array:
     """Measured depths of the levels that have a t*."""
-    return analysis.survey.measured_depth[np.isin(analysis.survey.depth, analysis.t_star.depth)]
+    return analysis.survey.measured_depth[np.isin(analysis.survey.depth, analysis.t_star.positions)]
 
 
 def _of_levels(analysis: Analysis) -> Iterator[str]:
-    faults, hum = analysis.screened.faults, analysis.screened.hum
-    for kind in dict.fromkeys(fault.kind for fault in faults):
-        alike = [fault for fault in faults if fault.kind == kind]
+    bad_levels, hum = analysis.screened.bad_levels, analysis.screened.hum
+    for kind in dict.fromkeys(bad.kind for bad in bad_levels):
+        alike = [bad for bad in bad_levels if bad.kind == kind]
         done = "flipped back" if alike[0].mended else "left out"
-        depths = listing((f"{fault.measured_depth:.0f} m" for fault in alike), most=20)
+        depths = listing((f"{bad.measured_depth:.0f} m" for bad in alike), most=20)
         yield f"{kind.capitalize()} level{'s' * (len(alike) > 1)} {done}: {depths}."
     if hum is not None:
         yield f"Mains hum at {hum.frequency:.0f} Hz was subtracted from {hum.levels.sum()} levels."
-    counts = analysis.zones.holding(analysis.t_star.depth).sum(axis=1)
+    counts = analysis.zones.holding(analysis.t_star.positions).sum(axis=1)
     thin = [
         name for name, n in zip(analysis.zones.names, counts, strict=True) if n < FEWEST_IN_ZONE
     ]
@@ -138,7 +114,7 @@ def _of_logs(analysis: Analysis) -> Iterator[str]:
     spans = zip(zones.names, zones.tops, zones.bases, strict=True)
     if gaps := [name for name, top, base in spans if logs.cover(top, base) < 0.9]:
         yield f"The sonic log misses part of {listing(gaps)}, so Q there includes some scattering."
-    if not np.isfinite(logs.rho).any():
+    if logs.filled[2].all():
         yield "The well has no density log, so scattering was modelled with Gardner's density."
     if (angle := np.degrees(np.arccos(np.median(analysis.survey.cosine)))) > _STEEPEST_FOR_LOGS:
         yield (
@@ -153,19 +129,18 @@ def _of_logs(analysis: Analysis) -> Iterator[str]:
 
 
 def _of_band(analysis: Analysis) -> Iterator[str]:
-    found = halves(analysis)
+    found = analysis.half_band_loss
     if len(found) < 2:
         yield "Half of the band holds no signal, so Q could not be checked against frequency."
         return
-    differs = _differ(*found)
+    differs = _differ(*found.values())
     if differs.sum() > _MOST_SINGLY:
-        names = _named(analysis, differs.astype(bool))
-        yield f"The Q of {names} depends on the band; see the report."
+        yield f"The Q of {_named(analysis, differs)} depends on the band; see the report."
         return
     for zone in np.flatnonzero(differs):
         each = (
-            f"{q_in_words(analysis, h.loss.mean[zone])} at {h.band[0]:g}-{h.band[1]:g} Hz"
-            for h in found
+            f"{q_in_words(analysis, loss.mean[zone])} at {low:g}-{high:g} Hz"
+            for (low, high), loss in found.items()
         )
         yield (
             f"The Q of {analysis.zones.names[zone]} depends on the band: {listing(each)}. "
@@ -174,7 +149,7 @@ def _of_band(analysis: Analysis) -> Iterator[str]:
 
 
 def _of_stability(analysis: Analysis) -> Iterator[str]:
-    loss = analysis.restrained_loss
+    loss = analysis.regularised_loss
     shifts, depths = shifts_of_one_level(analysis)
     moved = np.abs(shifts) > np.maximum(loss.sd, 0.1 * np.abs(loss.mean))
     # A zone that has only a lower bound, with the level or without it, has not changed.
@@ -184,15 +159,15 @@ def _of_stability(analysis: Analysis) -> Iterator[str]:
             f"The Q of {_named(analysis, moved & (depths == depth))} does not hold with the level "
             f"at {depth:.0f} m left out. Inspect that level, and exclude it if it is bad."
         )
-    if strays := listing(f"{depth:.0f} m" for depth in _strays(analysis)):
-        yield f"The spectrum at {strays} is far out of line with the rest, and got little weight."
+    if outliers := listing(f"{depth:.0f} m" for depth in _outliers(analysis)):
+        yield f"The spectrum at {outliers} is far out of line with the rest, and got little weight."
 
 
 def _named(analysis: Analysis, zones: Mask) -> str:
     return listing(compress(analysis.zones.names, zones))
 
 
-def _strays(analysis: Analysis) -> Array:
+def _outliers(analysis: Analysis) -> Array:
     """Measured depths of levels whose error was at least trebled, to a size that matters."""
     regression, plain = analysis.t_star, analysis.traces.slopes().errors
     widened = regression.errors > 3 * plain[np.isfinite(plain)]

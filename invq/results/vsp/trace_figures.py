@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from invq.arrays import Array
-from invq.inference.values import Values
-from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, panels
-from invq.studies.vsp_q.analysis import Analysis
-from invq.studies.vsp_q.classical import Classical
+from invq.inference.problem import Problem
+from invq.models.vsp.analysis import Analysis
+from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, band, panels
+from invq.results.vsp.classical import Classical
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,19 +26,17 @@ def section(analysis: Analysis) -> Figure:
     return figure
 
 
-def preview(analysis: Analysis, loss: Callable[[Values], Array]) -> Figure:
-    """The section with its windows, and t* against the prior's. `loss` gives each zone's 1/Q."""
+def preview(analysis: Analysis, problem: Problem) -> Figure:
+    """The section with its windows, and t* against the prior's."""
     figure, ((traces, speeds, total),) = panels(1, 3, 5.0, width_ratios=(3, 1.1, 1.3))
     depth, model = analysis.survey.measured_depth, analysis.traces.model
     lines = traces.plot(analysis.peaks[:, None] + analysis.window, depth, color=PALETTE[2])
     lines[0].set_label("window")
     _picked(traces, speeds, analysis)
 
-    drawn = loss(analysis.zones.earth.sample(np.random.default_rng(0), 400))
+    drawn = analysis.loss_of(problem.prior.sample(np.random.default_rng(0), 400))
     times = 1e3 * (model.paths.zone_times - model.paths.zone_times[0])
-    low, middle, high = np.quantile(drawn @ times.T, [0.05, 0.5, 0.95], axis=0)
-    total.fill_betweenx(depth, low, high, color=PRIOR, alpha=0.3, linewidth=0)
-    total.plot(middle, depth, color=PRIOR, label="prior")
+    band(total, depth, drawn @ times.T, PRIOR, "prior", vertical=True)
     departure = 1e3 * analysis.traces.slopes().t_star
     seen = times @ model.loss + departure - np.median(departure[:5])
     total.plot(seen, depth, ".", color=DATA, markersize=2.5, label="data")
@@ -53,18 +50,14 @@ def _picked(traces: Axes, speeds: Axes, analysis: Analysis) -> None:
     _traces(traces, analysis, raw.data / _peaks(raw.data), raw.measured_depth, 0.8)
     traces.plot(analysis.picks, good.measured_depth, ".", color=DATA, markersize=2.5, label="picks")
     for mended, marker, label in ((False, "x", "left out"), (True, "+", "mended")):
-        if depths := [f.measured_depth for f in analysis.screened.faults if f.mended == mended]:
+        if depths := [f.measured_depth for f in analysis.screened.bad_levels if f.mended == mended]:
             at = np.interp(depths, good.measured_depth, analysis.picks)
-            traces.plot(
-                at, depths, marker, color="#e6a100", markersize=9, markeredgewidth=2, label=label
-            )
+            traces.plot(at, depths, marker, color="#e6a100", ms=9, mew=2, label=label)
     traces.legend(loc="lower left", frameon=True)
     traces.set(title="As recorded, each level scaled to its peak", ylabel="Measured depth (m)")
 
     vp, sd = analysis.curve.running_velocity()
-    speeds.fill_betweenx(
-        good.measured_depth, vp - sd, vp + sd, color=POSTERIOR, alpha=0.3, linewidth=0
-    )
+    speeds.fill_betweenx(good.measured_depth, vp - sd, vp + sd, color=POSTERIOR, alpha=0.3, lw=0)
     speeds.plot(vp, good.measured_depth, color=POSTERIOR)
     speeds.set(title="From the picks", xlabel="Interval velocity (m/s)", ylim=traces.get_ylim())
     if np.isfinite(vp).any():
@@ -81,13 +74,12 @@ def fields(analysis: Analysis, classical: Classical) -> Figure:
     down.set(title="Downgoing", ylabel="Measured depth (m)")
     up.set(title="Upgoing and the rest, 4 times louder")
 
-    shown = classical.spectra.frequencies <= 1.5 * analysis.study.band[1]
+    frequencies = classical.spectra.frequencies
+    shown = frequencies <= 1.5 * analysis.options.band[1]
     amplitudes = classical.spectra.amplitudes[:, shown]
     decibels = 20 * np.log10(amplitudes / _peaks(amplitudes) + 1e-9)
-    image = spectra.pcolormesh(
-        classical.spectra.frequencies[shown], depth, decibels, vmin=-40, vmax=0
-    )
-    for edge in analysis.study.band:
+    image = spectra.pcolormesh(frequencies[shown], depth, decibels, vmin=-40, vmax=0)
+    for edge in analysis.options.band:
         spectra.axvline(edge, color=ACCENT, linestyle="--")
     figure.colorbar(image, ax=spectra, label="dB below each level's peak")
     spectra.set(title="Spectra, and the band", xlabel="Frequency (Hz)")

@@ -7,25 +7,28 @@ import numpy as np
 from forward.attenuation import Attenuation
 from forward.vsp import direct_paths, direct_spectra
 from invq.arrays import Array, Complex
-from invq.processing.vsp.survey import Survey
+from invq.inference.noise.regression import Regression
+from invq.models.vsp.layering import zone_of
+from invq.models.vsp.slopes import Slopes
+from invq.processing.vsp.survey import Vsp
 from invq.processing.vsp.velocities import RayModel, fit_rays
-from invq.studies.vsp_q.regression import Regression
-from invq.studies.vsp_q.scattering import zone_of
-from invq.studies.vsp_q.slopes import Slopes
 
 _OVERBURDEN_LOSS, _OVERBURDEN_SPREAD = 0.02, 0.04
-"""1/Q above the top level. It matters only if rays to different levels cross it differently."""
+"""Mean and standard deviation of 1/Q above the top level: our choice, which reaches a Q of 10.
+
+It matters only if rays to different levels cross the overburden differently.
+"""
 
 
 @dataclass(frozen=True)
-class Paths:
+class ZoneRays:
     """Rays through the zones. The overburden, above the top level, belongs to none of them."""
 
     rays: RayModel
     member: Array  # (cell, zone): one where a cell lies in a zone.
 
     @classmethod
-    def fit(cls, survey: Survey, times: Array, tops: Array) -> "Paths":
+    def fit(cls, survey: Vsp, times: Array, tops: Array) -> "ZoneRays":
         """Rays that take the given `times` (s), through zones with the given `tops` (m)."""
         rays = fit_rays(survey, times, tops[tops > survey.depth.min()])
         member = np.eye(tops.size)[zone_of(rays.tops, tops)]
@@ -40,11 +43,8 @@ class Paths:
     @property
     def vertical_times(self) -> Array:
         """Seconds straight down through each zone, as far as the last level."""
-        return (
-            direct_paths(self.rays.vp, self.rays.tops, self.rays.depth[-1])[0]
-            / self.rays.vp
-            @ self.member
-        )
+        lengths = direct_paths(self.rays.vp, self.rays.tops, self.rays.depth[-1])[0]
+        return lengths / self.rays.vp @ self.member
 
     @property
     def overburden_times(self) -> Array:
@@ -60,7 +60,8 @@ class Paths:
     def time_error(self) -> float:
         """The share by which `zone_times` may be wrong.
 
-        An oblique ray's path rests on the overburden's velocity, which is poorly known.
+        An oblique ray's path rests on the overburden's velocity, which is poorly known. Both
+        numbers are our choice; ``experiments/vsp_accuracy.py`` measures the coverage they give.
         """
         return float(5e-5 + 0.005 * (1 - self.rays.cosine.mean()))
 
@@ -70,36 +71,36 @@ class Paths:
         return direct_spectra(self.rays.vp, q, self.rays.paths, frequencies, law)
 
     def t_star_regression(
-        self, slopes: Slopes, loss: Array, doubt: Array | float = 0.0
+        self, slopes: Slopes, loss: Array, unseen_sd: Array | float = 0.0
     ) -> Regression:
         """The regression for 1/Q, given `slopes` of the data over a model with that `loss`.
 
-        `doubt` is the standard deviation of any error in 1/Q that would leave no misfit.
+        `unseen_sd` is the standard deviation of any error in 1/Q that would leave no misfit.
         """
         used = np.isfinite(slopes.errors)
         over = _OVERBURDEN_SPREAD * (self.overburden_times - self.overburden_times.mean())
-        source, inexact = (
-            _leading(slopes.shared, slopes.errors),
-            self.zone_times * np.hypot(self.time_error * loss, doubt),
-        )
+        source = _leading(slopes.source_errors, slopes.errors)
+        inexact = self.zone_times * np.hypot(self.time_error * loss, unseen_sd)
         nuisance = np.column_stack([np.ones(used.size), over, source, inexact])
         values = slopes.t_star + self.zone_times @ loss
-        parts = (self.rays.depth, values, slopes.errors, self.zone_times, nuisance, slopes.bends)
-        return Regression(*(part[used] for part in parts)).without_outliers(loose(loss.size))
+        parts = self.rays.depth, values, slopes.errors, self.zone_times, nuisance, slopes.curvatures
+        return Regression(*(part[used] for part in parts)).without_outliers(
+            weak_precision(loss.size)
+        )
 
 
-def loose(zones: int) -> Array:
+def weak_precision(zones: int) -> Array:
     """The precision of a prior that keeps 1/Q finite in the linear fits, and no more."""
     return np.eye(zones) / 0.2**2
 
 
-def neighbourly(tops: Array, change: float) -> Array:
-    """That of one by which 1/Q wanders by `change` in 100 m, so thin zones lean on each other."""
+def random_walk_precision(tops: Array, change: float) -> Array:
+    """The prior precision of a 1/Q whose standard deviation grows by `change` in 100 m."""
     steps = np.diff(np.eye(tops.size), axis=0) / (change * np.sqrt(np.diff(tops) / 100))[:, None]
-    return loose(tops.size) + steps.T @ steps
+    return weak_precision(tops.size) + steps.T @ steps
 
 
-def _leading(patterns: Array, errors: Array) -> Array:
-    """The few combinations of `patterns` that matter beside the `errors`."""
-    _, size, mixes = np.linalg.svd(patterns / errors[:, None], full_matrices=False)
-    return patterns @ mixes[size > 0.1].T
+def _leading(modes: Array, errors: Array) -> Array:
+    """The few combinations of `modes` that matter beside the `errors`."""
+    _, size, mixes = np.linalg.svd(modes / errors[:, None], full_matrices=False)
+    return modes @ mixes[size > 0.1].T

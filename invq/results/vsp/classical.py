@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from invq.arrays import Array
+from invq.arrays import Array, Index
 from invq.errors import InputError
+from invq.models.vsp.analysis import Analysis
 from invq.processing.vsp.drift import Drift, sonic_drift
 from invq.processing.vsp.ratios import LevelSpectra, level_spectra
 from invq.processing.vsp.separation import separate
-from invq.studies.vsp_q.analysis import Analysis
 from priors.attenuation import waters_qp
 
 
@@ -21,6 +21,11 @@ class RatioLog:
     band: tuple[float, float]
     depth: Array
     q: Array
+
+    @property
+    def label(self) -> str:
+        """The band, for a legend."""
+        return "{:g}-{:g} Hz".format(*self.band)
 
 
 @dataclass(frozen=True)
@@ -40,7 +45,7 @@ class Classical:
 
 def classical_estimates(analysis: Analysis) -> Classical:
     """Spectral ratios, centroid shift, Waters' rule and, with logs, sonic drift."""
-    survey, band = analysis.survey, analysis.study.band
+    survey, band = analysis.survey, analysis.options.band
     down, up = separate(survey, analysis.peaks)
     spectra = level_spectra(replace(survey, data=down), analysis.peaks, analysis.window)
     levels = [np.flatnonzero(inside) for inside in analysis.zones.holding(survey.depth)]
@@ -57,36 +62,29 @@ def classical_estimates(analysis: Analysis) -> Classical:
     return Classical(down, up, spectra, _ratio_logs(analysis, spectra, levels), by_zone, whole)
 
 
-def ratio_bands(analysis: Analysis) -> tuple[tuple[float, float], ...]:
-    """The bands that the study asks for, or else its own band and the halves."""
-    low, high = analysis.study.band
-    middle = (low + high) / 2
-    return analysis.study.ratios.bands or ((low, high), (low, middle), (middle, high))
-
-
-def _ratio_logs(
-    analysis: Analysis, spectra: LevelSpectra, zones: list[np.ndarray]
-) -> list[RatioLog]:
-    survey = analysis.survey
-    asked = [np.abs(survey.measured_depth - z).argmin() for z in analysis.study.ratios.references]
+def _ratio_logs(analysis: Analysis, spectra: LevelSpectra, zones: list[Index]) -> list[RatioLog]:
+    survey, options = analysis.survey, analysis.options
+    asked = [np.abs(survey.measured_depth - z).argmin() for z in options.ratio_references]
     references = np.unique(asked or [at[0] for at in zones if at.size])
     ends = [*references[1:], survey.depth.size - 1]
     runs = [(top, np.arange(top + 1, end + 1)) for top, end in zip(references, ends, strict=True)]
     depth = np.concatenate([survey.depth[below] for _, below in runs])
     return [
         RatioLog(band, depth, np.concatenate([spectra.spectral_ratio(*run, band) for run in runs]))
-        for band in ratio_bands(analysis)
+        for band in options.ratio_bands or (options.band, *options.half_bands)
     ]
 
 
-def _drift(analysis: Analysis, levels: np.ndarray) -> Drift | None:
+def _drift(analysis: Analysis, levels: Index) -> Drift | None:
     """Drift with these levels for check shots, if the logs reach them."""
     logs, survey = analysis.data.logs, analysis.survey
     if logs is not None:
         seismic = 1 / float(np.median(analysis.screened.breaks.period))
         times = np.interp(survey.depth[levels], analysis.curve.depth, analysis.curve.time)
+        vp, sonic = (
+            np.where(logs.filled[0], np.nan, logs.rocks[0]),
+            analysis.options.sonic_frequency,
+        )
         with suppress(InputError):
-            return sonic_drift(
-                logs.depth, logs.vp, survey.depth[levels], times, logs.sonic_frequency, seismic
-            )
+            return sonic_drift(logs.depth, vp, survey.depth[levels], times, sonic, seismic)
     return None

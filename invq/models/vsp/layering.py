@@ -9,6 +9,7 @@ from forward.attenuation import Attenuation
 from forward.vsp import direct_spectra, vsp_field
 from invq.arrays import Array, Complex, Index
 from invq.errors import InputError
+from invq.processing.logs import Logs
 from invq.processing.vsp.arrivals import Arrivals
 from invq.processing.vsp.velocities import RayModel
 
@@ -21,53 +22,7 @@ _LEAST_TIE = 150.0
 
 
 @dataclass(frozen=True)
-class Logs:
-    """Vertical `depth` (m, increasing), `vp` (m/s) and `rho` (kg/m3), with NaN in the gaps."""
-
-    depth: Array
-    vp: Array
-    rho: Array
-    sonic_frequency: float
-
-    def cover(self, top: float, base: float) -> float:
-        """The share of an interval that the sonic samples."""
-        depth = self.depth[np.isfinite(self.vp)]
-        if depth.size < 2:
-            return 0.0
-        logged = np.diff(depth) < 3 * np.median(np.diff(depth))
-        return float(np.diff(depth.clip(top, base))[logged].sum() / (base - top))
-
-    def layering(self, top: float, base: float) -> "Layering":
-        """One layer for each sample from `top` down, at the sonic's frequency. Gaps are bridged.
-
-        What lies above the top level shapes all levels alike, and is left to the source. Where
-        density is missing it follows Gardner's ``vp ** 0.25``.
-        """
-        if self.cover(top, base) < _LEAST_COVER:
-            logged = self.depth[np.isfinite(self.vp)]
-            extent = f"runs from {logged[0]:g} to {logged[-1]:g} m and " if logged.size else ""
-            raise InputError(
-                f"well.file: the sonic log {extent}covers only {self.cover(top, base):.0%} of the "
-                f"levels' {top:g}-{base:g} m. Narrow vsp.depth_range to the log, or remove [well]."
-            )
-        known = np.isfinite(self.vp)
-        vp = 1 / np.interp(self.depth, self.depth[known], 1 / self.vp[known])
-        ratio = self.rho / vp**0.25
-        known = np.isfinite(ratio)
-        ratio = (
-            np.interp(self.depth, self.depth[known], ratio[known])
-            if known.any()
-            else np.full(vp.size, 310.0)
-        )
-        edges = np.append(-np.inf, (self.depth[:-1] + self.depth[1:]) / 2)
-        first = int(np.searchsorted(edges, top, side="right")) - 1
-        last = max(np.flatnonzero(np.isfinite(self.vp))[-1], first) + 1
-        tops = np.append(top, edges[first + 1 : last])
-        return Layering(tops, vp[first:last], (ratio * vp**0.25)[first:last])
-
-
-@dataclass(frozen=True)
-class Layering:
+class LayerStack:
     """Flat layers with their `tops` (m), `vp` (m/s) and `rho` (kg/m3).
 
     Q belongs to zones, which the methods take as the depths of their tops and a Q for each.
@@ -78,13 +33,31 @@ class Layering:
     rho: Array
 
     @classmethod
-    def blocky(cls, rays: RayModel, zone_tops: Array, log_impedance: Array) -> "Layering":
+    def logged(cls, logs: Logs, top: float, base: float) -> "LayerStack":
+        """One layer for each sample from `top` down, at the sonic's frequency.
+
+        What lies above the top level shapes all levels alike, and is left to the source.
+        """
+        if (cover := logs.cover(top, base)) < _LEAST_COVER:
+            raise InputError(
+                f"well.file: the sonic log runs from {logs.depth[0]:g} to {logs.depth[-1]:g} m and "
+                f"covers only {cover:.0%} of the levels' {top:g}-{base:g} m. Narrow "
+                "vsp.depth_range to the log, or remove [well]."
+            )
+        # To the millimetre, so that a log in feet has the same samples on each side of a top.
+        depth = logs.depth.round(3)
+        edges = (depth[:-1] + depth[1:]) / 2
+        first = int(np.searchsorted(edges, top, side="right"))
+        return cls(np.append(top, edges[first:]), logs.rocks[0, first:], logs.rocks[2, first:])
+
+    @classmethod
+    def blocky(cls, rays: RayModel, zone_tops: Array, log_impedance: Array) -> "LayerStack":
         """The cells below the top level, reflecting only where one zone meets the next."""
         tops, vp = rays.tops[1:], rays.vertical_vp[1:]
         return cls(tops, vp, np.exp(log_impedance[zone_of(tops, zone_tops)]) / vp)
 
     @property
-    def memory(self) -> float:
+    def reverberation(self) -> float:
         """Seconds over which the layers go on reverberating: half again their two-way time."""
         return float(3 * np.sum(np.diff(self.tops) / self.vp[:-1]))
 
@@ -94,12 +67,12 @@ class Layering:
 
     def dispersed(
         self, zone_tops: Array, q: Array, law: Attenuation, frequency: float
-    ) -> "Layering":
+    ) -> "LayerStack":
         """With velocities moved from `frequency` (Hz) to the law's reference frequency."""
         slower = law.slowness(1.0, q, frequency).real
         return replace(self, vp=self.vp * slower[zone_of(self.tops, zone_tops)])
 
-    def tied(self, rays: RayModel, zone_tops: Array) -> "Layering":
+    def tied(self, rays: RayModel, zone_tops: Array) -> "LayerStack":
         """With velocities scaled to take the VSP's time across each zone, or run of thin zones."""
         ends = np.append(thick_runs(zone_tops, rays.depth), rays.depth[-1])
         log = np.diff(_time_to(ends, self.tops, self.vp))

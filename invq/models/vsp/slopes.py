@@ -3,12 +3,17 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import null_space
+from scipy.optimize import minimize_scalar
 
 from invq.arrays import Array, Mask
 from invq.processing.vsp.survey import neighbours
 
 LEAST_SIGNAL = 2.5
-"""Amplitude over that of the noise, below which a logarithm is biased and is not used."""
+"""Amplitude over that of the noise, below which a logarithm is biased and is not used.
+
+It is our choice: the mean logarithm of a Rice amplitude is then high by about 0.0001.
+"""
 
 
 @dataclass(frozen=True)
@@ -17,8 +22,8 @@ class Slopes:
 
     Attributes:
         t_star, errors: In s, ``(level,)``; the error is infinite where a level has no signal.
-        shared: Errors that the unknown source gives to many levels at once, ``(level, pattern)``.
-        bends: The residual's curvature and higher shapes, each scaled to have the error of t*;
+        source_errors: What the unknown source adds to many t* at once, ``(level, mode)``.
+        curvatures: The residual's curvature and higher shapes, each scaled to have the error of t*;
             ``(level, shape)``. Attenuation leaves them at zero.
         fitted: The right-hand side.
         log_density: Of what is left of y once `t_star` is taken out of it.
@@ -26,8 +31,8 @@ class Slopes:
 
     t_star: Array
     errors: Array
-    shared: Array
-    bends: Array
+    source_errors: Array
+    curvatures: Array
     fitted: Array
     log_density: float
 
@@ -52,23 +57,23 @@ def fit_slopes(y: Array, decay: Array, weights: Array) -> Slopes:
         return values - line
 
     precision = np.diag(weights.sum(axis=0)) - weights.T @ mean - (weights * lever).T @ slope
-    patterns = _source_patterns(precision, decay[used].mean(axis=0), weights.any(axis=0))
-    source = patterns @ (patterns.T @ np.sum(weights * unexplained(y), axis=0))
+    modes = _source_modes(precision, decay[used].mean(axis=0), weights.any(axis=0))
+    source = modes @ (modes.T @ np.sum(weights * unexplained(y), axis=0))
     residual = unexplained(y - source)
     log_density = np.log(weights[weights > 0] / (2 * np.pi)).sum() - np.sum(weights * residual**2)
     log_density -= np.log(total[used, 0] * information[used] / (2 * np.pi) ** 2).sum()
-    log_density += np.log(2 * np.pi * np.sum(patterns**2, axis=0)).sum()
+    log_density += np.log(2 * np.pi * np.sum(modes**2, axis=0)).sum()
     return Slopes(
         t_star=np.sum(slope * (y - source), axis=1),
         errors=np.where(used, information**-0.5, np.inf),
-        shared=slope @ patterns,
-        bends=_bends(residual, lever, weights) * information[:, None] ** -0.5,
+        source_errors=slope @ modes,
+        curvatures=_curvatures(residual, lever, weights) * information[:, None] ** -0.5,
         fitted=y - residual,
         log_density=float(log_density / 2),
     )
 
 
-def _bends(residual: Array, lever: Array, weights: Array) -> Array:
+def _curvatures(residual: Array, lever: Array, weights: Array) -> Array:
     """Weighted residuals on each level's orthonormal polynomials of degree two to four."""
     x = lever / (np.abs(lever * (weights > 0)).max(axis=1, keepdims=True) + 1e-300) * (weights > 0)
     degrees = np.arange(np.clip(np.count_nonzero(weights.any(axis=0)) // 2, 3, 5))
@@ -77,11 +82,11 @@ def _bends(residual: Array, lever: Array, weights: Array) -> Array:
     return np.einsum("lf,lfd->ld", np.sqrt(weights) * residual, basis[..., 2:])
 
 
-def _source_patterns(precision: Array, decay: Array, heard: Mask) -> Array:
+def _source_modes(precision: Array, decay: Array, has_signal: Mask) -> Array:
     """Shapes of the source, other than a level and a slope, each scaled to one standard error."""
-    from scipy.linalg import null_space
-
-    free = null_space(np.vstack([heard, decay * heard, np.eye(heard.size)[~heard]]))
+    free = null_space(
+        np.vstack([has_signal, decay * has_signal, np.eye(has_signal.size)[~has_signal]])
+    )
     strength, shapes = np.linalg.eigh(free.T @ precision @ free)
     fixed = strength > 1e-9 * strength.max(initial=0)
     return free @ shapes[:, fixed] / np.sqrt(strength[fixed])
@@ -99,12 +104,12 @@ def noise_variance(log_amplitude: Array, noise: Array, decay: Array) -> Array:
             return np.full_like(variance, np.inf)
         fit = fit_slopes(log_amplitude, decay, weights)
         known = np.isfinite(fit.errors)[:, None] & weights.any(axis=0)
-        level = np.minimum(_steadied(fit, decay, weights), log_amplitude + 2.0)
+        level = np.minimum(_smoothed(fit, decay, weights), log_amplitude + 2.0)
         variance = np.where(known, noise / 2 * np.exp(-2 * level.clip(-300)), np.inf)
     return np.where(variance < 0.5 / LEAST_SIGNAL**2, variance, np.inf)
 
 
-def _steadied(fit: Slopes, decay: Array, weights: Array) -> Array:
+def _smoothed(fit: Slopes, decay: Array, weights: Array) -> Array:
     """The fit, with each level's t* drawn to that of its neighbours as far as its error allows."""
     used = np.flatnonzero(np.isfinite(fit.errors))
     pull = np.zeros(fit.errors.size)
@@ -117,7 +122,6 @@ def _steadied(fit: Slopes, decay: Array, weights: Array) -> Array:
 
 def misfit_floor(y: Array, decay: Array, variance: Array) -> float:
     """The scatter in log amplitude that must be added to the noise to explain the residuals."""
-    from scipy.optimize import minimize_scalar
 
     def cost(log_floor: float) -> float:
         return -fit_slopes(y, decay, 1 / (variance + np.exp(2 * log_floor))).log_density

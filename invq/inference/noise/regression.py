@@ -1,13 +1,12 @@
-"""A linear fit down the well whose errors are learnt from the misfit between levels.
+"""Linear regression whose errors, white and AR(1), have unknown sizes that are integrated out.
 
-Values at the levels are ``y = X b + nuisance + e``. The error has the covariance
-``k (D + a^2 K)``: D holds the variances that noise explains, K is ``exp(-|dz| / length)``, and the
-scale k, the amplitude a and the length are unknown. The scale and the nuisance are integrated out
-exactly, and the other two on a grid, which leaves a mixture of Student's t laws for b.
+The values are ``y = X b + nuisance + e``. The error has the covariance ``k (D + a^2 K)``: D holds
+the stated variances, K is ``exp(-distance / length)``, and the scale k, the amplitude a and the
+length are unknown. The scale and the nuisance are integrated out exactly, and the other two on a
+grid, which leaves a mixture of Student's t laws for b.
 """
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag, cho_solve_banded, cholesky_banded
@@ -16,56 +15,55 @@ from scipy.special import gammaln
 
 from invq.arrays import Array
 
-_FREEDOM = 3.0
-"""The scale k has a scaled inverse chi-squared prior about 1, worth this many levels."""
-
+# These three priors are our own choice. ``experiments/vsp_accuracy.py`` measures their coverage.
+_PRIOR_DEGREES = 3.0
+"""The scale k is scaled inverse chi-squared about 1, with the fewest degrees that give a mean."""
 _AMPLITUDES = np.geomspace(0.25, 256, 11)
-"""Of the correlated misfit, in units of the median error."""
-
+"""Of the AR(1) error over the median stated error, in octaves from negligible to overwhelming."""
 _SHARE_CORRELATED = 0.9
-"""The prior probability that some of the misfit persists with depth."""
+"""The prior probability of any AR(1) error. It is high, since missing one narrows the intervals."""
 
 
 @dataclass(frozen=True)
 class Regression:
-    """`values` and `errors` are ``(level,)``, and `design` is ``(level, coefficient)``.
+    """`values` and their standard `errors` are ``(datum,)``; `design` is ``(datum, coefficient)``.
 
-    Each column of `nuisance` has a coefficient of unit normal prior. `depth` increases, in m.
-    Each column of `witnesses` is a series that would be constant but for errors like those of the
-    values. They show a misfit so smooth that, in the values, it would pass for a trend.
+    `positions` increase, and give the distances. Each column of `nuisance` has a coefficient of
+    unit normal prior. Each column of `auxiliary` is a series that would be constant but for errors
+    like those of the values. They reveal an error so smooth that it would pass for a trend.
     """
 
-    depth: Array
+    positions: Array
     values: Array
     errors: Array
     design: Array
     nuisance: Array
-    witnesses: Array
+    auxiliary: Array
 
-    def likelihood(self) -> "Mixture":
+    def likelihood(self) -> "StudentMixture":
         """The density of the values, as a function of the coefficients."""
         amplitudes, lengths, log_prior = self._grid()
         columns = np.column_stack([self.nuisance, self.design, self.values])
         size, extra = columns.shape[1], self.nuisance.shape[1]
         columns = (
-            np.column_stack([columns, np.ones(len(columns)), self.witnesses]) / self.errors[:, None]
+            np.column_stack([columns, np.ones(len(columns)), self.auxiliary]) / self.errors[:, None]
         )
         roots, log_weights = [], []
         for node, (amplitude, length) in enumerate(zip(amplitudes, lengths, strict=True)):
             whitened, log_volume = self._whiten(columns, amplitude, length)
-            log_prior[node] += _testimony(whitened[:, size:], log_volume)
+            log_prior[node] += _auxiliary_evidence(whitened[:, size:], log_volume)
             stacked = np.vstack([whitened[:, :size], np.eye(extra, size), np.zeros((size, size))])
-            root: Any = np.linalg.qr(stacked, mode="r")
+            root = np.asarray(np.linalg.qr(stacked, mode="r"))
             roots.append(root[extra:, extra:])
             log_weights.append(-log_volume - np.log(np.abs(np.diag(root)[:extra])).sum())
         count = self.values.size
-        constant = gammaln((_FREEDOM + count) / 2) - gammaln(_FREEDOM / 2)
-        constant -= count / 2 * np.log(np.pi * _FREEDOM) + np.log(self.errors).sum()
+        constant = gammaln((_PRIOR_DEGREES + count) / 2) - gammaln(_PRIOR_DEGREES / 2)
+        constant -= count / 2 * np.log(np.pi * _PRIOR_DEGREES) + np.log(self.errors).sum()
         log_prior -= np.logaddexp.reduce(log_prior)
-        return Mixture(np.array(roots), log_prior + log_weights + constant, count)
+        return StudentMixture(np.array(roots), log_prior + log_weights + constant, count)
 
     def residuals(self, coefficients: Array, best: "Moments") -> Array:
-        """The misfit ``(batch, level)`` of each row of coefficients, whitened.
+        """The misfit ``(batch, datum)`` of each row of coefficients, whitened.
 
         The errors are those that the `best` fit leaves, so a worse one cannot excuse itself.
         """
@@ -76,43 +74,38 @@ class Regression:
         nuisance, misfit = np.hsplit(whitened, [self.nuisance.shape[1]])
         shapes, sizes, _ = np.linalg.svd(nuisance, full_matrices=False)
         misfit = misfit - shapes * (1 - 1 / np.hypot(1, sizes)) @ (shapes.T @ misfit)
-        freedom = max(self.values.size - best.mean.size, 0) + _FREEDOM
-        return misfit[:, 1:].T / np.sqrt((_FREEDOM + np.sum(misfit[:, 0] ** 2)) / freedom)
+        degrees = max(self.values.size - best.mean.size, 0) + _PRIOR_DEGREES
+        return misfit[:, 1:].T / np.sqrt((_PRIOR_DEGREES + np.sum(misfit[:, 0] ** 2)) / degrees)
 
-    def without_outliers(self, restraint: Array) -> "Regression":
-        """The same, with the error of each level that misses by over three sigma widened to fit."""
+    def without_outliers(self, prior_precision: Array) -> "Regression":
+        """The same, with the error of each datum that misses by over three sigma widened to fit."""
         regression = self
         for _ in range(2):
-            miss = np.abs(
-                regression._deleted(regression.likelihood().moments(restraint), restraint)[1]
-            )
+            estimate = regression.likelihood().moments(prior_precision)
+            miss = np.abs(regression.leave_one_out(estimate, prior_precision)[1])
             miss /= max(1.48 * np.median(miss), 0.7)
             if miss.max() < 3:
                 break
             regression = replace(regression, errors=regression.errors * np.maximum(miss - 2, 1))
         return regression
 
-    def shifts_without_each_level(self, estimate: "Moments", restraint: Array) -> Array:
-        """How the estimate moves when one level is left out; ``(level, coefficient)``."""
-        return self._deleted(estimate, restraint)[0]
-
-    def _deleted(self, estimate: "Moments", restraint: Array) -> tuple[Array, Array]:
-        """Those shifts, and by how many sigma the other levels fail to predict each one."""
+    def leave_one_out(self, estimate: "Moments", prior_precision: Array) -> tuple[Array, Array]:
+        """Without each datum: the estimate's shift, and by how many sigma it misses that datum."""
         amplitudes, lengths, _ = self._grid()
         columns = np.column_stack([self.nuisance, self.design]) / self.errors[:, None]
         both = np.column_stack([columns, self.values / self.errors])
         solved, own = self._precision(both, amplitudes[estimate.node], lengths[estimate.node])
-        prior = block_diag(np.eye(self.nuisance.shape[1]), restraint)
+        prior = block_diag(np.eye(self.nuisance.shape[1]), prior_precision)
         gain = np.linalg.solve(columns.T @ solved[:, :-1] + prior, solved[:, :-1].T).T
         residual = solved[:, -1] - solved[:, :-1] @ (gain.T @ both[:, -1])
-        freedom = np.maximum(own - np.sum(gain * solved[:, :-1], axis=1), 1e-9 * own)
-        shifts = -gain * (residual / freedom)[:, None]
-        return shifts[:, self.nuisance.shape[1] :], residual / np.sqrt(freedom)
+        precision = np.maximum(own - np.sum(gain * solved[:, :-1], axis=1), 1e-9 * own)
+        shifts = -gain * (residual / precision)[:, None]
+        return shifts[:, self.nuisance.shape[1] :], residual / np.sqrt(precision)
 
     def _grid(self) -> tuple[Array, Array, Array]:
         """Amplitude, length and log prior of each node; the first has no correlated misfit."""
-        span = np.ptp(self.depth)
-        scales = np.geomspace(0.5 * span / self.depth.size, span, 5)
+        span = np.ptp(self.positions)
+        scales = np.geomspace(0.5 * span / self.positions.size, span, 5)
         amplitudes, lengths = (a.ravel() for a in np.meshgrid(_AMPLITUDES, scales))
         shares = np.full(amplitudes.size, _SHARE_CORRELATED / amplitudes.size)
         return (
@@ -121,19 +114,19 @@ class Regression:
             np.log([1 - _SHARE_CORRELATED, *shares]),
         )
 
-    def _chain(self, length: float) -> tuple[Array, Array]:
+    def _ar1_whitener(self, length: float) -> tuple[Array, Array]:
         """Diagonal and subdiagonal of the B that turns correlated misfit, over errors, white."""
-        kept = np.exp(-np.maximum(np.diff(self.depth), 1e-2) / length)
-        fresh = np.sqrt(np.append(1, 1 - kept**2))
+        correlation = np.exp(-np.maximum(np.diff(self.positions), 1e-2) / length)
+        innovation = np.sqrt(np.append(1, 1 - correlation**2))
         relative = self.errors / np.median(self.errors)
-        return relative / fresh, -kept * relative[:-1] / fresh[1:]
+        return relative / innovation, -correlation * relative[:-1] / innovation[1:]
 
     def _whiten(self, columns: Array, amplitude: float, length: float) -> tuple[Array, float]:
         """Columns made white, and half the log determinant of the covariance, in linear time.
 
         With ``K = (B'B)^-1``, ``B (I + a^2 K) B' = B B' + a^2 I`` is tridiagonal.
         """
-        main, below = self._chain(length)
+        main, below = self._ar1_whitener(length)
         band = [main**2 + np.append(0, below**2) + amplitude**2, np.append(below * main[:-1], 0)]
         factor = cholesky_banded(np.array(band), lower=True)
         stepped = main[:, None] * columns
@@ -142,7 +135,7 @@ class Regression:
 
     def _precision(self, columns: Array, amplitude: float, length: float) -> tuple[Array, Array]:
         """The inverse covariance ``I - a^2 (B'B + a^2 I)^-1`` times columns, and its diagonal."""
-        main, below = self._chain(length)
+        main, below = self._ar1_whitener(length)
         diagonal, off = main**2 + np.append(below**2, 0) + amplitude**2, below * main[1:]
         ahead = cholesky_banded(np.array([diagonal, np.append(off, 0)]), lower=True)
         back = cholesky_banded(np.array([diagonal[::-1], np.append(off[::-1], 0)]), lower=True)
@@ -151,17 +144,17 @@ class Regression:
         return columns - amplitude**2 * solved, 1 - amplitude**2 * inverse
 
 
-def _testimony(whitened: Array, log_volume: float) -> float:
-    """Log evidence for a node from the witnesses, which follow a column of ones.
+def _auxiliary_evidence(whitened: Array, log_volume: float) -> float:
+    """Log evidence for a node from the auxiliary series, which follow a column of ones.
 
-    Misfit is larger in some witnesses than in others, so each has its own scale, and together they
-    count for no more than two.
+    Each series has its own scale. They share their causes, so by our choice they count together
+    for no more than two.
     """
     ones, series = whitened[:, 0], whitened[:, 1:]
     if series.size == 0:
         return 0.0
     misfit = np.sum((series - np.outer(ones, ones @ series / (ones @ ones))) ** 2, axis=0)
-    each = -(_FREEDOM + ones.size - 1) / 2 * np.log1p(misfit / _FREEDOM)
+    each = -(_PRIOR_DEGREES + ones.size - 1) / 2 * np.log1p(misfit / _PRIOR_DEGREES)
     return float(min(series.shape[1], 2) * (each.mean() - log_volume - np.log(ones @ ones) / 2))
 
 
@@ -180,7 +173,7 @@ class Moments:
 
 
 @dataclass(frozen=True)
-class Mixture:
+class StudentMixture:
     """``sum(weight * (1 + |R (b, -1)|^2 / nu) ** (-(nu + count) / 2))`` over the `roots` R."""
 
     roots: Array
@@ -193,35 +186,35 @@ class Mixture:
         rows = self.roots.reshape(-1, size)
         residual = (rows[:, :-1] @ coefficients.T - rows[:, -1:]).reshape(nodes, size, -1)
         misfit = np.einsum("nkb,nkb->nb", residual, residual)
-        terms = self.log_weights[:, None] - (_FREEDOM + self.count) / 2 * np.log1p(
-            misfit / _FREEDOM
+        terms = self.log_weights[:, None] - (_PRIOR_DEGREES + self.count) / 2 * np.log1p(
+            misfit / _PRIOR_DEGREES
         )
         top = terms.max(axis=0)
         return top + np.log(np.exp(terms - top).sum(axis=0))
 
-    def pruned(self, restraint: Array) -> "Mixture":
+    def pruned(self, prior_precision: Array) -> "StudentMixture":
         """The same, but quicker, without the nodes that the data rule out."""
-        kept = self._posterior(restraint)[0] > 1e-12
+        kept = self._posterior(prior_precision)[0] > 1e-12
         kept[-1] = True  # The widest node gives the tails, should the prior insist on them.
-        return Mixture(self.roots[kept], self.log_weights[kept], self.count)
+        return StudentMixture(self.roots[kept], self.log_weights[kept], self.count)
 
-    def uncorrelated(self) -> "Mixture":
-        """The likelihood that holds if each level's misfit is its own."""
-        return Mixture(self.roots[:1], self.log_weights[:1], self.count)
+    def uncorrelated(self) -> "StudentMixture":
+        """The likelihood that holds if each datum's misfit is its own."""
+        return StudentMixture(self.roots[:1], self.log_weights[:1], self.count)
 
-    def moments(self, restraint: Array) -> Moments:
-        """Moments of the coefficients, given a normal prior about zero of precision `restraint`."""
-        share, means, scales, freedom = self._posterior(restraint)
+    def moments(self, prior_precision: Array) -> Moments:
+        """Moments of the coefficients, given a normal prior about zero."""
+        share, means, scales, degrees = self._posterior(prior_precision)
         mean = share @ means[..., 0]
         apart = means - mean[:, None]
-        each = scales / (freedom - 2) + apart @ apart.mT
+        each = scales / (degrees - 2) + apart @ apart.mT
         return Moments(mean, np.tensordot(share, each, 1), int(share.argmax()))
 
-    def draw(self, restraint: Array, rng: np.random.Generator, size: int) -> Array:
+    def draw(self, prior_precision: Array, rng: np.random.Generator, size: int) -> Array:
         """Exact draws, ``(size, coefficient)``, from the distribution that `moments` describes."""
-        share, means, scales, freedom = self._posterior(restraint)
-        draws = rng.standard_normal((size, len(restraint))) / np.sqrt(
-            rng.chisquare(freedom, (size, 1))
+        share, means, scales, degrees = self._posterior(prior_precision)
+        draws = rng.standard_normal((size, len(prior_precision))) / np.sqrt(
+            rng.chisquare(degrees, (size, 1))
         )
         nodes = rng.choice(share.size, size, p=share)
         for node in np.unique(nodes):
@@ -229,15 +222,15 @@ class Mixture:
             draws[here] = means[node].T + draws[here] @ np.linalg.cholesky(scales[node]).T
         return draws
 
-    def _posterior(self, restraint: Array) -> tuple[Array, Array, Array, float]:
-        """The probability, centre and scale matrix of each node's t law, and their freedom."""
+    def _posterior(self, prior_precision: Array) -> tuple[Array, Array, Array, float]:
+        """Each node's probability, and its t law's centre, scale matrix and degrees of freedom."""
         design, values = self.roots[..., :-1], self.roots[..., -1:]
-        precision = design.mT @ design + restraint
+        precision = design.mT @ design + prior_precision
         means = np.linalg.solve(precision, design.mT @ values)
-        misfit = _FREEDOM + np.sum((design @ means - values) ** 2, axis=(1, 2))
-        freedom = max(_FREEDOM + self.count - len(restraint), 3.0)
+        misfit = _PRIOR_DEGREES + np.sum((design @ means - values) ** 2, axis=(1, 2))
+        degrees = max(_PRIOR_DEGREES + self.count - len(prior_precision), 3.0)
         log_share = self.log_weights - np.linalg.slogdet(precision)[1] / 2
-        log_share -= freedom / 2 * np.log(misfit)
+        log_share -= degrees / 2 * np.log(misfit)
         share = np.exp(log_share - log_share.max())
         scatter: Array = np.linalg.inv(precision).astype(float) * misfit[:, None, None]
-        return share / share.sum(), means.astype(float), scatter, freedom
+        return share / share.sum(), means.astype(float), scatter, degrees

@@ -6,15 +6,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from invq.arrays import Array, Complex
+from invq.models.vsp.layering import Echo
 from invq.processing.vsp.arrivals import Arrivals
-from invq.studies.vsp_q.scattering import Echo
 
 _TINY = np.finfo(float).tiny
 _TYPICAL_REFLECTION = 0.1
 
 
 @dataclass(frozen=True)
-class Match:
+class MatchedWave:
     """`spectra` is the matched model on the arrivals' grid; the rest is ``(level,)``.
 
     `delays` are the seconds added to the model, with their `errors`. They are phase delays, at
@@ -27,7 +27,7 @@ class Match:
     frequency: Array
 
 
-def match_source(arrivals: Arrivals, transfer: Complex, delays: Array) -> Match:
+def match_source(arrivals: Arrivals, transfer: Complex, delays: Array) -> MatchedWave:
     """Alternate least squares for ``data(level, f) = source(f) gain(level) transfer(level, f)``.
 
     `delays` (s) is where the search for the lags starts.
@@ -51,8 +51,8 @@ def match_source(arrivals: Arrivals, transfer: Complex, delays: Array) -> Match:
         gains = gains / scale
     share = power * omega**2 / (power @ omega**2)[:, None]
     variance = np.minimum(arrivals.noise / (2 * size**2), 3 * power) / (power * omega**2)
-    errors = np.sqrt(arrivals.repeats * np.sum(share**2 * variance, axis=1))
-    return Match(
+    errors = np.sqrt(arrivals.oversampling * np.sum(share**2 * variance, axis=1))
+    return MatchedWave(
         with_best_source() * size, delays, errors, np.exp(share @ np.log(arrivals.frequencies))
     )
 
