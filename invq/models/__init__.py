@@ -6,11 +6,12 @@ from invq import _lazy
 
 if TYPE_CHECKING:
     from invq.models.reflections.observation import gather_q
+    from invq.models.vsp.observation import vsp_q
 
-__all__ = ["gather_q"]
+__all__ = ["gather_q", "vsp_q"]
 
 # Each model is imported when it is first used, so that a study loads only its own.
-_HOMES = {"reflections.observation": "gather_q"}
+_HOMES = {"reflections.observation": "gather_q", "vsp.observation": "vsp_q"}
 
 
 def __getattr__(name: str) -> object:

@@ -58,8 +58,8 @@ def poor_fit(analysis: Analysis) -> list[str]:
         )
     if len(halves := analysis.half_band_loss) == 2 and _differ(*halves.values()).mean() > 0.5:
         found.append(
-            f"The {analysis.options.attenuation.law} law does not describe these spectra: Q depends "
-            "on the band in most zones. Try another attenuation.law, or a narrower band."
+            f"The {analysis.options.attenuation.law} law does not describe these spectra: Q "
+            "depends on the band in most zones. Try another attenuation.law, or a narrower band."
         )
     return found
 
