@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from invq.arrays import Array, Index
 from invq.processing.angle_gathers import AngleGathers
+from invq.processing.corrections import dominant_frequency
 from invq.processing.moveout import resample
 
 
@@ -105,3 +106,15 @@ def event_phase(window: Array, reach: int) -> float:
     analytic = np.fft.ifft(np.fft.rfft(strongest @ window, 2 * count), 2 * finer * count)
     near = analytic[finer * (count // 2 - reach) : finer * (count // 2 + reach) + 1]
     return float(np.degrees(np.angle(near[np.abs(near).argmax()] ** 2)) / 2)
+
+
+def flatness_warnings(key: str, gather: Array, dt: float) -> tuple[str, ...]:
+    """A sentence, if an ``(angle, sample)`` gather is out of line by a tenth of its period."""
+    shift = residual_moveout(gather, dt)
+    if abs(shift) * dominant_frequency(gather, dt) < 0.1:
+        return ()
+    return (
+        f"The {key} events are not flat: the far angles come {1000 * abs(shift):.0f} ms "
+        f"{'later' if shift > 0 else 'earlier'} than the near ones, which passes for a change of "
+        f"amplitude. Check the velocities and {key}.corrected, or narrow {key}.angle_range.",
+    )

@@ -45,6 +45,11 @@ class GatherReader:
         return " + ".join(Path(file.source).name for file in self.files)
 
     @property
+    def notes(self) -> tuple[str, ...]:
+        """What a user should know about the files."""
+        return tuple(note for file in self.files for note in file.notes)
+
+    @cached_property
     def has_angles(self) -> bool:
         """Whether the traces come with angles, and not offsets. A stack is at 0 degrees."""
         return bool(self.stack_angles) or self.angle_header is not None or not self.spread.any()
@@ -105,6 +110,15 @@ class GatherReader:
         notes = (f"{name} has no live trace at this place, and was left out." for name in lacking)
         return replace(gather, notes=(*gather.notes, *notes))
 
+    def traces(self, rows: Rows) -> Traces:
+        """Some rows as they are stored. Stacks make a gather, with angles in its offset word."""
+        if not self.stack_angles and rows[0] is not None:
+            return self.files[0].read(rows[0])
+        gather = self.read(rows, keep_dead=True)
+        assert gather.angles is not None
+        headers = {"offset": gather.angles, "cdp": np.array(gather.cdp)}
+        return Traces(gather.data, gather.dt, gather.t0, headers, gather.source, gather.notes)
+
     def _gather(self, traces: Traces, keep_dead: bool, angle: float | None = None) -> Gather:
         if not keep_dead:
             traces = traces.live()
@@ -115,7 +129,7 @@ class GatherReader:
             0 * across if self.has_angles else across,
             traces.interval,
             traces.t0,
-            angles=across * self.spread.any() if self.has_angles else None,
+            angles=across if self.has_angles else None,
             corrected=angle is not None,
             cdp=int(np.median(traces.header(self.words.get("cdp", "cdp")))),
             source=traces.source,

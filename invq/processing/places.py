@@ -79,10 +79,13 @@ class Places:
         return place, float(distance[place])
 
     def around(self, place: int, neighbours: int) -> Index:
-        """A place and so many on each side of it: along a line, or along its inline of a cube."""
+        """A place and so many on each side of it. In a cube they keep to its line."""
         near = np.arange(max(place - neighbours, 0), min(place + neighbours + 1, len(self)))
-        inline = self.numbers["inline"]
-        return near[inline[near] == inline[place]] if self.keys == CUBE else near
+        lines = [self.numbers[key] for key in CUBE]
+        # The numbers of a crooked line wander over a rectangle that they do not begin to fill.
+        if self.keys != CUBE and np.prod([np.unique(x).size for x in lines]) > 2 * len(self):
+            return near
+        return near[np.any([x[near] == x[place] for x in lines], axis=0)]
 
 
 def find_places(

@@ -8,22 +8,22 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.processing.angle_gathers import AngleGathers
+from invq.processing.gather_line import GatherLine
 from invq.results.style import DATA, panels, seismic
 from invq.studies.angle_gathers.settings import AngleGatherStudy
-from invq.studies.gathers.reading import GatherFile
 
 if TYPE_CHECKING:
     import pandas as pd
     from matplotlib.figure import Figure
 
 
-def draw_middle_gather(file: GatherFile) -> Figure:
+def draw_middle_gather(file: GatherLine) -> Figure:
     cdp = list(file.rows)[len(file.rows) // 2]
     flat = next(file.flat_gathers([cdp]))
     figure, axes = panels(1, 2, 5.5, sharey=True)
     traces = np.arange(1, len(flat.data) + 1, dtype=float)
     seismic(axes[0, 0], flat.data, traces, file.times)
-    if file.settings.angle_header is None and len(traces) > 1:
+    if not file.reader.has_angles and len(traces) > 1:
         shown = np.where(flat.data != 0, flat.incidence, np.nan).T
         lines = axes[0, 0].contour(
             traces, file.times, shown, range(10, 60, 10), colors=DATA, linewidths=0.7

@@ -10,14 +10,14 @@ import pandas as pd
 from invq.arrays import Array
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
-from invq.processing.amplitudes import agreement, amplitudes_along, snap
+from invq.processing.amplitudes import agreement, amplitudes_along, flatness_warnings, snap
 from invq.processing.angle_gathers import AngleGathers, angle_stacks
+from invq.processing.gather_line import GatherLine
 from invq.results.findings import Findings, Section, Writer
 from invq.results.result import write_table
 from invq.studies.angle_gathers.figures import draw_amplitudes, draw_middle_gather, draw_stacks
 from invq.studies.angle_gathers.settings import AngleGatherStudy
-from invq.studies.gathers.picking import flatness_warnings, reflection_times
-from invq.studies.gathers.reading import GatherFile
+from invq.studies.gathers.lines import open_line, reflection_times
 from invq.studies.gathers.settings import PickedSource
 from invq.studies.kind import Context, Task
 
@@ -28,7 +28,7 @@ _KEPT_HEADERS = ("inline", "crossline", "cdp_x", "cdp_y")
 class Source:
     """A file of gathers, with the reflection's time at each if the study names one."""
 
-    file: GatherFile
+    file: GatherLine
     picks: Array | None = None
     notes: tuple[str, ...] = ()
 
@@ -36,7 +36,7 @@ class Source:
 def load(study: AngleGatherStudy) -> dict[str, Source]:
     sources = {}
     for key, settings in study.gathers.items():
-        file = GatherFile.open(key, settings, study.velocity)
+        file = open_line(key, settings, study.velocity)
         if np.any(file.angles % 1):
             raise InputError(
                 f"{key}: SEG-Y holds whole degrees, so angle_step and angle_range must be whole"
@@ -70,7 +70,7 @@ def _execute(study: AngleGatherStudy, sources: Mapping[str, Source], context: Co
     )
 
 
-def _sorted(study: AngleGatherStudy, file: GatherFile, context: Context) -> Findings:
+def _sorted(study: AngleGatherStudy, file: GatherLine, context: Context) -> Findings:
     key, wave, count = file.key, file.key.upper(), len(file.rows)
     gathers, stacks = _convert(file, np.array(study.stacks).reshape(-1, 2), context)
     warnings = [*flatness_warnings(key, gathers.data[count // 2], gathers.dt)]
@@ -90,7 +90,7 @@ def _sorted(study: AngleGatherStudy, file: GatherFile, context: Context) -> Find
     return Findings(made, warnings, sections, files=files)
 
 
-def _picked(file: GatherFile, picks: Array, settings: PickedSource) -> Findings:
+def _picked(file: GatherLine, picks: Array, settings: PickedSource) -> Findings:
     table, wave = _amplitude_table(file, picks, settings), file.key.upper()
     missed = int(np.isnan(picks).sum())
     text = "The mean over neighbouring gathers, and the share within one deviation of it."
@@ -102,7 +102,7 @@ def _picked(file: GatherFile, picks: Array, settings: PickedSource) -> Findings:
     )
 
 
-def _convert(file: GatherFile, ranges: Array, context: Context) -> tuple[AngleGathers, Array]:
+def _convert(file: GatherLine, ranges: Array, context: Context) -> tuple[AngleGathers, Array]:
     gathers, stacks = [], []
     for done, flat in enumerate(file.flat_gathers(list(file.rows))):
         context.progress("Sorting into angles", done / len(file.rows))
@@ -117,7 +117,7 @@ def _convert(file: GatherFile, ranges: Array, context: Context) -> tuple[AngleGa
     return AngleGathers(np.array(gathers), file.angles, file.times, cdp), np.array(stacks)
 
 
-def _writer(file: GatherFile, data: Array, angles: Array, title: str) -> Writer:
+def _writer(file: GatherLine, data: Array, angles: Array, title: str) -> Writer:
     """Writes ``(gather, angle, sample)`` data, with the angle in the offset word."""
     first = file.first_traces
     places = {name: first.header(name) for name in _KEPT_HEADERS} | {
@@ -130,7 +130,7 @@ def _writer(file: GatherFile, data: Array, angles: Array, title: str) -> Writer:
     return partial(write_traces, traces=traces, text=text)
 
 
-def _amplitude_table(file: GatherFile, picks: Array, settings: PickedSource) -> pd.DataFrame:
+def _amplitude_table(file: GatherLine, picks: Array, settings: PickedSource) -> pd.DataFrame:
     found = np.flatnonzero(np.isfinite(picks))
     gathers = file.read(np.array(list(file.rows))[found].tolist(), picks[found].tolist())
     times = snap(gathers, picks[found], settings.snap)

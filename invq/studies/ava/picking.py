@@ -6,15 +6,15 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.errors import InputError
-from invq.processing.amplitudes import agreement, event_phase, flatten, snap
+from invq.processing.amplitudes import agreement, event_phase, flatness_warnings, flatten, snap
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.angle_noise import LEAST_ANGLES, AngleNoise, measure_noise
 from invq.processing.corrections import dominant_frequency
+from invq.processing.gather_line import GatherLine
 from invq.processing.wavelets import Wavelet, equalise
 from invq.studies.ava.picks import Picks, Recording, Window, require_angles
 from invq.studies.ava.settings import AmplitudeSource, AvaStudy
-from invq.studies.gathers.picking import flatness_warnings, reflection_times
-from invq.studies.gathers.reading import GatherFile
+from invq.studies.gathers.lines import open_line, reflection_times
 
 _REACH = 0.12
 """The noise is measured this many seconds above and below the reflection."""
@@ -25,7 +25,7 @@ _ROTATED = 35.0
 
 def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picks:
     """The amplitudes of the gather that the table ``key`` names, averaged with its neighbours."""
-    file = GatherFile.open(key, settings, study.velocity)
+    file = open_line(key, settings, study.velocity)
     times, notes = reflection_times(file, settings)
     near = _neighbourhood(file, settings, times)
     cdps, times = np.array(list(file.rows))[near].tolist(), times[near]
@@ -41,7 +41,9 @@ def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picks:
         notes += (*tie.cautions((snapped.min() - _REACH, snapped.max() + _REACH)),)
     if settings.decay == "fit":  # A few gathers could not measure the line's decay again.
         settings = settings.model_copy(update={"decay": file.decay})
-    traces = file.index.read(np.concatenate([file.rows[cdp] for cdp in cdps]))
+    traces = file.reader.traces(
+        [np.concatenate([file.reader.places.rows[file.rows[c]] for c in cdps])]
+    )
     return replace(
         picks,
         description=f"{picks.description}. {file.describe().rstrip('.')}",
@@ -51,7 +53,7 @@ def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picks:
     )
 
 
-def _neighbourhood(file: GatherFile, settings: AmplitudeSource, times: Array) -> np.ndarray:
+def _neighbourhood(file: GatherLine, settings: AmplitudeSource, times: Array) -> np.ndarray:
     """A mask of the chosen gather, and those of its neighbours that have a time."""
     key, cdps = file.key, list(file.rows)
     if settings.cdp is None and len(cdps) > 1:

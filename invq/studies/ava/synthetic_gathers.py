@@ -10,12 +10,13 @@ from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.amplitudes import agreement, flatten
 from invq.processing.angle_noise import AngleNoise
+from invq.processing.gather_line import GatherLine
+from invq.processing.recording import paths, record_event
 from invq.processing.wavelets import Ricker, Wavelet
 from invq.studies.ava.picking import equalised, pick_gathers, window_lags
 from invq.studies.ava.picks import Picks, Recording
 from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy
-from invq.studies.gathers.reading import GatherFile
-from invq.studies.gathers.recording import paths, record_event
+from invq.studies.gathers.lines import open_line
 from invq.studies.settings import holding
 
 _DT, _SAMPLES, _TIME, _PEAK = 0.004, 128, 1.0, 30.0
@@ -52,7 +53,9 @@ def made_picks(
     own, settings = like.recording.traces, like.recording.settings
     file, wavelet = _opened(study, key, settings, own), _wavelet(study, key, like, own.interval)
     signal, noise = np.zeros((2, *own.data.shape))
-    for (cdp, rows), time in zip(file.rows.items(), like.recording.times, strict=True):
+    for cdp, rows, time in zip(
+        file.rows, file.reader.places.rows, like.recording.times, strict=True
+    ):
         rays = paths(file, cdp, own.select(rows), time)
         angles = np.nan_to_num(rays.angle, nan=89).clip(max=89)
         strength = reflect(angles) * np.isfinite(rays.angle)
@@ -66,8 +69,8 @@ def made_picks(
     return pick_gathers(study, key, holding(settings, made))
 
 
-def _opened(study: AvaStudy, key: str, settings: AmplitudeSource, traces: Traces) -> GatherFile:
-    return GatherFile.open(key, holding(settings, traces), study.velocity)
+def _opened(study: AvaStudy, key: str, settings: AmplitudeSource, traces: Traces) -> GatherLine:
+    return open_line(key, holding(settings, traces), study.velocity)
 
 
 def _wavelet(study: AvaStudy, key: str, like: Picks, dt: float) -> Wavelet:

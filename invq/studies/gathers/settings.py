@@ -91,19 +91,15 @@ class GatherTable(Place, GatherFiles):
         return self
 
 
-class GatherSource(TraceFile):
+class GatherSource(GatherFiles):
     """Gathers, by angle or by offset, and the corrections that they still need."""
 
-    angle_header: str | int | None = None
-    """The header word that holds the angle, in degrees. Without it, angles come from offsets."""
     angle_range: AngleRange | None = None
     """Use only these angles. From offsets, the default is 0 to 45."""
     angle_step: Annotated[Angle, Field(ge=0.5, le=30)] = 2.0
     """The spacing of angles that come from offsets."""
     gather_header: str | int = "cdp"
     """The header word that numbers the gathers."""
-    offset_unit: Literal["m", "ft"] | None = None
-    """The unit of the offsets, where the file's own is missing or wrong."""
     corrected: bool = False
     """Moveout correction or migration has flattened the events, and stretched the wavelet."""
     max_stretch: Annotated[Number, Positive] = 0.5
@@ -117,16 +113,20 @@ class GatherSource(TraceFile):
 
     @model_validator(mode="after")
     def _consistent(self) -> "GatherSource":
-        if self.angle_header is not None and (self.spreading or self.q or self.decay):
+        if (self.angle_header or self.stacks) and (self.spreading or self.q or self.decay):
             raise ValueError(
                 "spreading, q and decay are corrected along each offset's path, so they cannot "
-                "go with angle_header"
+                "go with angle_header or stacks"
             )
         if self.angle_range and not 0 <= self.angle_range[0] < self.angle_range[1] <= 90:
             raise ValueError("angle_range must lie between 0 and 90 degrees")
         if self.angle_range and self.angle_range[1] < 1.6:
             raise ValueError("angle_range looks like radians: give it in degrees")
         return self
+
+    @property
+    def words(self) -> dict[str, str | int]:
+        return super().words | ({} if self.gather_header == "cdp" else {"cdp": self.gather_header})
 
 
 class PickedSource(GatherSource):

@@ -13,7 +13,7 @@ from invq.processing.pattern.learning import Pattern, learn_pattern
 from invq.processing.pattern.search import search
 from invq.processing.spectra import window_samples
 from invq.results.findings import Findings
-from invq.studies.gathers.reading import GatherFile
+from invq.studies.gathers.lines import open_line
 from invq.studies.kind import Context, Task
 from invq.studies.pattern.figures import draw_preview
 from invq.studies.pattern.findings import findings
@@ -36,7 +36,7 @@ class Line:
 
 
 def load(study: PatternStudy) -> Line:
-    file = GatherFile.open("pp", study.pp, study.velocity)
+    file = open_line("pp", study.pp, study.velocity)
     if len(file.rows) < _LEAST_GATHERS:
         raise InputError(
             f"pp.file: a search needs a line of {_LEAST_GATHERS} gathers or more, and {file.name} "

@@ -8,10 +8,10 @@ from forward.attenuation import Attenuation
 from invq.arrays import Array, Complex
 from invq.data.traces import Traces
 from invq.processing import corrections
+from invq.processing.gather_line import GatherLine
 from invq.processing.moveout import arrival_times, stretch
-from invq.processing.velocity import incidence
+from invq.processing.velocity import incidence, velocity_ratio
 from invq.processing.wavelets import Wavelet, angle_spectra
-from invq.studies.gathers.reading import GatherFile
 
 _REACH = 0.4
 """A wavelet is taken to end this many seconds either side of its time."""
@@ -33,12 +33,13 @@ class Paths:
     gain: Array
 
 
-def paths(file: GatherFile, cdp: int, traces: Traces, time: float) -> Paths:
+def paths(file: GatherLine, cdp: int, traces: Traces, time: float) -> Paths:
     """The paths to some traces of the gather ``cdp``, as the study's velocities give them."""
-    across, ones = file.across(traces), np.ones(len(traces))
-    if file.settings.angle_header is not None:
+    across, ones = np.abs(file.reader.across(traces)), np.ones(len(traces))
+    if file.reader.has_angles:
         return Paths(across, time * ones, ones, ones)
-    velocity, vp_vs = file.velocity(cdp), file.vp_vs
+    velocity = file.velocity(cdp)
+    vp_vs = velocity_ratio(velocity, file.key)
     times = time + traces.interval * np.arange(-1.0, 2.0)
     v_rms = velocity.rms(times, file.key)
     arrivals = arrival_times(times, across, v_rms, vp_vs)
@@ -51,7 +52,7 @@ def paths(file: GatherFile, cdp: int, traces: Traces, time: float) -> Paths:
 
 
 def record_event(
-    file: GatherFile, times: Array, time: float, rays: Paths, strength: Complex, wavelet: Wavelet
+    file: GatherLine, times: Array, time: float, rays: Paths, strength: Complex, wavelet: Wavelet
 ) -> Array:
     """Traces ``(trace, sample)`` at ``times``, which the file's corrections turn into a flat event.
 

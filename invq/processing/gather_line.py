@@ -3,24 +3,20 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
 from invq.arrays import Array
-from invq.data.trace_index import TraceIndex
 from invq.data.traces import Traces
-from invq.data.units import to_si
 from invq.errors import InputError
 from invq.processing import corrections
 from invq.processing.angle_gathers import AngleGathers, angle_gather, merge_repeats
+from invq.processing.gather_reader import GatherReader
 from invq.processing.inverse_q import inverse_q_filter
 from invq.processing.moveout import apply_moveout, arrival_times, stretch, undo_moveout
-from invq.processing.velocity import VelocityField, VelocityModel, incidence
-from invq.results.wording import listing
-from invq.studies.gathers.settings import GatherSource
-from invq.studies.settings import open_traces
-from invq.studies.sources import VelocitySettings
+from invq.processing.velocity import VelocityField, VelocityModel, incidence, velocity_ratio
+from invq.wording import listing
 
 _WIDEST = (0.0, 45.0)
 _DECAY_GATHERS = 10
@@ -34,42 +30,54 @@ class FlatGather:
     incidence: Array
 
 
+@dataclass(frozen=True)
+class Conditioning:
+    """What offset gathers still need, and the angles to sort them into: the keys of these names."""
+
+    angle_range: tuple[float, float] | None
+    angle_step: float
+    corrected: bool
+    max_stretch: float
+    spreading: bool
+    q: float | None
+    decay: float | Literal["fit"] | None
+
+
 @dataclass(frozen=True, eq=False)
-class GatherFile:
-    """The gathers of the table ``key`` of a study, read and corrected when they are asked for."""
+class GatherLine:
+    """The gathers of a line or a cube, read and corrected when they are asked for.
 
-    key: str
-    settings: GatherSource
-    index: TraceIndex
-    rows: dict[int, Array]
+    Each is called by its CDP number or, where those repeat, by its position counted from 1.
+    """
+
+    reader: GatherReader
+    settings: Conditioning
     velocities: VelocityField
-    vp_vs: float
-    notes: tuple[str, ...]
 
-    @classmethod
-    def open(
-        cls, key: str, settings: GatherSource, velocity: VelocitySettings | None
-    ) -> "GatherFile":
-        index = open_traces(settings, key)
-        rows = {int(cdp): at for cdp, at in index.gathers(settings.gather_header).items()}
-        if len(rows) == len(index):  # The word only counts the traces of a single gather.
-            rows = {min(rows): np.arange(len(index))}
-        if settings.angle_header is not None:
-            _check_angles(key, settings.angle_header, index)
-            return cls(key, settings, index, rows, VelocityField({}), 1.0, index.notes)
-        vp_vs = _check_offsets(key, velocity, index)
-        assert velocity is not None
-        field = velocity.load()
-        return cls(key, settings, index, rows, field, vp_vs, index.notes + field.notes)
+    @property
+    def key(self) -> str:
+        """The wave: "pp" or "ps"."""
+        return self.reader.key
 
     @property
     def name(self) -> str:
-        return Path(self.index.source).name
+        return self.reader.name
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return self.reader.notes + self.velocities.notes
+
+    @cached_property
+    def rows(self) -> dict[int, int]:
+        """Where each gather's number comes among the reader's places."""
+        cdps = self.reader.places.numbers["cdp"].astype(int)
+        numbers = cdps if np.unique(cdps).size == cdps.size else np.arange(1, cdps.size + 1)
+        return {cdp: place for place, cdp in enumerate(numbers.tolist())}
 
     @cached_property
     def first_traces(self) -> Traces:
         """One trace of each gather, for its position."""
-        return self.index.read([rows[0] for rows in self.rows.values()])
+        return self.reader.files[0].read([rows[0] for rows in self.reader.places.rows])
 
     @property
     def times(self) -> Array:
@@ -78,11 +86,11 @@ class GatherFile:
     @cached_property
     def angles(self) -> Array:
         """The angles of the gathers that `read` gives."""
-        header, limits = self.settings.angle_header, self.settings.angle_range
-        if header is None:
+        limits = self.settings.angle_range
+        if not self.reader.has_angles:
             low, high = limits or _WIDEST
             return np.arange(low, min(high, 89) + 1e-9, self.settings.angle_step)
-        found = np.unique(np.abs(self.index.word(header))).astype(float)
+        found = np.unique(self.reader.spread)
         kept = found if limits is None else found[(found >= limits[0]) & (found <= limits[1])]
         if not kept.size:
             raise InputError(
@@ -99,7 +107,7 @@ class GatherFile:
                 f"{key}: {self.name} has no gather {cdp}. Its {len(numbers)} gathers are numbered "
                 f"from {numbers[0]} to {numbers[-1]}"
             )
-        return numbers.index(cdp)
+        return self.rows[cdp]
 
     def read(self, cdps: Sequence[int], targets: Sequence[float] | None = None) -> AngleGathers:
         """Angle gathers. Round ``targets``, one time for each, the angles are those from above."""
@@ -108,7 +116,7 @@ class GatherFile:
 
     def by_angle(self, gather: FlatGather) -> Array:
         """One gather at `angles`. Traces that came with angles are never mixed."""
-        if self.settings.angle_header is None:
+        if not self.reader.has_angles:
             return angle_gather(gather.data, gather.incidence, self.angles)
         return (self.angles[:, None] == gather.incidence[:, 0]) @ gather.data
 
@@ -118,7 +126,7 @@ class GatherFile:
         """Each gather with its corrections, before it is sorted into `angles`."""
         for place, cdp in enumerate(cdps):
             data, across = self._traces(cdp)
-            if self.settings.angle_header is not None:
+            if self.reader.has_angles:
                 yield FlatGather(data, np.broadcast_to(across[:, None], data.shape))
                 continue
             velocity = self.velocity(cdp)
@@ -142,34 +150,22 @@ class GatherFile:
 
     def velocity(self, cdp: int) -> VelocityModel:
         """The velocity function that is nearest to a gather."""
-        return self.velocities.at(cdp)
-
-    def across(self, traces: Traces) -> Array:
-        """The angle of each trace in degrees, if it has one, or else its offset in m."""
-        settings = self.settings
-        if settings.angle_header is not None:
-            found = traces.word(settings.angle_header)
-        elif settings.offset_unit is not None:
-            found = traces.word("offset") * to_si(f"1 {settings.offset_unit}", "length")
-        else:
-            found = traces.header("offset")
-        return np.abs(found).astype(float)
+        return self.velocities.at(self.reader.places.numbers["cdp"][self.rows[cdp]])
 
     def _traces(self, cdp: int) -> tuple[Array, Array]:
         """A gather on the line's time axis, with its offsets or angles. Dead traces are zero."""
-        traces = self.index.read(self.rows[cdp])
-        live = np.where(traces.dead[:, None], 0, traces.data)
-        columns = round((traces.t0 - self.times[0]) / traces.interval) + np.arange(live.shape[1])
+        gather = self.reader.read(self.reader.rows(self.rows[cdp]), keep_dead=True)
+        columns = round((gather.t0 - self.times[0]) / gather.dt) + np.arange(gather.data.shape[1])
         inside = (columns >= 0) & (columns < self.times.size)
-        data = np.zeros((len(traces), self.times.size))
-        data[:, columns[inside]] = live[:, inside]
-        return merge_repeats(data, self.across(traces))
+        data = np.zeros((len(gather.data), self.times.size))
+        data[:, columns[inside]] = gather.data[:, inside]
+        return merge_repeats(data, abs(gather.offsets) if gather.angles is None else gather.angles)
 
     def _corrected(
         self, data: Array, offsets: Array, velocity: VelocityModel
     ) -> tuple[Array, Array]:
         """Flat traces, corrected for all but the residual decay, and their times of arrival."""
-        settings, times, vp_vs = self.settings, self.times, self.vp_vs
+        settings, times, vp_vs = self.settings, self.times, velocity_ratio(velocity, self.key)
         v_rms = velocity.rms(times, self.key)
         arrivals = arrival_times(times, offsets, v_rms, vp_vs)
         flat = (
@@ -192,40 +188,19 @@ class GatherFile:
         settings, count = self.settings, len(self.rows)
         steps = {
             f"Q of {settings.q or 0:g}": settings.q,
-            "moveout": settings.angle_header is None and not settings.corrected,
+            "moveout": not (self.reader.has_angles or settings.corrected),
             "spreading": settings.spreading,
             f"a decay of {self.decay:.1f} dB/s": settings.decay,
         }
         done = listing(step for step, wanted in steps.items() if wanted)
-        source = "offsets" if settings.angle_header is None else "its headers"
+        source = (
+            "its headers"
+            if self.reader.angle_header
+            else "stacks"
+            if self.reader.has_angles
+            else "offsets"
+        )
         return (
             f"{self.name} has {count} gather{'s' * (count > 1)}, with angles of {self.angles[0]:g} "
             f"to {self.angles[-1]:g} degrees from {source}{', corrected for ' * bool(done)}{done}."
         )
-
-
-def _check_angles(key: str, header: str | int, index: TraceIndex) -> None:
-    angles = np.abs(index.word(header))
-    if angles.max() >= 90 or angles.max() < 3:
-        raise InputError(
-            f"{key}.angle_header: {header!r} runs from {angles.min():g} to {angles.max():g} in "
-            f"{index.source}, which are not angles in degrees. Name another word, or for offsets "
-            "leave the key out and give [velocity]"
-        )
-
-
-def _check_offsets(key: str, velocity: VelocitySettings | None, index: TraceIndex) -> float:
-    """The ratio of the velocities down and up, if offsets can be made into angles at all."""
-    if velocity is None:
-        raise InputError(
-            f"{key} has no angles: name their header word in {key}.angle_header, "
-            "or give [velocity] to work them out from the offsets"
-        )
-    if np.ptp(np.abs(index.header("offset"))) == 0:
-        raise InputError(
-            f"{index.source} has no range of offsets. If it has angles, set {key}.angle_header"
-        )
-    vp_vs = 1.0 if key == "pp" else velocity.vp_vs
-    if vp_vs is None:
-        raise InputError("velocity.vp_vs is missing: PS angles need the overburden's Vp/Vs")
-    return vp_vs
