@@ -23,7 +23,7 @@ def direct_wave(source_depth=0.0, t0=0.0):
         velocity = vp * np.cos(np.pi * g / 2) * (1j * f / 30) ** g
         spectra = spectra * np.exp(-2j * np.pi * f * length[:, None] / velocity)
     data = np.fft.irfft(np.c_[0 * DEPTH, spectra])[:, :500] * rng.uniform(0.8, 1.2, (DEPTH.size, 1))
-    return data + 0.002 * data[-1].max() * rng.standard_normal(data.shape)
+    return data + 2e-4 * data[-1].max() * rng.standard_normal(data.shape)
 
 
 def two_zones(**upper):
