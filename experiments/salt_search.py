@@ -3,8 +3,8 @@
 import numpy as np
 
 from invq.processing.pattern.learning import learn_pattern
+from invq.processing.pattern.salt_line import WELL, salt_line
 from invq.processing.pattern.search import search
-from invq.studies.pattern.salt_line import WELL, salt_line
 
 SEEDS = range(2000, 2060)
 EDGES = np.array([0, 0.02, 0.1, 0.3, 0.7, 0.9, 0.98, 1.0001])

@@ -151,7 +151,7 @@ def vertical_logs(
     if np.isnan(md[sonic[-1]]):
         raise InputError(f"{well.source} goes deeper than the well's path. Check well.deviation")
     rows = sonic[0] + np.flatnonzero(descending[sonic[0] : sonic[-1] + 1])
-    notes = well.notes
+    notes = (*well.notes, *(checkshots.notes if checkshots else ()))
     if (
         path.deviation is None
         and checkshots

@@ -7,13 +7,17 @@ import numpy as np
 from invq.arrays import Array, Complex
 from invq.data.traces import Traces
 from invq.errors import InputError
+from invq.processing.gather import Gather
 
 _TOLERANCE = 1e-6
 
 
-def window_samples(traces: Traces, window: tuple[float, float], key: str = "window") -> slice:
+def window_samples(
+    traces: Traces | Gather, window: tuple[float, float], key: str = "window"
+) -> slice:
     """The samples from a window's start up to, but not including, its end."""
-    dt, count = traces.interval, traces.data.shape[1]
+    dt = traces.dt if isinstance(traces, Gather) else traces.interval
+    count = traces.data.shape[1]
     start, end = (math.ceil((time - traces.t0) / dt - _TOLERANCE) for time in window)
     if start < 0 or end > count:
         raise InputError(

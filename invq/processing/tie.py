@@ -17,7 +17,8 @@ from invq.processing.wavelets import Sampled
 
 _BLOCK_TIME = 0.001
 _DEPARTURES = np.geomspace(0.03, 2, 8)
-"""Sizes of the departure from constant phase, as shares of the wavelet."""
+"""Sizes of the departure from constant phase, as shares of the wavelet. This grid and the next are
+our choice of log-uniform priors, wide enough that the evidence sets the wavelet's errors."""
 _NOISES = np.geomspace(0.02, 1.2, 24)
 """Sizes of what the logs do not explain, as shares of the trace."""
 _TAPER = 0.15
@@ -31,13 +32,13 @@ class Reflectivity:
     size: Array
 
     @classmethod
-    def of(cls, logs: Logs, time: Array, angles: Array) -> "Reflectivity":
+    def of(cls, logs: Logs, angles: Array) -> "Reflectivity":
         """Zoeppritz's PP coefficients, averaged over angles that hold at every interface."""
         edges = logs.edges(logs.depth[0], logs.depth[-1], _BLOCK_TIME)
         vp, vs, rho = logs.blocks(edges)
         some = np.quantile(angles, (np.arange(5) + 0.5) / 5)
         size = zoeppritz(vp[:-1], vs[:-1], rho[:-1], vp[1:], vs[1:], rho[1:], some)[0].real
-        return cls(np.interp(edges[1:-1], logs.depth, time), size.mean(axis=-1))
+        return cls(np.interp(edges[1:-1], logs.depth, logs.time_depth.time), size.mean(axis=-1))
 
     def delayed(self, shift: float) -> "Reflectivity":
         return Reflectivity(self.times + shift, self.size)

@@ -12,9 +12,6 @@ from invq.results.record import read_record
 from invq.studies.quantities import Frequency, InputFile, InputPath, TimeRange
 from invq.studies.settings import Settings
 
-WAVELETS = "wavelets.csv"
-COLUMNS = ("angle", "time", "amplitude", "sd")
-
 
 class WaveletSettings(Settings):
     """The source wavelet. Give one of `ricker`, `file`, `tie` and `estimate`."""
@@ -59,7 +56,7 @@ def read_tie(folder: Path) -> Sampled:
             f"wavelet.tie: {folder} holds a {record.get('kind')} result, not that of a well tie"
         )
     try:
-        angle, time, amplitude, _ = np.loadtxt(folder / WAVELETS, delimiter=",", skiprows=1).T
+        angle, time, amplitude, _ = np.loadtxt(folder / "wavelets.csv", delimiter=",", skiprows=1).T
         angles, details = np.unique(angle), record["details"]
         return Sampled(
             amplitude.reshape(len(angles), -1),

@@ -6,8 +6,8 @@ import pytest
 from forward.wavelets import ricker
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.pattern.learning import learn_pattern
+from invq.processing.pattern.salt_line import WELL, salt_line
 from invq.processing.pattern.search import search
-from invq.studies.pattern.salt_line import WELL, salt_line
 
 ANGLES, TIMES = np.arange(1.0, 31, 2), np.arange(150) * 0.004
 

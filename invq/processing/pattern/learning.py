@@ -1,12 +1,17 @@
 """The amplitude-against-angle pattern of one reflection, learned from the gathers at a well."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from invq.arrays import Array
+from invq.errors import InputError
 from invq.processing.amplitudes import flatten, snap
 from invq.processing.angle_gathers import AngleGathers
+from invq.processing.corrections import dominant_frequency
+
+_LEAST_ANGLES, _LEAST_WINDOWS = 3, 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,47 @@ class Pattern:
 
         weights = self.waveform / (self.waveform @ self.waveform)
         return np.where(data == 0, np.nan, correlate1d(data, weights, axis=-1, mode="constant"))
+
+
+def learn_body(
+    line: AngleGathers, cdp: int, times: Mapping[str, float], length: float | None, neighbours: int
+) -> tuple[AngleGathers, dict[str, Pattern], float]:
+    """The line at the angles that can be used, the pattern of each surface, and a window's length.
+
+    `times` are those of the surfaces at gather `cdp`. By default a window is one dominant period.
+    """
+    well = int(np.searchsorted(line.cdp, cdp))
+    line = _usable_angles(line, well, times)
+    length = length or 1 / dominant_frequency(line.data[well], line.dt)
+    if np.ptp(line.times) < _LEAST_WINDOWS * length:
+        raise InputError(
+            f"pp.window holds under {_LEAST_WINDOWS} windows of {1000 * length:.0f} ms, too few to "
+            "show what is ordinary. Lengthen it, or shorten body.length"
+        )
+    patterns = {name: learn_pattern(line, well, t, length, neighbours) for name, t in times.items()}
+    return line, patterns, length
+
+
+def _usable_angles(line: AngleGathers, well: int, times: Mapping[str, float]) -> AngleGathers:
+    """The angles that are live at the body, and over most of the line."""
+    samples = []
+    for surface, time in times.items():
+        if not line.times[0] <= time <= line.times[-1]:
+            raise InputError(
+                f"body.{surface}_time: {time:g} s is off the data, which run from "
+                f"{line.times[0]:g} to {line.times[-1]:g} s. Change it, or pp.window"
+            )
+        samples.append(np.abs(line.times - time).argmin())
+    live = line.data != 0
+    share = live.mean(axis=(0, 2))
+    kept = live[well][:, samples].all(axis=1) & (share >= 0.8 * share.max())
+    if kept.sum() < _LEAST_ANGLES:
+        raise InputError(
+            f"body: too few angles. Only {kept.sum()} are live both at the well and over most of "
+            f"the line, and a pattern needs {_LEAST_ANGLES}. Check the times, narrow pp.window, or "
+            "widen pp.angle_range"
+        )
+    return replace(line, data=line.data[:, kept], angles=line.angles[kept])
 
 
 def learn_pattern(

@@ -7,10 +7,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from invq.arrays import Array
+from invq.processing.well_tie import Tie, TieData
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, band, panels
-from invq.studies.well_tie.loading import TieData
-from invq.studies.well_tie.settings import WellTieStudy
-from invq.studies.well_tie.tying import Tie
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,11 +19,11 @@ _FINE = 4
 """Traces are drawn at this many points to a sample."""
 
 
-def _logs(axes: list[Axes], study: WellTieStudy, data: TieData, shift: float) -> None:
+def _logs(axes: list[Axes], data: TieData, shift: float) -> None:
     """Velocities, density and impedance against time, with the tops and the window."""
-    logs, (start, end) = data.logs, study.pp.window
+    logs, (start, end) = data.logs, data.window
     edges = logs.edges(logs.depth[0], logs.depth[-1], 0.0005)
-    times = np.interp((edges[1:] + edges[:-1]) / 2, logs.depth, data.time_depth.time) + shift
+    times = np.interp((edges[1:] + edges[:-1]) / 2, logs.depth, logs.time_depth.time) + shift
     shown = (times > start - _MARGIN) & (times < end + _MARGIN)
     (vp, vs, rho), times = logs.blocks(edges)[:, shown] / 1e3, times[shown]
     for curve, own, colour in zip((vp, vs, rho, vp * rho), (0, 0, 1, 2), (0, 2, 5, 5), strict=True):
@@ -37,11 +35,11 @@ def _logs(axes: list[Axes], study: WellTieStudy, data: TieData, shift: float) ->
     for panel in axes:
         for edge in (start, end):
             panel.axhline(edge, linestyle="--", color=ACCENT, linewidth=0.8)
-    if data.tops is None:
+    if logs.tops is None:
         return
-    tops = np.interp(data.tops.depth, logs.depth, data.time_depth.time, np.nan, np.nan) + shift
+    tops = np.interp(logs.tops.depth, logs.depth, logs.time_depth.time, np.nan, np.nan) + shift
     last = -np.inf
-    for name, time in zip(data.tops.names, tops, strict=True):
+    for name, time in zip(logs.tops.names, tops, strict=True):
         if start - _MARGIN < time < end + _MARGIN and time - last > (end - start) / 40:
             for panel in axes:
                 panel.axhline(time, color=DATA, linewidth=0.4, alpha=0.5)
@@ -65,9 +63,9 @@ def _wiggles(axes: Axes, traces: Array, times: Array, gain: float, colour: str) 
     axes.set_xlim(-1, len(traces))
 
 
-def panel(study: WellTieStudy, data: TieData, tie: Tie) -> Figure:
+def panel(data: TieData, tie: Tie) -> Figure:
     figure, (axes,) = panels(1, 6, 6.0, sharey=True, width_ratios=[1.1, 0.9, 0.9, 1.3, 1.3, 1])
-    _logs(list(axes), study, data, tie.shift)
+    _logs(list(axes), data, tie.shift)
     recorded = np.array([own.trace for own in tie.ranges])
     made, gain = np.array([own.fit.synthetic for own in tie.ranges]), 0.9 / np.abs(recorded).max()
     for own, traces, colour, title in (
@@ -86,7 +84,7 @@ def panel(study: WellTieStudy, data: TieData, tie: Tie) -> Figure:
 def wavelets(tie: Tie) -> Figure:
     figure, ((left, middle, right),) = panels(1, 3, 3.0, width_ratios=[1.4, 1, 1])
     first = tie.whole.fit.wavelet
-    lags = first.t0 + first.dt * np.arange(len(first.amplitude))
+    lags = first.times
     hertz = np.linspace(0, 0.5 / first.dt, 257)
     size = np.abs(first.spectrum(hertz))
     strong, shown = size > 0.25 * size.max(), hertz <= 1.2 * hertz[size > 0.05 * size.max()][-1]
@@ -108,7 +106,7 @@ def wavelets(tie: Tie) -> Figure:
 
 def time_and_depth(data: TieData, tie: Tie) -> Figure:
     figure, ((left, middle, right),) = panels(1, 3, 3.2)
-    found, depth = data.time_depth, data.logs.depth
+    found, depth = data.logs.time_depth, data.logs.depth
     left.plot(found.time + tie.shift, depth, color=POSTERIOR)
     left.set(xlabel="two-way time (s)", ylabel="vertical depth (m)", ylim=depth[[-1, 0]])
     ends = (1e3 * (found.drift + sign * 1.645 * found.error) for sign in (-1, 1))
@@ -121,13 +119,13 @@ def time_and_depth(data: TieData, tie: Tie) -> Figure:
     return figure
 
 
-def preview(study: WellTieStudy, data: TieData) -> Figure:
+def preview(data: TieData) -> Figure:
     """The logs in time before any shift, beside the gather."""
     figure, (axes,) = panels(1, 4, 5.5, sharey=True, width_ratios=[1, 1, 1, 2.5])
-    _logs(list(axes), study, data, 0.0)
-    times, every = data.traces.times, -(-len(data.angles) // 30)
-    shown = (times > study.pp.window[0] - _MARGIN) & (times < study.pp.window[1] + _MARGIN)
-    traces = data.traces.data[::every, shown]
+    _logs(list(axes), data, 0.0)
+    times, every = data.gather.times, -(-len(data.angles) // 30)
+    shown = (times > data.window[0] - _MARGIN) & (times < data.window[1] + _MARGIN)
+    traces = data.gather.data[::every, shown]
     _wiggles(axes[3], traces, times[shown], 1.5 / np.abs(traces).max(), DATA)
     axes[3].set_xticks([0, len(traces) - 1], [f"{x:.0f}" for x in data.angles[::every][[0, -1]]])
     axes[3].set_xlabel("angle (degrees)")

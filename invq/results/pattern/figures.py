@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -11,7 +13,6 @@ from invq.processing.angle_gathers import AngleGathers
 from invq.processing.pattern.learning import Pattern
 from invq.processing.pattern.search import Body
 from invq.results.style import ACCENT, DATA, POSTERIOR, PRIOR, panels, seismic
-from invq.studies.pattern.settings import PatternStudy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -21,18 +22,35 @@ if TYPE_CHECKING:
 _COLOURS = {"top": ACCENT, "base": POSTERIOR}
 
 
-def draw_preview(study: PatternStudy, line: AngleGathers, patterns: dict[str, Pattern]) -> Figure:
+@dataclass(frozen=True, eq=False)
+class Sought:
+    """The body called `name`: the `patterns` of its surfaces, and the `line` on which it is sought.
+
+    It was learned at gather `cdp` with so many `neighbours` on each side, and is missing at those
+    in `absent`. Every window's score is shown down the gathers in `locations`.
+    """
+
+    name: str
+    line: AngleGathers
+    patterns: dict[str, Pattern]
+    cdp: int
+    neighbours: int
+    absent: Sequence[int]
+    locations: Sequence[int]
+
+
+def draw_preview(sought: Sought) -> Figure:
     figure, axes = panels(1, 1, 4.5)
-    _stack(axes[0, 0], study, line)
-    for surface, pattern in patterns.items():
-        axes[0, 0].plot(study.body.cdp, pattern.time, "o", color=_COLOURS[surface], label=surface)
+    _stack(axes[0, 0], sought)
+    for surface, pattern in sought.patterns.items():
+        axes[0, 0].plot(sought.cdp, pattern.time, "o", color=_COLOURS[surface], label=surface)
     axes[0, 0].legend(frameon=True)
     return figure
 
 
-def draw_line(study: PatternStudy, line: AngleGathers, body: Body, picks: pd.DataFrame) -> Figure:
+def draw_line(sought: Sought, body: Body, picks: pd.DataFrame) -> Figure:
     figure, axes = panels(2, 1, 3, sharex=True, height_ratios=(1, 3.5))
-    above, below = axes[:, 0]
+    (above, below), line = axes[:, 0], sought.line
     above.fill_between(line.cdp, body.probability, color=PRIOR, step="mid")
     followed = np.where(body.tracked, body.probability, np.nan)
     above.fill_between(
@@ -40,8 +58,8 @@ def draw_line(study: PatternStudy, line: AngleGathers, body: Body, picks: pd.Dat
     )
     above.set(ylabel="probability", ylim=(0, 1.02))
     above.legend(loc="lower right", bbox_to_anchor=(1, 0.98))
-    _stack(below, study, line)
-    for surface in study.body.times:
+    _stack(below, sought)
+    for surface in sought.patterns:
         alpha = body.probability.clip(0, 1)
         below.scatter(line.cdp, picks[surface], 14, _COLOURS[surface], alpha=alpha, linewidths=0)
         below.plot([], [], "o", color=_COLOURS[surface], markersize=4, label=surface)
@@ -49,9 +67,10 @@ def draw_line(study: PatternStudy, line: AngleGathers, body: Body, picks: pd.Dat
     return figure
 
 
-def _stack(axes: Axes, study: PatternStudy, line: AngleGathers) -> None:
+def _stack(axes: Axes, sought: Sought) -> None:
     from matplotlib.image import NonUniformImage
 
+    line = sought.line
     stack = line.data.mean(axis=1)
     limit = float(np.quantile(np.abs(stack), 0.995))
     extent = (line.cdp[0], line.cdp[-1], line.times[-1], line.times[0])
@@ -59,10 +78,10 @@ def _stack(axes: Axes, study: PatternStudy, line: AngleGathers) -> None:
     image.set_data(line.cdp, line.times, stack.T)
     image.set_clim(-limit, limit)
     axes.add_image(image)
-    axes.axvline(study.body.cdp, color=DATA, linewidth=1)
-    for cdp in [*study.locations, *study.body.absent]:
+    axes.axvline(sought.cdp, color=DATA, linewidth=1)
+    for cdp in [*sought.locations, *sought.absent]:
         axes.axvline(
-            cdp, color=DATA, linewidth=1, linestyle="--" if cdp in study.locations else ":"
+            cdp, color=DATA, linewidth=1, linestyle="--" if cdp in sought.locations else ":"
         )
     axes.set(xlabel="gather", ylabel="time (s)", xlim=extent[:2], ylim=extent[2:])
 

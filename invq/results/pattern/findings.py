@@ -11,10 +11,10 @@ from invq.processing.angle_gathers import AngleGathers
 from invq.processing.pattern.learning import Pattern
 from invq.processing.pattern.search import Body
 from invq.results.findings import Findings, Section
+from invq.results.pattern import figures
+from invq.results.pattern.figures import Sought
 from invq.results.result import write_table
-from invq.results.wording import listing, percent
-from invq.studies.pattern import figures
-from invq.studies.pattern.settings import PatternStudy
+from invq.wording import listing, percent
 
 _FAINT = 5.0
 """A pattern of fewer standard deviations of one gather's noise is hard to find again."""
@@ -22,10 +22,9 @@ _NARROW = 2.0
 """A margin of fewer log odds between the body and its rivals is too small to rely on."""
 
 
-def findings(
-    study: PatternStudy, line: AngleGathers, patterns: dict[str, Pattern], body: Body
-) -> Findings:
-    name, holds = study.body.name, body.probability > 0.5
+def describe(sought: Sought, body: Body) -> Findings:
+    """Where the body was found, and how far that can be trusted."""
+    name, line, patterns, holds = sought.name, sought.line, sought.patterns, body.probability > 0.5
     picks = _pick_table(line, list(patterns), body)
     headline = (
         f"The {name} is more likely than not at {holds.sum()} of {holds.size} gathers: "
@@ -39,7 +38,7 @@ def findings(
             f"The {name} along the line",
             "Above is the probability that each gather holds it. Below are its surfaces over the "
             "stack, drawn the stronger the more probable they are.",
-            partial(figures.draw_line, study, line, body, picks),
+            partial(figures.draw_line, sought, body, picks),
         ),
         Section(
             "What was learned",
@@ -47,14 +46,14 @@ def findings(
             "the share of the gathers within one deviation of the mean. Normal noise gives 68%.",
             partial(figures.draw_patterns, line, patterns),
         ),
-        *(_location(study, line, patterns, body, picks, cdp) for cdp in study.locations),
+        *(_location(sought, body, picks, cdp) for cdp in sought.locations),
     ]
     tables = {"body.csv": picks, "pattern.csv": _pattern_table(line, patterns)}
-    if study.locations:
-        tables["scores.csv"] = _score_table(study, line, list(patterns), body)
+    if sought.locations:
+        tables["scores.csv"] = _score_table(sought, body)
     return Findings(
         headline,
-        _warnings(study, line, list(patterns), body),
+        _warnings(sought, body),
         sections,
         {"margin": body.margin, "strengths": dict(zip(patterns, body.strengths, strict=True))},
         {file: partial(write_table, table) for file, table in tables.items()},
@@ -71,11 +70,9 @@ def _stretches(line: AngleGathers, mask: Mask) -> str:
     return listing(f"{first}" if first == last else f"{first} to {last}" for first, last in ends)
 
 
-def _warnings(
-    study: PatternStudy, line: AngleGathers, surfaces: list[str], body: Body
-) -> list[str]:
-    name, warnings = study.body.name, []
-    for surface, strength in zip(surfaces, body.strengths, strict=True):
+def _warnings(sought: Sought, body: Body) -> list[str]:
+    name, line, warnings = sought.name, sought.line, []
+    for surface, strength in zip(sought.patterns, body.strengths, strict=True):
         if strength < _FAINT:
             warnings.append(
                 f"The {surface} of the {name} is only {strength:.1f} times the noise at the well, "
@@ -126,11 +123,9 @@ def _pattern_table(line: AngleGathers, patterns: dict[str, Pattern]) -> pd.DataF
     )
 
 
-def _score_table(
-    study: PatternStudy, line: AngleGathers, surfaces: list[str], body: Body
-) -> pd.DataFrame:
-    parts = []
-    for cdp in study.locations:
+def _score_table(sought: Sought, body: Body) -> pd.DataFrame:
+    line, surfaces, parts = sought.line, list(sought.patterns), []
+    for cdp in sought.locations:
         at = np.searchsorted(line.cdp, cdp)
         columns = {"cdp": cdp, "time": line.times.round(6)}
         for surface, scores, chances in zip(surfaces, body.scores, body.surfaces, strict=True):
@@ -140,14 +135,8 @@ def _score_table(
     return pd.concat(parts)
 
 
-def _location(
-    study: PatternStudy,
-    line: AngleGathers,
-    patterns: dict[str, Pattern],
-    body: Body,
-    picks: pd.DataFrame,
-    cdp: int,
-) -> Section:
+def _location(sought: Sought, body: Body, picks: pd.DataFrame, cdp: int) -> Section:
+    line, patterns = sought.line, sought.patterns
     at = int(np.searchsorted(line.cdp, cdp))
     row = picks.iloc[at]
     places = listing(
@@ -155,12 +144,12 @@ def _location(
         f"{row[f'{name}_q95']:.3f})"
         for name in patterns
     )
-    reach = study.body.neighbours
+    reach = sought.neighbours
     tops = picks["top"].to_numpy()[max(at - reach, 0) : at + reach + 1]
     seen = agreement(amplitudes_along(line.around(at, reach), tops))
     return Section(
         f"Down gather {cdp}",
-        f"The probability that the {study.body.name} is here is {percent(row['probability'])}. "
+        f"The probability that the {sought.name} is here is {percent(row['probability'])}. "
         + f"If it is, {places}. " * bool(row["probability"] > 0.05)
         + "A score is the log odds that one window gives for a pattern.",
         partial(figures.draw_location, line, patterns, body, at, seen),

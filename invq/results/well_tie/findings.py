@@ -3,23 +3,17 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from invq.data.csv_text import write_csv
-from invq.errors import InputError
 from invq.processing.logs import gaps
 from invq.processing.wavelets import POOR_TIE
+from invq.processing.well_tie import RangeTie, Tie, TieData
 from invq.results.findings import Findings, Section
-from invq.results.wording import listing, number
-from invq.studies.kind import Context, Task
-from invq.studies.wavelet import COLUMNS, WAVELETS
-from invq.studies.well_tie import figures
-from invq.studies.well_tie.loading import TieData
-from invq.studies.well_tie.settings import WellTieStudy
-from invq.studies.well_tie.tying import RangeTie, Tie, angle_groups, tie_well
+from invq.results.well_tie import figures
+from invq.wording import listing, number
 
 _WAVELETS_IN_WINDOW = 3
 _DOMINANT = 0.6
@@ -28,21 +22,25 @@ _FLATTERING = 0.15
 _SIGN = "\N{PLUS-MINUS SIGN}"
 
 
-def prepare(study: WellTieStudy, data: TieData) -> Task:
-    (start, end), (first, last) = study.pp.window, data.time_depth.time[[0, -1]]
-    logged, length = min(end, last) - max(start, first), study.tie.wavelet_length
-    if logged < (end - start) / 2:
-        raise InputError(
-            f"pp.window: the logs miss most of [{start:g}, {end:g}] s. They span {first:.3f} to "
-            f"{last:.3f} s. Move the window inside them, or check the well's times"
-        )
-    if logged < length or end - start < 12 * data.traces.interval:
-        raise InputError(
-            f"pp.window holds {logged:.3g} s of logs, too short to estimate a wavelet of "
-            f"{length:g} s. Lengthen it, or lower tie.wavelet_length"
-        )
-    top, base = np.interp(study.pp.window, data.time_depth.time, data.logs.depth)
-    warnings = [*data.notes, *gaps(data.logs, top, base)]
+def plan(data: TieData) -> list[str]:
+    """What will be tied, in sentences."""
+    (start, end), found = data.window, data.logs.time_depth
+    shots = len(found.shot_depth)
+    anchored = data.logs.checkshots is not None and len(data.logs.checkshots.depth) == 1
+    return [
+        f"{len(data.angles)} traces at {data.angles[0]:.3g} to {data.angles[-1]:.3g} degrees, in "
+        f"{len(data.groups)} ranges, tied over {start:g} to {end:g} s.",
+        f"The logs span {found.time[0]:.3f} to {found.time[-1]:.3f} s, placed by "
+        + ("the anchor." if anchored else f"{shots} check shots."),
+    ]
+
+
+def cautions(data: TieData) -> list[str]:
+    """What is known to be wrong before the tie is made."""
+    logs, logged, length = data.logs, data.logged, data.wavelet_length
+    (start, end), (first, last) = data.window, logs.time_depth.time[[0, -1]]
+    top, base = np.interp(data.window, logs.time_depth.time, logs.depth)
+    warnings = [*data.gather.notes, *logs.notes, *gaps(logs, top, base)]
     if logged < 0.9 * (end - start):
         warnings.append(
             f"The logs span {first:.3f} to {last:.3f} s, and miss {1 - logged / (end - start):.0%} "
@@ -54,30 +52,16 @@ def prepare(study: WellTieStudy, data: TieData) -> Task:
             f"wavelets long, and {_WAVELETS_IN_WINDOW} is the least that fixes one well. A wavelet "
             "can then fit by chance. Lengthen pp.window if the logs allow."
         )
-    target = data.logs.interval(study.tie.target, "tie.target") if study.tie.target else None
-    plan = [
-        f"{len(data.angles)} traces at {data.angles[0]:.3g} to {data.angles[-1]:.3g} degrees, in "
-        f"{len(angle_groups(study, data.angles))} ranges, tied over {start:g} to {end:g} s.",
-        f"The logs span {first:.3f} to {last:.3f} s, placed by "
-        + (
-            f"{len(data.time_depth.shot_depth)} check shots."
-            if study.well.checkshots
-            else "the anchor."
-        ),
-    ]
-    execute = partial(_execute, study, data, target)
-    return Task(execute, plan, warnings, partial(figures.preview, study, data))
+    return warnings
 
 
-def _execute(
-    study: WellTieStudy, data: TieData, target: tuple[float, float] | None, context: Context
-) -> Findings:
-    tie = tie_well(study, data)
-    whole, ranges = _numbers(tie.whole), [_numbers(own) for own in tie.ranges]
+def describe(data: TieData, tie: Tie, target: tuple[float, float] | None = None) -> Findings:
+    """The tie in words. `target` has the vertical depths that its wavelet will be used to study."""
+    whole = tie.whole
     headline = (
-        f"The well ties at a correlation of {tie.whole.correlation:.2f} from {tie.whole.label} "
+        f"The well ties at a correlation of {whole.correlation:.2f} from {whole.label} "
         f"degrees, with a bulk shift of {1e3 * tie.shift:+.0f} {_SIGN} {1e3 * tie.shift_error:.0f} "
-        f"ms and a phase of {whole['phase']:.0f} {_SIGN} {tie.phase_error:.0f} degrees."
+        f"ms and a phase of {whole.phase:.0f} {_SIGN} {tie.phase_error:.0f} degrees."
     )
     if tie.whole.correlation < POOR_TIE:
         headline = f"Poor tie, so not to be relied on. {headline}"
@@ -86,33 +70,33 @@ def _execute(
         "constant_phase_correlation": tie.whole.plain_correlation,
         "shift": tie.shift,
         "shift_error": tie.shift_error,
-        "phase": whole["phase"],
+        "phase": whole.phase,
         "phase_error": tie.phase_error,
         "wavelet_error": float(np.mean([own.shape_error for own in tie.ranges])),
-        "scale_error": float(np.mean([own["scale_error"] / own["scale"] for own in ranges])),
-        "ranges": ranges,
+        "scale_error": float(np.mean([own.scale_error / own.scale for own in tie.ranges])),
+        "ranges": [_numbers(own) for own in tie.ranges],
     }
     files = {
-        WAVELETS: partial(_write_wavelets, tie),
+        "wavelets.csv": partial(_write_wavelets, tie),
         "time-depth.csv": partial(_write_time_depth, data, tie),
     }
-    warnings = [*_about_fit(study, tie), *_about_target(study, data, tie, target)]
-    return Findings(headline, warnings, _sections(study, data, tie), details, files)
+    warnings = [*_about_fit(tie), *_about_target(data, tie, target)]
+    return Findings(headline, warnings, _sections(data, tie), details, files)
 
 
-def _numbers(own: RangeTie) -> dict[str, Any]:
+def _numbers(own: RangeTie) -> dict[str, float | list[float]]:
     return {
         "angles": own.angles[[0, -1]].tolist(),
         "correlation": own.correlation,
         "constant_phase_correlation": own.plain_correlation,
-        "scale": float(own.fit.scales.mean()),
-        "scale_error": float(own.fit.scales.std()),
-        "phase": float(own.fit.phases.mean()),
-        "phase_error": float(own.fit.phases.std()),
+        "scale": own.scale,
+        "scale_error": own.scale_error,
+        "phase": own.phase,
+        "phase_error": own.phase_error,
     }
 
 
-def _about_fit(study: WellTieStudy, tie: Tie) -> Iterator[str]:
+def _about_fit(tie: Tie) -> Iterator[str]:
     if poor := [own for own in tie.ranges if own.correlation < POOR_TIE]:
         where = listing(f"{own.correlation:.2f} from {own.label} degrees" for own in poor)
         yield (
@@ -126,18 +110,16 @@ def _about_fit(study: WellTieStudy, tie: Tie) -> Iterator[str]:
         )
     if len(tie.shifts) > 1 and abs(tie.shift) >= tie.shifts[-2]:
         yield (
-            f"The bulk shift is at its limit of {1e3 * study.tie.max_shift:g} ms. Raise "
+            f"The bulk shift is at its limit of {1e3 * tie.shifts[-1]:g} ms. Raise "
             "tie.max_shift, or check the well's times."
         )
 
 
-def _about_target(
-    study: WellTieStudy, data: TieData, tie: Tie, target: tuple[float, float] | None
-) -> Iterator[str]:
+def _about_target(data: TieData, tie: Tie, target: tuple[float, float] | None) -> Iterator[str]:
     energy = tie.whole.trace**2 / np.sum(tie.whole.trace**2)
-    reach = study.tie.wavelet_length / 4
+    reach = data.wavelet_length / 4
     if target is not None:
-        top, base = np.interp(target, data.logs.depth, data.time_depth.time) + tie.shift
+        top, base = np.interp(target, data.logs.depth, data.logs.time_depth.time) + tie.shift
         share = energy[(tie.times > top - reach) & (tie.times < base + reach)].sum()
         if share > _DOMINANT:
             yield (
@@ -154,24 +136,23 @@ def _about_target(
         )
 
 
-def _sections(study: WellTieStudy, data: TieData, tie: Tie) -> list[Section]:
+def _sections(data: TieData, tie: Tie) -> list[Section]:
     rows = [
         {
             "Angles": own.label,
-            "Correlation": f"{x['correlation']:.2f}",
-            "At constant phase": f"{x['constant_phase_correlation']:.2f}",
-            "Scale": f"{number(x['scale'])} {_SIGN} {number(x['scale_error'], 2)}",
-            "Phase (degrees)": f"{x['phase']:.0f} {_SIGN} {x['phase_error']:.0f}",
+            "Correlation": f"{own.correlation:.2f}",
+            "At constant phase": f"{own.plain_correlation:.2f}",
+            "Scale": f"{number(own.scale)} {_SIGN} {number(own.scale_error, 2)}",
+            "Phase (degrees)": f"{own.phase:.0f} {_SIGN} {own.phase_error:.0f}",
         }
         for own in tie.ranges
-        for x in [_numbers(own)]
     ]
     return [
         Section(
             "The tie",
             "The logs in seismic time, then the synthetic and the recorded stack of each range of "
             "angles, and the two overlaid for the whole stack. Dashed lines mark the window.",
-            partial(figures.panel, study, data, tie),
+            partial(figures.panel, data, tie),
         ),
         Section(
             "Wavelets",
@@ -195,18 +176,17 @@ def _sections(study: WellTieStudy, data: TieData, tie: Tie) -> list[Section]:
 
 def _write_wavelets(tie: Tie, path: Path) -> None:
     rows = [
-        (own.angles.mean(), round(wavelet.t0 + index * wavelet.dt, 9), amplitude, sd)
+        (own.angles.mean(), round(time, 9), amplitude, sd)
         for own in tie.ranges
-        for wavelet in [own.fit.wavelet]
-        for index, (amplitude, sd) in enumerate(
-            zip(wavelet.amplitude, own.fit.draws.std(axis=0), strict=True)
+        for time, amplitude, sd in zip(
+            own.fit.wavelet.times, own.fit.wavelet.amplitude, own.fit.draws.std(axis=0), strict=True
         )
     ]
-    write_csv(path, COLUMNS, rows)
+    write_csv(path, ("angle", "time", "amplitude", "sd"), rows)
 
 
 def _write_time_depth(data: TieData, tie: Tie, path: Path) -> None:
-    logs, found = data.logs, data.time_depth
+    logs, found = data.logs, data.logs.time_depth
     md = np.arange(np.ceil(logs.md[0]), logs.md[-1])
     columns = logs.depth, found.time + tie.shift, np.hypot(found.error, tie.shift_error)
     rows = np.column_stack([md, *(np.interp(md, logs.md, x) for x in columns)]).round(6)
