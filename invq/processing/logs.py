@@ -63,12 +63,6 @@ class Logs:
         """The vertical depth of measured depths."""
         return self.path.vertical(md)
 
-    def cover(self, top: float, base: float) -> float:
-        """The share of an interval of vertical depth over which the sonic was logged."""
-        depth = self.depth[~self.filled[0]]
-        logged = np.diff(depth) < max(3 * np.median(np.diff(depth)), _LONGEST_BRIDGE)
-        return float(np.diff(depth.clip(top, base))[logged].sum() / (base - top))
-
     def _integral(self, values: Array) -> Array:
         return np.append(0, np.cumsum((values[1:] + values[:-1]) / 2 * np.diff(self.depth)))
 
