@@ -15,15 +15,13 @@ if TYPE_CHECKING:
     from invq.data.wells import Well, read_well
     from invq.errors import InputError
     from invq.examples import example
-    from invq.inference.annealing import anneal
-    from invq.inference.estimate import Estimate
     from invq.inference.noise import Correlated, Gaussian, Rice, StudentT
     from invq.inference.observation import Observation
     from invq.inference.problem import Problem
-    from invq.inference.sampling import sample
     from invq.results.attribute_sections import attributes
     from invq.results.comparison import compare
     from invq.results.crossplots import crossplot
+    from invq.results.estimate import Estimate, anneal, sample
     from invq.results.inspection import inspect
     from invq.results.result import Result, read_result
     from invq.studies.trends import trend
@@ -69,15 +67,13 @@ _HOMES = {
     "data.wells": "Well read_well",
     "errors": "InputError",
     "examples": "example",
-    "inference.annealing": "anneal",
-    "inference.estimate": "Estimate",
     "inference.noise": "Correlated Gaussian Rice StudentT",
     "inference.observation": "Observation",
     "inference.problem": "Problem",
-    "inference.sampling": "sample",
     "results.attribute_sections": "attributes",
     "results.comparison": "compare",
     "results.crossplots": "crossplot",
+    "results.estimate": "Estimate anneal sample",
     "results.inspection": "inspect",
     "results.result": "Result read_result",
     "studies.trends": "trend",

@@ -1,9 +1,7 @@
 """Very fast simulated annealing (Ingber, 1989), with a polish by Powell's method."""
 
-from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -12,10 +10,8 @@ from invq.errors import InputError
 from invq.inference.estimate import Estimate, completed
 from invq.inference.powell import powell
 from invq.inference.problem import Problem
-from invq.inference.target import Progress, Target, no_progress
+from invq.inference.target import Mapper, Progress, Target, no_progress
 from invq.inference.tempering import resample
-
-Mapper = Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]]
 
 _SAME_COST = 0.5
 """Runs whose log posterior densities differ by less than this have found the same fit."""
@@ -42,22 +38,15 @@ class Run:
     evaluations: int
 
 
-def anneal(
+def anneal_runs(
     problem: Problem,
-    *,
-    seed: int | np.random.SeedSequence = 0,
-    runs: int = 8,
-    iterations: int = 500,
+    seed: int | np.random.SeedSequence,
+    runs: int,
+    iterations: int,
     progress: Progress = no_progress,
     map: Mapper = map,
 ) -> Estimate:
-    """Find the model of highest posterior density, in `runs` independent seeded runs.
-
-    Each run cools a small population for up to `iterations`, and polishes its best member. The
-    search has converged if a second run confirms the best fit; a single run has, if it froze.
-    The spread of the runs shows how repeatable the search is. It is not a posterior. `map` may
-    spread the runs over workers, and does not change the result.
-    """
+    """The runs of `invq.anneal`, and whether they confirm each other."""
     seeds = np.random.default_rng(seed).spawn(runs)
     found: list[Run] = []
     for run in map(partial(_one_run, problem, iterations), seeds):
@@ -70,7 +59,7 @@ def anneal(
     converged = settled and len(agreeing) >= min(runs, 2)
     warnings = [
         "Annealing gives a best fit, not its uncertainty: the spread of its runs is not a "
-        'posterior. For intervals, set method.name = "emcee".'
+        "posterior. For intervals, sample: leave out method.name, or call invq.sample."
     ]
     if not settled:
         warnings.append(
@@ -95,6 +84,7 @@ def anneal(
         converged=converged,
         evaluations=sum(run.evaluations for run in found),
         warnings=warnings,
+        _algorithm=f"{runs} runs of very fast simulated annealing, polished by Powell's method",
     )
     return completed(problem, estimate, seeds[0])
 
@@ -140,7 +130,7 @@ class _Swarm:
         kept = np.resize(np.argsort(costs)[:possible], count)
         self.points, self.costs = points[kept], costs[kept]
         self.axes = _axes(self.points if possible >= count else points)
-        self.iterations, self.coldness, self.generating = 0, 0.0, 0.1
+        self.iterations, self.inverse_temperature, self.generating = 0, 0.0, 0.1
         self.frozen = False
 
     def polish(self) -> tuple[Array, float, bool]:
@@ -150,8 +140,8 @@ class _Swarm:
     def cool(self, most_iterations: int) -> None:
         """Lower the temperature, resample by Boltzmann weights, and move until the copies part."""
         excess = self.costs - self.costs.min()
-        rise = _rise_in_coldness(excess)
-        self.coldness += rise
+        rise = _cooling_step(excess)
+        self.inverse_temperature += rise
         kept = resample(self.rng, np.exp(-rise * excess), len(excess))
         self.points, self.costs = self.points[kept], self.costs[kept]
         start, whiten = self.points.copy(), np.linalg.inv(self.axes)
@@ -174,13 +164,14 @@ class _Swarm:
         moves[::4] = 3 * sparse * np.linalg.norm(self.axes, axis=0)
         trial = self.points + moves
         costs = self.cost(trial)
-        accepted = self.coldness * (costs - self.costs) < self.rng.standard_exponential(len(costs))
+        rise = self.inverse_temperature * (costs - self.costs)
+        accepted = rise < self.rng.standard_exponential(len(costs))
         self.points[accepted], self.costs[accepted] = trial[accepted], costs[accepted]
         self.generating = min(max(self.generating * np.exp(8 * (accepted.mean() - 0.3)), 1e-40), 10)
         self.iterations += 1
 
 
-def _rise_in_coldness(excess: Array) -> float:
+def _cooling_step(excess: Array) -> float:
     """The rise in 1/temperature whose weights leave the wanted share of the members effective."""
     rises = 2 ** np.arange(-6, 3, 0.25) / (np.median(excess) or excess.mean() or 1.0)
     weights = np.exp(-rises[:, None] * excess)

@@ -12,17 +12,20 @@ CHAINS = 4
 R_HAT_LIMIT = 1.01
 
 
-def _arviz() -> Any:
+def array_stats() -> Any:
+    """ArviZ's functions of plain arrays."""
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", FutureWarning)
-        from arviz_stats.base import array_stats
-    return array_stats
+        from arviz_stats.base import array_stats as functions
+    return functions
 
 
 def as_chains(walks: Array) -> Array:
-    """Draws of shape (step, walker) as (chain, draw), each chain one ensemble in order of step."""
-    steps = len(walks)
-    return walks.reshape(steps, CHAINS, -1).transpose(1, 0, 2).reshape(CHAINS, -1)
+    """Draws of shape (step, walker) as (chain, draw), each chain one ensemble.
+
+    Its walkers lie end to end, so neighbouring draws are as correlated as they were in the run.
+    """
+    return walks.T.reshape(CHAINS, -1)
 
 
 def effective_size(walks: Array) -> float:
@@ -32,12 +35,13 @@ def effective_size(walks: Array) -> float:
     """
     if not _varies(walks):
         return np.nan
-    return min(float(_arviz().ess(walks.T, method="bulk")), float(walks.size))
+    return min(float(array_stats().ess(walks.T, method="bulk")), float(walks.size))
 
 
 def r_hat(walks: Array) -> float:
     """Rank-normalised split R-hat between the ensembles, for draws of shape (step, walker)."""
-    return float(_arviz().rhat(as_chains(walks))) if _varies(walks) else np.nan
+    by_step = walks.reshape(len(walks), CHAINS, -1).transpose(1, 0, 2).reshape(CHAINS, -1)
+    return float(array_stats().rhat(by_step)) if _varies(walks) else np.nan
 
 
 def _varies(walks: Array) -> bool:

@@ -11,14 +11,7 @@ from invq.inference.values import Values
 
 @dataclass(frozen=True, eq=False)
 class Estimate:
-    """Models found by a sampler or an optimiser.
-
-    `draws` maps each unknown to a flat array. After sampling these are posterior draws, in order of
-    step with `walkers` to each step. After annealing there is one for each run, and their spread is
-    not a posterior. `log_likelihood` and `modes` have an entry for each draw. `best` is a batch of
-    one: the model of highest posterior density that was kept. `log_evidence` is a value and its
-    standard error.
-    """
+    """The models that a method found. The fields are those of the public `invq.Estimate`."""
 
     method: str
     draws: Values
@@ -30,6 +23,7 @@ class Estimate:
     walkers: int = 0
     modes: Index | None = None
     log_evidence: tuple[float, float] | None = None
+    _algorithm: str = field(default="", kw_only=True)
 
     @property
     def sampled(self) -> bool:

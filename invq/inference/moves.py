@@ -1,4 +1,4 @@
-"""The Markov move that tempering and emcee share."""
+"""The Markov move that tempering and the walkers share."""
 
 from dataclasses import dataclass
 

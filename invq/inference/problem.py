@@ -71,6 +71,14 @@ def data_sets(problem: Problem) -> list[Observation]:
     return [part for parts in groups for part in parts]
 
 
+def shared_prior(problem: Problem) -> Prior:
+    """The prior that the problem was given, without those that its observations brought."""
+    prior = problem.prior
+    while isinstance(prior, _Product):
+        prior = prior.first
+    return prior
+
+
 def _joined(prior: Prior, observation: Observation) -> Prior:
     """A prior with the observation's own, unless it already has all of those unknowns."""
     own = observation.prior

@@ -1,9 +1,11 @@
-"""The default method: a tempered search, then emcee until the draws have converged."""
+"""The default method: a tempered search, then Markov chains until the draws have converged."""
+
+from __future__ import annotations
 
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,26 +19,11 @@ from invq.inference.target import Progress, Target, no_progress
 from invq.inference.tempering import Population, temper
 from invq.inference.walk import WALKERS, WARM_UP_STEPS, Walk
 
+if TYPE_CHECKING:
+    from invq.inference.emcee_moves import Moves
+
 _LEAST_KEPT_STEPS = 32
 _LEAST_ESS_PER_WALKER = 8
-
-
-def sample(
-    problem: Problem,
-    *,
-    seed: int | np.random.SeedSequence = 0,
-    ess: int = 1500,
-    max_evaluations: int = 3_000_000,
-    particles: int | None = None,
-    progress: Progress = no_progress,
-) -> Estimate:
-    """Draw from the posterior with emcee, with nothing to tune.
-
-    A population cooled from the prior finds the modes and starts the walkers. They run until every
-    unknown has an effective sample size of `ess` and an R-hat under 1.01, or until
-    `max_evaluations` of the likelihood are spent. More `particles` find narrower modes.
-    """
-    return resumable_sample(problem, None, seed, ess, max_evaluations, particles, progress)
 
 
 def resumable_sample(
@@ -47,10 +34,17 @@ def resumable_sample(
     max_evaluations: int = 3_000_000,
     particles: int | None = None,
     progress: Progress = no_progress,
+    moves: Moves | None = None,
 ) -> Estimate:
-    """`sample`, which with a `checkpoint` goes on to the same draws after it is stopped."""
+    """`invq.sample`, which with a `checkpoint` goes on to the same draws after it is stopped."""
     rng = np.random.default_rng(seed)
     target = Target(problem)
+    ensembles = None
+    if moves is not None:
+        from invq.inference.emcee_moves import Ensembles
+
+        ensembles = Ensembles(target, moves)
+    walkers = ensembles.walkers if ensembles else WALKERS
     saved = (checkpoint and checkpoint.load(partial(_still_holds, problem))) or {}
 
     def recall() -> None:
@@ -63,12 +57,12 @@ def resumable_sample(
             checkpoint.save({**counts, "population": population, "walk": walk and walk.saved()})
 
     recall()
-    particles = particles or int(np.clip(64 * target.size, 1280, 4096))
+    particles = max(particles or int(np.clip(64 * target.size, 1280, 4096)), walkers)
     population = temper(
         target, rng, particles, max_evaluations, progress, saved.get("population"), save
     )
-    wanted = max(ess, _LEAST_ESS_PER_WALKER * WALKERS)
-    walk = Walk(target, population, rng, max(_LEAST_KEPT_STEPS, 2 * wanted // WALKERS))
+    wanted = max(ess, _LEAST_ESS_PER_WALKER * walkers)
+    walk = Walk(target, population, rng, max(_LEAST_KEPT_STEPS, 2 * wanted // walkers), ensembles)
     if saved.get("walk"):
         walk.restore(saved["walk"])
         recall()
@@ -91,25 +85,29 @@ def _still_holds(problem: Problem, saved: dict[str, Any]) -> bool:
 
 
 def _estimate(walk: Walk, size: float, warnings: list[str]) -> Estimate:
-    target, rng = walk.target, walk.move.rng
+    target, rng = walk.target, walk.rng
     points, log_posterior = np.vstack(walk.points), np.concatenate(walk.log_prob)
-    mixture = walk.move.proposer.mixture
+    mixture = walk.proposer.mixture
     evidence = (
         None if warnings else bridge_evidence(target, mixture, points, log_posterior, size, rng)
     )
     draws = target.values(points)
     log_density = log_posterior - target.log_jacobian(points)
+    chains = f"{walk.walkers} Metropolis-Hastings chains with proposals from a fitted mixture"
+    if walk.ensembles:
+        chains = walk.ensembles.description
     return Estimate(
-        method="emcee",
+        method="emcee" if walk.ensembles else "metropolis",
         draws=draws,
         log_likelihood=log_density - target.problem.prior.log_density(draws),
         best=target.values(points[[log_density.argmax()]]),
         converged=not warnings,
         evaluations=target.evaluations,
-        warnings=warnings,
-        walkers=WALKERS,
+        warnings=warnings + (walk.ensembles.warnings if walk.ensembles else []),
+        walkers=walk.walkers,
         modes=label_modes(mixture, points),
         log_evidence=evidence,
+        _algorithm=f"Sequential Monte Carlo, then {chains}",
     )
 
 
@@ -122,12 +120,12 @@ def _converge(
     """
     while True:
         walk.advance(walk.goal - walk.steps, after_step)
-        size = float(np.nan_to_num(walk.worst(effective_size, np.min)))
+        size = float(np.nan_to_num(walk.each(effective_size).min()))
         progress("Sampling", min(size / wanted, 1.0))
-        left = (budget - walk.spent) // WALKERS
+        left = (budget - walk.spent) // walk.walkers
         drifting = walk.drifting()
         if (size >= wanted and not drifting) or left <= 0:
-            spread = walk.worst(r_hat, np.max)
+            spread = float(walk.each(r_hat).max())
             if spread < R_HAT_LIMIT or left <= 0:
                 return size, spread
         growth = 1.1 * wanted / max(size, 1.0) - 1

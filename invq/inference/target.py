@@ -1,6 +1,7 @@
 """A problem as the methods move through it: in straightened coordinates, counting evaluations."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from typing import Protocol, TypeVar
 
 import numpy as np
 
@@ -11,6 +12,17 @@ from invq.inference.values import Values
 
 Progress = Callable[[str, float], None]
 """Takes the name of a stage, and the share of it that is done."""
+_Item = TypeVar("_Item")
+_Outcome = TypeVar("_Outcome")
+
+
+class Mapper(Protocol):
+    """The built-in `map` of one iterable, or one that spreads the work and keeps its order."""
+
+    def __call__(
+        self, function: Callable[[_Item], _Outcome], items: Iterable[_Item], /
+    ) -> Iterable[_Outcome]: ...
+
 
 _CHUNK_VALUES = 2**17
 """Predicted values in one call of an operator: few enough to stay in cache, and to bound memory."""

@@ -21,7 +21,7 @@ _LEAST_SHARE = 0.4
 
 A narrow mode is light at high temperatures, and would otherwise die out before it can matter.
 """
-_BENEFIT_OF_DOUBT = 0.5
+_MIRROR_LOG_ODDS = 0.5
 """Log odds granted to a mirror image for each unknown, since it has yet to settle into its mode."""
 _MOST_MOVES = 7
 _MEMORY = 0.45
@@ -67,7 +67,7 @@ class Population:
         shares = np.array_split(rng.permutation(len(self.points)), max(len(mirrors), 1))
         for mirror, rows in zip(mirrors, shares, strict=False):
             images = target.points(mirror(target.values(self.points[rows])))
-            self._consider(target, rng, rows, images, _BENEFIT_OF_DOUBT * target.size)
+            self._consider(target, rng, rows, images, _MIRROR_LOG_ODDS * target.size)
 
     def _consider(
         self,

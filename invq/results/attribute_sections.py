@@ -16,8 +16,7 @@ from invq.errors import InputError
 from invq.processing.attributes import instantaneous_attributes
 from invq.results import style
 from invq.results.findings import Findings, Section
-from invq.results.result import Result
-from invq.results.standalone import standalone_result
+from invq.results.result import Result, standalone_result
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

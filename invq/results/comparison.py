@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from invq.errors import InputError
+from invq.results.estimate import Estimate
 from invq.results.record import expecting_intact
 from invq.results.result import Result, read_result
 
@@ -14,14 +15,14 @@ _GRADES = ((1.0, "about as well as"), (3.0, "somewhat better than"), (5.0, "clea
 """Differences of log evidence, and what to call those that fall short of each."""
 
 
-def compare(results: Iterable[Result | str | Path]) -> pd.DataFrame:
-    """Rank results, or result folders, of the same data: the best first.
+def compare(results: Iterable[Result | Estimate | str | Path]) -> pd.DataFrame:
+    """Rank results, estimates or result folders of the same data: the best first.
 
     The columns are `name`, `log_evidence` and its `error`, the `difference` from the best, each
     model's `probability` if all were equally likely before the data, and whether it `fits`.
     Evidence depends on the width of the priors, and the best of wrong models is still wrong.
     """
-    opened = [x if isinstance(x, Result) else read_result(x) for x in results]
+    opened = [_opened(x) for x in results]
     names = [str(x.folder or f"result {i}") for i, x in enumerate(opened, start=1)]
     if len(opened) < 2:
         raise InputError("give two or more results to compare")
@@ -43,10 +44,16 @@ def compare(results: Iterable[Result | str | Path]) -> pd.DataFrame:
     return table.sort_values("difference", ascending=False, kind="stable", ignore_index=True)
 
 
+def _opened(given: Result | Estimate | str | Path) -> Result:
+    if isinstance(given, Estimate):
+        return given._result
+    return given if isinstance(given, Result) else read_result(given)
+
+
 def _require_comparable(name: str, result: Result, first_name: str, first: Result) -> None:
     if "log_evidence" not in result.record:
         raise InputError(
-            f"{name} has no evidence, which only a converged run of emcee gives. Run it again"
+            f"{name} has no evidence, which only a converged posterior gives. Run it again"
         )
     if not all(isinstance(result.record[f"log_evidence{end}"], float) for end in ("", "_error")):
         raise TypeError("the evidence is not a number")

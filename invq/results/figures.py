@@ -22,9 +22,11 @@ _MOST_MARGINALS = 16
 _LEAST_HEIGHT = 0.12
 
 
-def grid_of(count: int, columns: int, height: float) -> tuple[Figure, list[Axes]]:
+def grid_of(
+    count: int, columns: int, height: float, sharey: bool = False
+) -> tuple[Figure, list[Axes]]:
     """A figure of `count` panels, in rows of `height` inches."""
-    figure, grid = panels(math.ceil(count / columns), columns, height)
+    figure, grid = panels(math.ceil(count / columns), columns, height, sharey=sharey)
     for unused in grid.flat[count:]:
         unused.remove()
     return figure, list(grid.flat[:count])

@@ -64,7 +64,12 @@ class Fit:
 
     problem: Problem
     estimate: Estimate
-    quantities: Quantities = field(default_factory=Quantities)
+    stated: Quantities | None = None
+
+    @cached_property
+    def quantities(self) -> Quantities:
+        """What is reported beyond the bare unknowns."""
+        return self.stated or quantities_of(self.problem)
 
     def _with_derived(self, values: Values) -> dict[str, Array]:
         size = batch_size(values)

@@ -1,5 +1,6 @@
 """``posterior.nc``: draws, data and predictions, in the groups that ArviZ reads."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -8,10 +9,19 @@ import xarray as xr
 
 from invq.arrays import Array
 from invq.inference.diagnostics import as_chains
+from invq.inference.estimate import Estimate
 from invq.inference.observation import Observation
+from invq.inference.pointwise import pointwise
 from invq.inference.problem import data_sets
+from invq.inference.values import take
 from invq.results.fit import Fit
 from invq.results.record import FORMAT_VERSION
+
+POINTS = "data"
+"""The one variable of the group ``log_likelihood``: the points of all observations, in order."""
+_POINTWISE_VALUES, _FEWEST_POINTWISE_DRAWS = 500_000, 512
+_INTERLEAVED_WALKERS = 32
+"""In each chain of a sampled file with no attribute ``walkers``, so many alternate step by step."""
 
 
 def _stored(name: str) -> str:
@@ -29,27 +39,51 @@ def _axes(observation: Observation, ndim: int) -> list[str]:
     return [_stored(f"{observation.name}_{name}") for name in names]
 
 
+def chains(estimate: Estimate, x: Array) -> Array:
+    """A value for each draw of an estimate, as (chain, draw)."""
+    return as_chains(x.reshape(-1, estimate.walkers)) if estimate.sampled else x[None]
+
+
+def _pointwise(fit: Fit) -> xr.Dataset | None:
+    """The log-likelihood of every point, for evenly spaced draws, as many as are worth storing."""
+    points = sum(1 if each.data is None else each.data.size for each in data_sets(fit.problem))
+    rows = chains(fit.estimate, np.arange(fit.estimate.log_likelihood.size, dtype=float))
+    wanted = max(_POINTWISE_VALUES // max(points, 1), _FEWEST_POINTWISE_DRAWS)
+    rows = rows[:, :: -(-rows.size // wanted)].astype(int)
+    if not points or rows.size * points > 16 * _POINTWISE_VALUES:
+        return None
+    blocks = [
+        [x for each in fit.problem.observations for x in pointwise(each, models).items()]
+        for models in (take(fit.estimate.draws, own) for own in rows)
+    ]
+    terms = np.array([np.hstack([x for _, x in block]) for block in blocks], dtype=np.float32)
+    names, sizes = zip(*((name, x.shape[1]) for name, x in blocks[0]), strict=True)
+    attributes = {"observations": json.dumps(list(zip(names, sizes, strict=True)))}
+    return _by_draw({POINTS: (("chain", "draw", "point"), terms, attributes)})
+
+
 def posterior_tree(fit: Fit) -> xr.DataTree:
     """The groups of ``posterior.nc``. After annealing, each draw is one run's best fit."""
     estimate, dims = fit.estimate, ("chain", "draw")
 
-    def chains(x: Array) -> Array:
-        return as_chains(x.reshape(-1, estimate.walkers)) if estimate.sampled else x[None]
-
     def attributes(name: str) -> dict[str, str]:
         return {"long_name": name, "unit": fit.unit(name)}
 
-    statistics = {"log_likelihood": (dims, chains(estimate.log_likelihood))}
+    statistics = {"log_likelihood": (dims, chains(estimate, estimate.log_likelihood))}
     if estimate.modes is not None:
-        statistics["mode"] = (dims, chains(estimate.modes))  # type: ignore[arg-type]
+        statistics["mode"] = (dims, chains(estimate, estimate.modes))  # type: ignore[arg-type]
     groups = {
         "posterior": _by_draw(
-            {_stored(n): (dims, chains(x), attributes(n)) for n, x in fit.draws.items()}
+            {_stored(n): (dims, chains(estimate, x), attributes(n)) for n, x in fit.draws.items()}
         ),
         "prior": _by_draw({_stored(n): (dims, x[None, :1000]) for n, x in fit.prior.items()}),
         "sample_stats": _by_draw(statistics),
     }
     groups["posterior"].attrs = {"format_version": FORMAT_VERSION, "method": estimate.method}
+    if estimate.sampled:
+        groups["posterior"].attrs["walkers"] = estimate.walkers
+        if (terms := _pointwise(fit)) is not None:
+            groups["log_likelihood"] = terms
     observed, predicted, coords = {}, {}, dict[str, Array]()
     for observation in data_sets(fit.problem):
         if observation.data is None:
@@ -63,6 +97,18 @@ def posterior_tree(fit: Fit) -> xr.DataTree:
         groups["observed_data"] = xr.Dataset(observed, coords)
     if predicted:
         groups["posterior_predictive"] = _by_draw(predicted, coords)
+    return xr.DataTree.from_dict(groups)
+
+
+def walkers_end_to_end(tree: xr.DataTree) -> xr.DataTree:
+    """The tree with each walker's draws together, which ArviZ's autocorrelation needs."""
+    posterior = tree["posterior"]
+    if "walkers" in posterior.attrs or posterior.attrs.get("method") != "emcee":
+        return tree
+    order = np.arange(posterior.sizes["draw"]).reshape(-1, _INTERLEAVED_WALKERS).T.ravel()
+    groups = {name: group.to_dataset() for name, group in tree.children.items()}
+    for name in ("posterior", "sample_stats"):
+        groups[name] = groups[name].isel(draw=order).assign_coords(draw=np.arange(order.size))
     return xr.DataTree.from_dict(groups)
 
 

@@ -1,9 +1,11 @@
 """``report.html``: one file, with its figures inside and no outside links."""
 
 import base64
+import html
 import json
 from collections.abc import Mapping
 from importlib import resources
+from itertools import islice
 from typing import Any
 
 import jinja2
@@ -12,6 +14,8 @@ import pandas as pd
 from invq.results.findings import Findings, Section
 from invq.results.style import render
 from invq.results.wording import number
+
+_NOTEBOOK_FIGURES = 3
 
 
 def report_html(findings: Findings, record: Mapping[str, Any]) -> str:
@@ -23,6 +27,16 @@ def report_html(findings: Findings, record: Mapping[str, Any]) -> str:
         findings=findings,
         sections=[_prepared(section) for section in findings.sections],
         study=json.dumps(record.get("study", {}), indent=2, ensure_ascii=False),
+    )
+
+
+def leading_figures(findings: Findings) -> str:
+    """The first figures of a report with their titles, as HTML for a notebook."""
+    shown = islice((section for section in findings.sections if section.figure), _NOTEBOOK_FIGURES)
+    return "".join(
+        f'<h4>{html.escape(own["title"])}</h4><img alt="Figure" style="max-width: 100%" '
+        f'src="data:image/png;base64,{own["image"]}">'
+        for own in map(_prepared, shown)
     )
 
 

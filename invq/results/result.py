@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import hashlib
 import html
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property, partial
 from pathlib import Path
@@ -16,9 +17,18 @@ import pandas as pd
 
 from invq.data.csv_text import write_csv
 from invq.errors import InputError
+from invq.inference.problem import data_sets
 from invq.results.findings import Findings, Writer
 from invq.results.folder import own_files, write_folder, write_netcdf
-from invq.results.record import RECORD, expecting_intact, read_record
+from invq.results.record import (
+    FORMAT_VERSION,
+    RECORD,
+    expecting_intact,
+    file_hash,
+    plain,
+    read_record,
+    versions,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -90,6 +100,10 @@ class Result:
     @property
     def draws(self) -> dict[str, Array]:
         """The draws of every unknown and derived quantity, each a flat array in SI."""
+        if self._fit is not None:
+            from invq.results.posterior import chains
+
+            return {n: chains(self._fit.estimate, x).ravel() for n, x in self._fit.draws.items()}
         tree = self._tree
         with expecting_intact(self.folder):
             variables = tree["posterior"].to_dataset().data_vars.values()
@@ -105,10 +119,34 @@ class Result:
             warnings.simplefilter("ignore", FutureWarning)
             import arviz
 
+        from invq.results.posterior import walkers_end_to_end
+
+        with expecting_intact(self.folder):
+            tree = walkers_end_to_end(self._tree)
         if not arviz.__version__.startswith("0."):
-            return self._tree
-        groups: dict[str, Any] = {k: v.to_dataset() for k, v in self._tree.children.items()}
+            return tree
+        groups: dict[str, Any] = {k: v.to_dataset() for k, v in tree.children.items()}
         return arviz.InferenceData(**groups)
+
+    def loo(self) -> pd.Series:
+        """Leave-one-out cross-validation, by Pareto-smoothed importance sampling.
+
+        `elpd` is the expected log density of data left out, with its standard error `se`. `p` is
+        the effective number of unknowns. `unreliable` is the share of the points that sway the fit
+        too much for the method.
+        """
+        from invq.results.cross_validation import leave_one_out
+        from invq.results.posterior import POINTS
+
+        if "log_likelihood" not in self._tree.children:
+            raise InputError(
+                f"{self.folder or 'this result'} holds no pointwise log-likelihood. That needs "
+                "sampling, under 15,000 data, and a result that this release wrote"
+            )
+        with expecting_intact(self.folder):
+            terms = self._tree["log_likelihood"].to_dataset()[POINTS].to_numpy()
+            terms = terms.reshape(-1, terms.shape[-1])
+            return leave_one_out(terms, min(self.summary["ess"].mean() / len(terms), 1.0))
 
     def save(self, folder: str | Path) -> Path:
         """Write the result folder, in place of any earlier result, and give the report's path."""
@@ -140,7 +178,58 @@ class Result:
 
         items = "".join(f"<li>{html.escape(warning)}</li>" for warning in self.warnings)
         table = "" if self.summary.empty else readable(self.summary).to_html(index=False, border=0)
-        return f"<p><strong>{html.escape(self.headline)}</strong></p><ul>{items}</ul>{table}"
+        text = f"<p><strong>{html.escape(self.headline)}</strong></p><ul>{items}</ul>{table}"
+        if self._findings is None:
+            return text
+        from invq.results.report import leading_figures
+
+        return text + leading_figures(self._findings)
+
+
+def new_result(
+    kind: str, findings: Findings, facts: Mapping[str, object], fit: Fit | None = None
+) -> Result:
+    """The result of a run that has just ended. `facts` go into its record."""
+    record = {
+        "format_version": FORMAT_VERSION,
+        "kind": kind,
+        "headline": findings.headline,
+        "warnings": list(dict.fromkeys(findings.warnings)),
+        "converged": True,
+        "details": findings.details,
+        **facts,
+        "versions": versions(),
+    }
+    return Result(dict(plain(record)), _findings=findings, _fit=fit)
+
+
+def fit_facts(fit: Fit) -> dict[str, object]:
+    """What a record says of an inversion. `data_hash` tells whether two fitted the same numbers."""
+    estimate, digest = fit.estimate, hashlib.sha256()
+    for observation in data_sets(fit.problem):
+        if observation.data is not None:
+            digest.update(np.ascontiguousarray(observation.data).tobytes())
+    facts: dict[str, object] = {
+        "converged": estimate.converged,
+        "method": estimate.method,
+        "algorithm": estimate._algorithm,
+        "evaluations": estimate.evaluations,
+        "data_hash": digest.hexdigest(),
+    }
+    if estimate.log_evidence is not None:
+        facts["log_evidence"], facts["log_evidence_error"] = estimate.log_evidence
+    return facts
+
+
+def standalone_result(
+    kind: str, findings: Findings, inputs: Sequence[Path], out: str | Path | None
+) -> Result:
+    """The result of a command that has no study file, saved with its report if `out` is given."""
+    hashes = {str(path.absolute()): file_hash(path) for path in inputs}
+    result = new_result(kind, findings, {"inputs": hashes})
+    if out is not None:
+        result.save(out)
+    return result
 
 
 def write_table(table: pd.DataFrame, path: Path) -> None:

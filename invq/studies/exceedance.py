@@ -55,7 +55,7 @@ def with_exceedance(exceed: Exceed, fit: Fit, findings: Findings) -> Findings:
     if not exceed:
         return findings
     if not fit.estimate.sampled:
-        warning = "Annealing gives no probabilities, so [exceed] is unanswered. Use emcee."
+        warning = "Annealing gives no probabilities, so [exceed] is unanswered. Sample instead."
         return replace(findings, warnings=[*findings.warnings, warning])
     found = probabilities(exceed, fit.draws)
     units = [fit.unit(name) for name, values in exceed.items() for _ in values]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -14,7 +15,20 @@ from invq.studies.kind import Context
 from invq.studies.settings import Method
 
 if TYPE_CHECKING:
+    from invq.inference.emcee_moves import Moves
     from invq.studies.resuming import Checkpoints
+
+
+def _emcee_moves(names: Sequence[str]) -> Moves:
+    from emcee import moves
+
+    kinds = {
+        "stretch": moves.StretchMove,
+        "de": moves.DEMove,
+        "kde": moves.KDEMove,
+        "walk": moves.WalkMove,
+    }
+    return [kinds[name]() for name in names]
 
 
 class Solver:
@@ -47,6 +61,7 @@ class Solver:
             max_evaluations=self.method.max_evaluations,
             particles=self.method.particles,
             progress=self.context.progress,
+            moves=self.method.moves and _emcee_moves(self.method.moves),
             checkpoint=self._checkpoints.next() if self._checkpoints else None,
         )
         self.evaluations += estimate.evaluations
@@ -57,9 +72,9 @@ class Solver:
         return self._anneal(problem, 1, Context()).best
 
     def _anneal(self, problem: Problem, runs: int, context: Context) -> Estimate:
-        from invq.inference.annealing import anneal
+        from invq.inference.annealing import anneal_runs
 
-        estimate = anneal(
+        estimate = anneal_runs(
             problem,
             seed=self._next_seed(problem),
             runs=runs,

@@ -1,6 +1,5 @@
 """The path from a study to its result: load, prepare, solve, describe."""
 
-import hashlib
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -12,12 +11,9 @@ import numpy as np
 from invq.data import limits
 from invq.data.notes import keeping_notes
 from invq.errors import InputError
-from invq.inference.problem import Problem, data_sets
 from invq.inference.values import as_batch
-from invq.results.findings import Findings
 from invq.results.fit import Fit
-from invq.results.record import FORMAT_VERSION, plain, versions
-from invq.results.result import Result
+from invq.results.result import Result, fit_facts, new_result
 from invq.results.review import review
 from invq.studies.exceedance import check_names, with_exceedance
 from invq.studies.kind import Context, Inversion, Task
@@ -112,7 +108,7 @@ def execute(loaded: Loaded, context: Context, checkpoints: Checkpoints | None = 
     if isinstance(prepared, Task):
         findings = prepared.execute(context)
         findings = replace(findings, warnings=[*prepared.warnings, *findings.warnings])
-        facts = {"converged": True, "evaluations": 0, "seconds": time.perf_counter() - started}
+        facts = {"evaluations": 0, "seconds": time.perf_counter() - started}
     else:
         assert isinstance(study, InversionStudy)
         prepared, fit, facts = _invert(study, prepared, context, checkpoints)
@@ -123,8 +119,8 @@ def execute(loaded: Loaded, context: Context, checkpoints: Checkpoints | None = 
             facts["truth"] = _true_quantities(fit, loaded.truth)
     notes = checkpoints.notes if checkpoints else []
     findings = replace(findings, warnings=[*findings.warnings, *_cautions(study), *notes])
-    record = _record(study, findings, facts | {"plan": list(prepared.plan)})
-    return Result(record, _findings=findings, _fit=fit)
+    facts |= {"plan": list(prepared.plan), "study": study_keys(study), "seed": study.seed}
+    return new_result(study.kind, findings, facts, fit)
 
 
 def _cautions(study: Study) -> list[str]:
@@ -141,27 +137,10 @@ def _invert(
         estimate = solver(inversion.problem)
     else:
         inversion, estimate = inversion.solve(solver)
-    facts = {
-        "converged": estimate.converged,
-        "method": estimate.method,
-        "evaluations": solver.evaluations,
-        "seconds": time.perf_counter() - started,
-        "data_hash": _data_hash(inversion.problem),
-    }
-    if checkpoints and checkpoints.resumed:
-        facts["resumed"] = True
-    if estimate.log_evidence is not None:
-        facts["log_evidence"], facts["log_evidence_error"] = estimate.log_evidence
-    return inversion, Fit(inversion.problem, estimate, inversion.quantities), facts
-
-
-def _data_hash(problem: Problem) -> str:
-    """Tells whether two likelihoods are densities of the same numbers."""
-    digest = hashlib.sha256()
-    for observation in data_sets(problem):
-        if observation.data is not None:
-            digest.update(np.ascontiguousarray(observation.data).tobytes())
-    return digest.hexdigest()
+    fit = Fit(inversion.problem, estimate, inversion.quantities)
+    facts = {"evaluations": solver.evaluations, "seconds": time.perf_counter() - started}
+    resumed = {"resumed": True} if checkpoints and checkpoints.resumed else {}
+    return inversion, fit, {**fit_facts(fit), **facts, **resumed}
 
 
 def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
@@ -179,21 +158,6 @@ def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
         for name in fit.draws
         if np.array_equal(first[name], second[name])
     }
-
-
-def _record(study: Study, findings: Findings, facts: Mapping[str, Any]) -> dict[str, Any]:
-    record = {
-        "format_version": FORMAT_VERSION,
-        "kind": study.kind,
-        "headline": findings.headline,
-        "warnings": list(dict.fromkeys(findings.warnings)),
-        **facts,
-        "details": findings.details,
-        "study": study_keys(study),
-        "seed": study.seed,
-        "versions": versions(),
-    }
-    return dict(plain(record))
 
 
 def study_keys(study: Study) -> dict[str, Any]:

@@ -42,8 +42,13 @@ class Settings(BaseModel):
 class Method(Settings):
     """The sampler or optimiser."""
 
-    name: Literal["emcee", "anneal"] = "emcee"
-    """`emcee` samples the posterior. `anneal` finds the best fit alone."""
+    name: Literal["metropolis", "emcee", "anneal"] = "metropolis"
+    """`metropolis` samples the posterior with invq's own proposals, and `emcee` with the `moves`
+    that are listed; with none, it means `metropolis`. `anneal` finds the best fit alone."""
+    moves: Annotated[list[Literal["stretch", "de", "kde", "walk"]], Field(min_length=1)] | None = (
+        None
+    )
+    """The moves of emcee's to take, each as often as it is listed."""
     ess: Annotated[int, Field(ge=100, le=limits.DRAWS.most // 4)] = 1500
     """Sampling goes on until every unknown has this many effective draws."""
     max_evaluations: Annotated[int, Field(ge=1)] = 3_000_000
@@ -55,6 +60,16 @@ class Method(Settings):
     """The number of seeded annealing runs."""
     iterations: Annotated[int, Field(ge=1)] = 500
     """The most iterations in one annealing run."""
+
+    @model_validator(mode="before")
+    @classmethod
+    def _named_for_what_runs(cls, table: object) -> object:
+        if not isinstance(table, Mapping):
+            return table
+        name, moves = table.get("name", "emcee"), table.get("moves")
+        if moves is not None and name != "emcee":
+            raise ValueError(f'moves are for name = "emcee", not {name!r:.60}')
+        return {**table, "name": "metropolis" if name == "emcee" and moves is None else name}
 
 
 class Synthetic(Settings):

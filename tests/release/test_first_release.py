@@ -6,6 +6,7 @@ SEG-Y, and with relative paths. Cases keep no draws, and field studies only thei
 
 import json
 import shutil
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -54,7 +55,15 @@ def test_stored_results_open(name):
     result = invq.read_result(STORED / name)
     medians = result.to_pandas().median()
     assert medians.to_dict() == pytest.approx(result.summary.q50.to_dict())
-    assert result.to_arviz()["posterior"].sizes["chain"] >= 4
+    with warnings.catch_warnings(action="ignore"):
+        import arviz
+
+    slowest = result.summary["ess"].idxmin()
+    ratio = (
+        float(arviz.ess(result.to_arviz(), var_names=[slowest])[slowest])
+        / result.summary.ess[slowest]
+    )
+    assert 1 / 1.5 < ratio < 1.5
 
 
 @pytest.mark.parametrize(

@@ -37,7 +37,7 @@ def template(study: Study, hashes: Mapping[str, str]) -> Template:
                 f"a {study.kind} study gives no posterior of simulated data to calibrate"
             )
         if study.method.name == "anneal":
-            raise InputError('annealing gives no intervals to calibrate: set method.name = "emcee"')
+            raise InputError("annealing gives no intervals to calibrate: leave out method.name")
         loaded = load(study)
         inversion = loaded.prepare()
         assert isinstance(inversion, Inversion)

@@ -25,6 +25,10 @@ class Gaussian:
         norm = total_log(resolve(self.level, values, data.ndim), data) + data.size * LOG_2PI / 2
         return -0.5 * np.einsum("ij,ij->i", misfit, misfit) - norm
 
+    def _log_densities(self, data: Array, predicted: Array, values: Values) -> Array:
+        norm = np.log(resolve(self.level, values, data.ndim)) + LOG_2PI / 2
+        return -0.5 * self.residuals(data, predicted, values) ** 2 - norm
+
 
 @dataclass(frozen=True, eq=False)
 class StudentT:
@@ -41,11 +45,13 @@ class StudentT:
         return -np.sign(misfit) * special.ndtri(special.stdtr(self.degrees, -np.abs(misfit)))
 
     def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
+        return total(self._log_densities(data, predicted, values))
+
+    def _log_densities(self, data: Array, predicted: Array, values: Values) -> Array:
         n = self.degrees
         level = resolve(self.level, values, data.ndim)
         peak = math.lgamma((n + 1) / 2) - math.lgamma(n / 2) - math.log(n * math.pi) / 2
-        tails = total(np.log1p(((data - predicted) / level) ** 2 / n))
-        return data.size * peak - total_log(level, data) - (n + 1) / 2 * tails
+        return peak - np.log(level) - (n + 1) / 2 * np.log1p(((data - predicted) / level) ** 2 / n)
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +81,11 @@ class Rice:
         rows = np.ascontiguousarray(predicted, dtype=float).reshape(-1, data.size)
         precision = np.ones(len(rows)) / level.ravel() ** 2
         return norm + rice_terms(np.array(data, dtype=float).ravel(), rows, precision)
+
+    def _log_densities(self, data: Array, predicted: Array, values: Values) -> Array:
+        variance, signal = resolve(self.level, values, data.ndim) ** 2, np.abs(predicted)
+        bessel = np.maximum(data, 1e-300) / variance * special.i0e(data * signal / variance)
+        return np.log(bessel) - (data - signal) ** 2 / (2 * variance)
 
 
 def rice_mean(signal: Array, level: Array | float) -> Array:

@@ -78,7 +78,7 @@ def _from_folder(folder: Path, tables: Mapping[str, ResultTable]) -> DrawnPrior:
     from invq.results.result import read_result
 
     result = read_result(folder)
-    if not result.converged or result.record.get("method") != "emcee":
+    if not result.converged or result.record.get("method", "anneal") == "anneal":
         raise InputError(f"{folder} holds no converged posterior, so it cannot be a prior")
     stored, draws, support = result.draws, {}, {}
     for name, table in tables.items():

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+import io
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import partial
 from itertools import combinations
@@ -12,13 +13,13 @@ import numpy as np
 import pandas as pd
 
 from invq.arrays import Array
-from invq.inference.values import batch_size
+from invq.inference.naming import Named
+from invq.results.figures import grid_of
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
-from invq.results.review import DATA_FIT
-from invq.results.style import DATA, PALETTE, panels
+from invq.results.members import answers, data_fits, member_findings, merged
+from invq.results.style import DATA, PALETTE, panels, render
 from invq.results.wording import listing, number
-from invq.studies.joint.members import Member
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -29,43 +30,41 @@ Draws = dict[str, dict[str, Array]]
 """For each quantity, its draws from each observation alone and from all together."""
 
 
-def describe(members: Sequence[Member], alone: Sequence[Fit], fit: Fit) -> Findings:
+def describe(
+    describers: Mapping[str, Callable[[Fit], Findings]], alone: Mapping[str, Fit], fit: Fit
+) -> Findings:
+    """The findings of a joint fit, given each observation's own fit and its way to describe one."""
     draws: Draws = {name: {} for name in fit.reported}
-    sections, warnings, poor_fit = [], [], dict[str, Sequence[str]]()
-    for member, own in zip(members, alone, strict=True):
-        for name, x in own.draws.items():
-            draws.get(member.joint_name(name), {})[member.name] = x
-        found = member.inversion.describe(_seen_by(member, own, fit))
-        warnings += [f"For {member.name} taken alone: {text}" for text in found.warnings]
-        poor_fit |= {f"{member.name} {name}": said for name, said in found.poor_fit.items()}
-        sections += [
-            replace(section, title=f"{member.name}: data against predictions")
-            for section in found.sections
-            if section.title == DATA_FIT
-        ]
-    draws = {name: each | {_TOGETHER: fit.draws[name]} for name, each in draws.items()}
+    each = []
+    for member in fit.problem.observations:
+        assert isinstance(member, Named)
+        for name, x in member.scope.outward(alone[member.name].draws).items():
+            draws.get(name, {})[member.name] = x
+        each.append(data_fits(member, member_findings(member, describers[member.name], fit)))
+    draws = {name: found | {_TOGETHER: fit.draws[name]} for name, found in draws.items()}
     intervals = {
-        name: {source: np.quantile(x, [0.05, 0.5, 0.95]) for source, x in each.items()}
-        for name, each in draws.items()
+        name: {source: np.quantile(x, [0.05, 0.5, 0.95]) for source, x in found.items()}
+        for name, found in draws.items()
     }
+    own = Findings("", details={"alone_and_together": intervals})
     if fit.estimate.sampled:
-        warnings += _conflicts(draws)
-        sections.insert(0, _comparison(fit, intervals))
-    answers = listing(f"{name} is {fit.phrase(name)}" for name in fit.reported[:4])
-    sources = listing(member.name for member in members)
-    headline = f"From {sources} together, {answers}."
-    return Findings(
-        headline, warnings, sections, {"alone_and_together": intervals}, poor_fit=poor_fit
-    )
+        own = replace(own, warnings=_conflicts(draws), sections=[_comparison(fit, intervals)])
+    return merged(f"From {listing(alone)} together, {answers(fit)}.", [own, *each])
 
 
-def _seen_by(member: Member, own: Fit, fit: Fit) -> Fit:
-    """The joint fit under a member's own names. What it drew apart from its problem stays."""
-    joint, count = fit.estimate, batch_size(fit.estimate.draws)
-    draws = {name: np.resize(x, count) for name, x in own.estimate.draws.items()}
-    draws |= {name: joint.draws[shared] for name, shared in member.names.items()}
-    best = {**own.estimate.best, **{n: joint.best[shared] for n, shared in member.names.items()}}
-    return Fit(own.problem, replace(joint, draws=draws, best=best), own.quantities)
+def preview(figures: Mapping[str, Callable[[], Figure]]) -> Figure:
+    """Each observation's own figure under its name, one below another."""
+    from matplotlib.image import imread
+
+    images = {name: imread(io.BytesIO(render(draw))) for name, draw in figures.items()}
+    figure, grid = panels(len(images), 1, height_ratios=[len(x) for x in images.values()])
+    shapes = [x.shape[0] / x.shape[1] for x in images.values()]
+    figure.set_figheight(sum(figure.get_figwidth() * shape + 0.3 for shape in shapes))
+    for (axes,), (name, image) in zip(grid, images.items(), strict=True):
+        axes.imshow(image)
+        axes.set_title(name, fontweight="bold")
+        axes.set_axis_off()
+    return figure
 
 
 def _conflicts(draws: Draws) -> list[str]:
@@ -104,15 +103,12 @@ def _comparison(fit: Fit, intervals: Draws) -> Section:
 def _figure(fit: Fit, intervals: Draws) -> Figure:
     sources = list(dict.fromkeys(s for each in intervals.values() for s in each if s != _TOGETHER))
     colours = {s: PALETTE[i % len(PALETTE)] for i, s in enumerate(sources)} | {_TOGETHER: DATA}
-    columns = min(len(intervals), 4)
-    figure, grid = panels(-(-len(intervals) // columns), columns, 1.7, sharey=True)
-    for axes, (name, each) in zip(grid.flat, intervals.items(), strict=False):
+    figure, grid = grid_of(len(intervals), min(len(intervals), 4), 1.7, sharey=True)
+    for axes, (name, each) in zip(grid, intervals.items(), strict=True):
         for row, (source, colour) in enumerate(colours.items()):
             if source in each:
                 x = each[source] * fit.shown_unit(name)[1]
                 axes.plot(x, [row] * 3, color=colour, linewidth=2.5, marker="o", markevery=[1])
         axes.set_yticks(range(len(colours)), list(colours))
         axes.set(xlabel=fit.label(name), ylim=(len(colours) - 0.5, -0.5))
-    for axes in grid.flat[len(intervals) :]:
-        axes.remove()
     return figure

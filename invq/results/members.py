@@ -1,0 +1,86 @@
+"""What each built-in observation has to say about a fit that it shares with others."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+
+from invq.inference.naming import Named
+from invq.inference.observation import Composite
+from invq.inference.problem import Problem, composites, shared_prior
+from invq.results.findings import Findings
+from invq.results.fit import Fit
+from invq.results.reporters import reporter_of
+from invq.results.review import DATA_FIT
+from invq.results.wording import listing
+
+_MOST_IN_HEADLINE = 4
+
+
+def answers(fit: Fit) -> str:
+    """The first few reported quantities with their intervals, in words."""
+    return listing(f"{name} is {fit.phrase(name)}" for name in fit.reported[:_MOST_IN_HEADLINE])
+
+
+def member_findings(member: Named, describe: Callable[[Fit], Findings], fit: Fit) -> Findings:
+    """What `describe` says of the fit under the member's own names, labelled as the member's."""
+    inward, name = member.scope.inward, member.name
+    estimate = replace(
+        fit.estimate, draws=inward(fit.estimate.draws), best=inward(fit.estimate.best)
+    )
+    own = describe(Fit(Problem(shared_prior(fit.problem), [member.original]), estimate))
+    return Findings(
+        own.headline,
+        [f"{name}: {text}" for text in own.warnings],
+        [replace(section, title=f"{name}: {section.title}") for section in own.sections],
+        {name: own.details},
+        {f"{name}-{file}": write for file, write in own.files.items()},
+        {f"{name} {part}": said for part, said in own.poor_fit.items()},
+    )
+
+
+def merged(headline: str, each: Sequence[Findings]) -> Findings:
+    """Several findings as one."""
+    return Findings(
+        headline,
+        [text for own in each for text in own.warnings],
+        [section for own in each for section in own.sections],
+        {key: x for own in each for key, x in own.details.items()},
+        {key: x for own in each for key, x in own.files.items()},
+        {key: x for own in each for key, x in own.poor_fit.items()},
+    )
+
+
+def data_fits(member: Named, findings: Findings) -> Findings:
+    """A member's findings with only the section that sets its data against predictions."""
+    title = f"{member.name}: {DATA_FIT}"
+    sections = [section for section in findings.sections if section.title == title]
+    return replace(findings, sections=sections, details={}, files={})
+
+
+def _original(observation: Composite) -> Composite:
+    return observation.original if isinstance(observation, Named) else observation
+
+
+def plan(problem: Problem) -> list[str]:
+    """Sentences that say what the built-in observations of a problem fit."""
+    return [
+        f"{each.name}: {line}" if own is not each else line
+        for each in composites(problem)
+        if (own := _original(each)).kind
+        for line in reporter_of(own).plan(own.reduced)
+    ]
+
+
+def describe(fit: Fit) -> Findings:
+    """The findings of any problem. One built-in observation alone writes the headline."""
+    each = []
+    for member in composites(fit.problem):
+        if (own := _original(member)).kind:
+            tell = partial(reporter_of(own).describe, own.reduced)
+            each.append(
+                member_findings(member, tell, fit) if isinstance(member, Named) else tell(fit)
+            )
+    alone = len(each) == len(fit.problem.observations) == 1
+    found = merged(each[0].headline if alone else f"{answers(fit)}.", each)
+    known = [text for member in composites(fit.problem) for text in member.warnings]
+    return replace(found, warnings=[*known, *found.warnings])
