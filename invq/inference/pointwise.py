@@ -25,8 +25,9 @@ def pointwise(observation: Observation, values: Values) -> dict[str, Array]:
 
 def _terms(observation: Observation, values: Values) -> Array:
     data, noise, count = observation.data, observation.noise, batch_size(values)
-    if data is None or noise is None or observation.operator is None:
+    if data is None or observation.operator is None or not hasattr(noise, "residuals"):
         return observation.evaluate(values)[:, None]
+    assert noise is not None
     predicted, fused = observation.predict(values), observation.log_likelihood
     if isinstance(noise, Gaussian | Rice | StudentT) and fused is None:
         return noise._log_densities(data, predicted, values).reshape(count, -1)

@@ -77,10 +77,12 @@ def check_fit(fit: Fit, objections: Mapping[str, Sequence[str]] | None = None) -
     checks = []
     for observation in data_sets(fit.problem):
         data, noise = observation.data, observation.noise
-        if data is None or noise is None or observation.operator is None:
+        if data is None or observation.operator is None or not hasattr(noise, "residuals"):
             continue
+        assert noise is not None
         residuals = noise.residuals(data, fit.predictions[observation.name], fit.typical)
-        axes = list(observation.coords) or [f"axis {i + 1}" for i in range(data.ndim)]
+        residuals = residuals if residuals.ndim > 1 else residuals[:, None]
+        axes = list(observation.coords) or [f"axis {i}" for i in range(1, residuals.ndim)]
         patterns = [_neighbour_correlation(residuals, axis) for axis in range(1, residuals.ndim)]
         worst = int(np.argmax(patterns))
         size = float(np.sqrt(np.mean(residuals**2)))

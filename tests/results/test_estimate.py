@@ -68,7 +68,8 @@ def test_a_poor_fit_and_an_idle_unknown_are_said_and_the_model_ranks_last(estima
     assert "fits y poorly" in wrong.warnings[0]
     assert any("slope" in text and "repeat the prior" in text for text in wrong.warnings)
     table = invq.compare([wrong, estimate])
-    assert table[["name", "fits"]].values.tolist() == [["result 2", True], ["result 1", False]]
+    assert list(table["fits"]) == [True, False]
+    assert table["name"][1] == "result 1"
 
 
 def test_an_unconverged_run_and_annealing_say_what_they_are(tmp_path):
