@@ -56,14 +56,14 @@ def run(keys, **overrides):
     return invq.run(keys, jobs=1, **overrides)
 
 
-def holds(result, names=NAMES, truth=QP, rtol=0.08):
+def holds(result, names=NAMES, truth=QP, rtol=0.05):
     rows = result.summary.loc[names]
     assert result.converged
     np.testing.assert_allclose(rows["q50"], truth, rtol=rtol)
     assert np.all(np.abs(rows["mean"] - truth) < 3.5 * rows["sd"])
 
 
-@pytest.mark.parametrize(("case", "tolerance"), [("clean", 0.03), ("noisy", 0.15)])
+@pytest.mark.parametrize(("case", "tolerance"), [("clean", 0.002), ("noisy", 0.08)])
 def test_reference_cases(shared, case, tolerance):
     folder = shared / "cases" / f"gather-q-{case}"
     result, truth = run(folder / "study.toml"), pd.read_csv(folder / "truth.csv")
@@ -81,7 +81,7 @@ def test_reference_cases(shared, case, tolerance):
         }
         for key, values in table.items():
             np.testing.assert_allclose(
-                result.record["details"]["published"][key], values, rtol=0.05
+                result.record["details"]["published"][key], values, rtol=0.025
             )
 
 
@@ -151,6 +151,15 @@ def test_neighbouring_gathers_pool_in_any_order_side_and_unit(study):
     holds(pooled)
     ratio = pooled.summary.at["layer3.qp", "sd"] / single.summary.at["layer3.qp", "sd"]
     assert ratio == pytest.approx(0.5, abs=0.13)
+
+
+def test_feet_are_converted_once(study, tmp_path):
+    data = gather(noise=0.01)
+    keys = study(data, {"offset": OFFSETS / 0.3048}, pp={"offset_unit": "ft"})
+    with (tmp_path / "pp.sgy").open("r+b") as file:
+        file.seek(3254)
+        file.write(b"\0\2")  # The file says that it is in feet too.
+    np.testing.assert_allclose(load(read_study(keys)).data.gathers["pp"].offsets, OFFSETS, atol=0.2)
 
 
 def test_an_event_past_the_end_is_said_to_be(study):

@@ -104,10 +104,10 @@ def _move_picks(study: Any, time: float, ps_time: float, reference: float) -> An
 
 def _reflection_times(study: Any) -> np.ndarray:
     from invq.studies.gather_q.earth import build_model
-    from invq.studies.gather_q.steps import read_picks
+    from invq.studies.gather_q.steps import velocity_at
 
-    picks = study.velocity and read_picks(study.velocity)
-    return build_model(study, picks).centre.stacking("pp")[0]
+    velocity = study.velocity and velocity_at(study.velocity)
+    return np.asarray(build_model(study, velocity).centre.stacking("pp").times)
 
 
 def _nearest_reflection(study: Any, typical: float) -> float:
@@ -140,7 +140,7 @@ def _stretch_layers(study: Any, time: float, ps_time: float, reference: float) -
 def _depth_intervals(study: Any, data: Any, time: float, medians: Truth) -> Intervals:
     from invq.studies.gather_q.earth import build_model
 
-    model = build_model(study, data.picks)
+    model = build_model(study, data.velocity)
     depths = np.r_[0, np.cumsum(model.centre.thickness)].tolist()
     return {name: (depths[n], depths[n + 1]) for n, name in enumerate(model.names)}
 
@@ -162,7 +162,7 @@ def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
         raise InputError("method.name: a survey maps percentiles, which annealing cannot give")
     tables = trace_tables(study)
     for key, stacks in dict[str, Any](survey.stacks.items()).items():
-        if not hasattr(tables.get(key), "angle_header"):
+        if key not in tables or study.kind == "gather-q":
             raise InputError(f"survey.stacks.{key} needs a thin-bed or AVA study with [{key}]")
         stacked = {"file": stacks[0].file, "angle_header": "offset"}
         tables[key] = changed(tables[key], **stacked, gather_header="cdp")

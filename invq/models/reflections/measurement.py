@@ -16,6 +16,7 @@ from invq.processing.moveout import undo_moveout
 from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
 from invq.processing.reflections.source import Source, shallow_source
 from invq.processing.reflections.windowing import default_reach, window_events
+from invq.processing.velocity import VelocityModel
 from invq.processing.wavelets import Wavelet
 from invq.wording import listing
 
@@ -89,7 +90,7 @@ def measure(
     bands: Mapping[str, tuple[float, float] | None],
     window_length: float | None,
 ) -> Measurement:
-    """Window every event of the "pp" and "ps" `gathers`, and fit them together.
+    """Window every event of the "pp" and "ps" `gathers`, as `live_traces` gives them, and fit them.
 
     `wavelet` may be the start and end in s of a shallow window from which to estimate it.
     """
@@ -98,7 +99,6 @@ def measure(
             f"the model has {len(model.names)} reflectors, and at most {MOST_EVENTS} can be "
             "windowed: keep the strong, well separated ones (with [velocity], list their times)"
         )
-    gathers = {wave: _as_recorded(wave, gather, model) for wave, gather in gathers.items()}
     events, omissions, errors = list[Event](), list[Omission](), {}
     for wave, gather in gathers.items():
         legs = model.centre.legs(wave, gather.offsets)
@@ -115,31 +115,44 @@ def measure(
     return Measurement(gathers, model, source, spectra, omissions + spectra.omissions)
 
 
-def _as_recorded(wave: str, gather: Gather, model: RayModel) -> Gather:
-    """The live traces in order of offset, with their moveout in."""
-    if not np.ptp(np.abs(gather.offsets)):
+def live_traces(
+    wave: str, gather: Gather, offset_range: tuple[float, float] | None = None
+) -> Gather:
+    """The live traces within a range of offsets, in order of offset."""
+    offsets = np.abs(gather.offsets)
+    if not np.ptp(offsets) > 0:
         raise InputError(
-            f"{wave}: {gather.source} has no offsets: they are all {abs(gather.offsets[0]):g}. "
-            "Give each trace's offset; angle gathers and stacks will not do"
+            f"{wave}: {gather.source} has no offsets: they are all {offsets.max():g}. Give each "
+            "trace's offset (in SEG-Y, bytes 37-40) or its source and receiver coordinates; angle "
+            "gathers and stacks will not do"
         )
-    if not np.isfinite(gather.offsets).all():
-        raise InputError(f"{wave}: some offsets of {gather.source} are not numbers. Mend them")
-    live = gather.within()
-    if not FEWEST_TRACES <= live.offsets.size <= MOST_TRACES:
+    live = gather.within(*offset_range or ())
+    if live.offsets.size < FEWEST_TRACES:
         raise InputError(
-            f"{wave}: {gather.source} has {live.offsets.size:,} live traces. "
-            f"Give {FEWEST_TRACES} to {MOST_TRACES:,}"
+            f"{wave}{'.offset_range' * bool(offset_range)}: only {live.offsets.size} live traces "
+            f"are in use, and at least {FEWEST_TRACES} are needed. The offsets run from "
+            f"{offsets.min():g} to {offsets.max():g} m"
         )
-    return with_moveout(live, model.centre.stacking(wave)) if live.corrected else live
+    if live.offsets.size > MOST_TRACES:
+        raise InputError(
+            f"{wave} has {live.offsets.size:,} traces, and at most {MOST_TRACES:,} can be pooled: "
+            f"choose a few neighbouring gathers (in a study, with {wave}.cdp_range)"
+        )
+    return live
 
 
-def with_moveout(gather: Gather, used: tuple[Array, Array]) -> Gather:
-    """A corrected gather with its moveout put back, on a record long enough for late events."""
-    end = gather.times[-1]
-    extra = np.hypot(end, gather.offsets.max() / np.interp(end, *used)) - end
+def with_moveout(gather: Gather, used: VelocityModel) -> Gather:
+    """A corrected gather with its moveout put back, on a record long enough for late events.
+
+    The correction is taken to have had its velocity linear in time between the picks that it
+    `used`. That is a fact about the processing, and not about the earth, so Dix's layers do not
+    come in: any other curve leaves stretch that reads as loss.
+    """
+    end, picks = gather.times[-1], (np.asarray(used.times), np.asarray(used.velocity))
+    extra = np.hypot(end, gather.offsets.max() / np.interp(end, *picks)) - end
     samples = min(int(extra / gather.dt), gather.data.shape[1])
     longer = replace(gather, data=np.pad(gather.data, ((0, 0), (0, samples))))
-    data = undo_moveout(longer.data, longer.times, longer.offsets, np.interp(longer.times, *used))
+    data = undo_moveout(longer.data, longer.times, longer.offsets, np.interp(longer.times, *picks))
     notes = (*gather.notes, f"The moveout of {gather.source} is put back.")
     return replace(longer, data=data, corrected=False, notes=notes)
 

@@ -12,7 +12,7 @@ from invq.inference.observation import Composite, Observation
 from invq.inference.values import Coordinate, Values
 from invq.models.earths import within
 from invq.models.reflections.caveats import caveats
-from invq.models.reflections.measurement import Measurement, measure
+from invq.models.reflections.measurement import Measurement, live_traces, measure, with_moveout
 from invq.models.reflections.rays import ray_model
 from invq.processing.gather import Gather
 from invq.processing.wavelets import WaveletLike, as_wavelet
@@ -65,6 +65,9 @@ def gather_q(
     if attenuation is not None and not isinstance(attenuation, Attenuation):
         raise InputError('attenuation must be a law such as forward.Attenuation("zener")')
     model = ray_model(earth, attenuation or Attenuation(), converted=ps is not None)
+    for wave, gather in gathers.items():
+        live = live_traces(wave, gather)
+        gathers[wave] = with_moveout(live, model.centre.stacking(wave)) if live.corrected else live
     source = None if wavelet is None else as_wavelet(wavelet)
     bands = dict.fromkeys(gathers, None if band is None else (band[0], band[1]))
     return within(

@@ -14,6 +14,7 @@ from invq.errors import InputError
 from invq.inference.values import Values
 from invq.models.earths import require, typical
 from invq.models.reflections.losses import law_loss
+from invq.processing.velocity import VelocityModel
 from priors import Earth
 
 GEOMETRY = ("thickness", "vp", "vs")
@@ -36,11 +37,11 @@ class FlatLayers:
         """Seconds as P in each layer, then as S; ``(reflector, offset, 2 layer)``."""
         return leg_times(self.thickness, self.vp, offsets, self.vs if wave == "ps" else None)
 
-    def stacking(self, wave: str) -> tuple[Array, Array]:
-        """Each event's zero-offset time, and the velocity of its hyperbola."""
+    def stacking(self, wave: str) -> VelocityModel:
+        """The velocity of each event's hyperbola, against the wave's own zero-offset time."""
         up = self.vs if wave == "ps" else self.vp
         times = np.cumsum(self.thickness / self.vp + self.thickness / up)
-        return times, np.sqrt(np.cumsum(self.thickness * (self.vp + up)) / times)
+        return VelocityModel(np.sqrt(np.cumsum(self.thickness * (self.vp + up)) / times), times)
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,23 +2,22 @@
 
 import numpy as np
 
-from invq.arrays import Array
 from invq.errors import InputError
 from invq.models.reflections.rays import GEOMETRY, FlatLayers, RayModel, dix_layers, ray_model
+from invq.processing.velocity import VelocityModel, picks
 from invq.studies.gather_q.settings import GatherQStudy, ReflectorVelocities
 from invq.studies.layers import Layer, build_earth
 from invq.studies.prior_tables import LogUniformTable
 
 DEFAULT_Q = (8.0, 1000.0)
 """The ends of the prior of a Q that has none. Our choice: from gas sands to no measurable loss."""
-Picks = tuple[Array, Array]
 
 
-def build_model(study: GatherQStudy, picks: Picks | None) -> RayModel:
-    """The rays' model, where `picks` is the study's ``[velocity]`` table, if it has one."""
+def build_model(study: GatherQStudy, velocity: VelocityModel | None) -> RayModel:
+    """The rays' model, where `velocity` is the study's ``[velocity]`` table, if it has one."""
     converted, layers, variants = study.ps is not None, study.layers, None
-    if study.velocity and picks:
-        layers, variants = _tabled_layers(layers, study.velocity, picks, converted)
+    if study.velocity and velocity:
+        layers, variants = _tabled_layers(layers, study.velocity, velocity, converted)
     last = max(len(layers) - (layers[-1].thickness is None), 1)
     earth = build_earth([_with_q(x, n < last, converted) for n, x in enumerate(layers)])
     return ray_model(earth, study.attenuation.build(), converted, variants)
@@ -32,11 +31,13 @@ def _with_q(layer: Layer, crossed: bool, converted: bool) -> Layer:
 
 
 def _tabled_layers(
-    layers: list[Layer], table: ReflectorVelocities, picks: Picks, converted: bool
+    layers: list[Layer], table: ReflectorVelocities, velocity: VelocityModel, converted: bool
 ) -> tuple[list[Layer], list[FlatLayers]]:
-    times = np.array(table.times) if table.times else picks[0][picks[0] > 0]
+    if not np.any(velocity.times):
+        raise InputError("velocity.file has no pick below the surface: add a row for each event")
+    times = np.array(table.times) if table.times else picks(velocity)[0]
     layers = layers or [Layer(name=f"layer{n + 1}") for n in range(times.size)]
-    if len(layers) != times.size or not times.size:
+    if len(layers) != times.size:
         raise InputError(
             f"there are {len(layers)} layers for the {times.size} reflections of [velocity]: "
             "list one layer above each reflection, or choose them with velocity.times"
@@ -59,7 +60,7 @@ def _tabled_layers(
             "average from the surface down, which is 2 t_PS / t_PP - 1"
         )
     try:
-        centre, *variants = dix_layers(times, np.interp(times, *picks), vp_vs, table.uncertainty)
+        centre, *variants = dix_layers(times, velocity.rms(times), vp_vs, table.uncertainty)
     except ValueError as error:
         raise InputError(f"velocity.file: {error}. Pick again, or use fewer times") from None
     known = [

@@ -8,23 +8,20 @@ from pydantic import Field, field_validator, model_validator
 from invq.models.reflections.measurement import MOST_TRACES
 from invq.processing.reflections.events import FEWEST_TRACES
 from invq.studies.attenuation import AttenuationSettings
+from invq.studies.gathers.settings import GatherTable
 from invq.studies.layers import Layer
 from invq.studies.quantities import Band, Length, LengthRange, Number, Positive, Time
-from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile
+from invq.studies.settings import InversionStudy, Synthetic, TableFile
 from invq.studies.wavelet import WaveletSettings
 
 VpVs = Annotated[Number, Field(gt=1.15)]
 
 
-class GatherSettings(TraceFile):
-    """One wave's gather. All of its traces are pooled, in any order."""
+class GatherSettings(GatherTable):
+    """One wave's gather. Unless a place is chosen, all of the file's traces are pooled."""
 
     offset_range: LengthRange | None = None
     """The least and greatest offset to use, on either side of the source."""
-    offset_unit: Literal["m", "ft"] = "m"
-    """The unit of the offsets, where the file does not say that they are in feet."""
-    cdp_range: tuple[int, int] | None = None
-    """The first and last CDP number to pool, out of a longer line."""
     band: Band | None = None
     """The frequencies to fit, in place of the study's `band`."""
     corrected: bool = False
@@ -36,8 +33,6 @@ class GatherSettings(TraceFile):
     def _consistent(self) -> "GatherSettings":
         if self.corrected_with and not self.corrected:
             raise ValueError("corrected_with is for a corrected gather: add corrected = true")
-        if self.cdp_range and self.cdp_range[0] > self.cdp_range[1]:
-            raise ValueError("cdp_range must run from low to high")
         return self
 
 
@@ -109,8 +104,6 @@ class GatherQStudy(InversionStudy):
             raise ValueError("there is no gather: add [pp], [ps] or both, each with its file")
         if not self.layers and self.velocity is None:
             raise ValueError("there is no velocity model: add [[layers]], or a [velocity] table")
-        if self.attenuation.law == "none":
-            raise ValueError('attenuation.law "none" has no Q to find: choose another law')
         return self
 
     @property
