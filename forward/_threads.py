@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from contextvars import ContextVar
 
 import numba
@@ -10,20 +10,25 @@ import numba
 # The least work worth starting a thread for, in nanoseconds.
 _SHARE = 1_000_000
 
-_alone: ContextVar[bool] = ContextVar("alone", default=False)
+_most: ContextVar[int | None] = ContextVar("most", default=None)
 
 
 @contextmanager
-def single_thread() -> Iterator[None]:
-    """Keep the calls that this thread makes inside the block from starting other threads.
+def at_most(threads: int) -> Iterator[None]:
+    """Keep the calls that this thread makes inside the block to so many threads.
 
-    Use it in workers that already fill the cores. ``NUMBA_NUM_THREADS`` limits a whole process.
+    ``NUMBA_NUM_THREADS`` limits a whole process.
     """
-    token = _alone.set(True)
+    token = _most.set(min(threads, _most.get() or threads))
     try:
         yield
     finally:
-        _alone.reset(token)
+        _most.reset(token)
+
+
+def single_thread() -> AbstractContextManager[None]:
+    """Keep this thread's calls from starting other threads, as in workers that fill the cores."""
+    return at_most(1)
 
 
 def _cores() -> int:
@@ -32,8 +37,8 @@ def _cores() -> int:
 
 def share(work: Callable[[int, int], None], count: int, nanoseconds_each: float) -> None:
     """Call ``work(start, stop)`` on ranges that together cover `count` items."""
-    threads = min(_cores(), count, int(count * nanoseconds_each / _SHARE))
-    if threads < 2 or _alone.get():
+    threads = min(_cores(), _most.get() or count, count, int(count * nanoseconds_each / _SHARE))
+    if threads < 2:
         work(0, count)
         return
     edges = [count * i // threads for i in range(threads + 1)]

@@ -1,58 +1,53 @@
 """Trying each run once, here or on Dask's workers, so that no failure stops the rest."""
 
-from __future__ import annotations
-
 import errno
 import json
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, CancelledError, Future, wait
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from invq.batch.cluster import thread_count
-from invq.batch.workers import Call
+from invq.batch.cluster import DYING, LOST, POLL_SECONDS, Cluster, no_workers
+from invq.batch.threads import Item, on_one_thread
 from invq.errors import InputError
-
-if TYPE_CHECKING:
-    from distributed import Client
-
-Work = Callable[[Any], Any]
-Numbered = Iterable[tuple[int, Any]]
 
 _NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
 _DIED = "the worker died each time that it tried this run, perhaps for lack of memory"
-_RECOUNT_SECONDS = 5.0
+_DEATHS_IN_A_ROW = 4
 
 
 @dataclass(frozen=True)
 class Attempt:
-    """A run's value as JSON, or else the cause of its failure; and the CPU time that it took.
-
-    A `fatal` cause, such as a full disk, would fail every other run too.
-    """
+    """A run's value as JSON, or else the cause of its failure; and the CPU time that it took."""
 
     value: str | None
     cause: str = ""
     seconds: float = 0.0
-    fatal: bool = False
 
 
-def attempt(work: Work, item: Any) -> Attempt:
-    """Do one run."""
+Attempts = Iterator[tuple[int, Attempt]]
+"""The position of each run that was tried, with what came of it."""
+
+
+def attempt(work: Callable[[Item], object], item: Item) -> Attempt:
+    """Do one run. It raises only if the disk is full, which would fail every other run too."""
     started = time.thread_time()
     try:
         value = json.dumps(work(item), separators=(",", ":"), default=_listed)
     except Exception as error:
         cause = str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
-        return Attempt(None, cause, time.thread_time() - started, _disk_is_full(error))
+        if _disk_is_full(error):
+            raise InputError(cause) from None
+        return Attempt(None, cause, time.thread_time() - started)
     return Attempt(value, seconds=time.thread_time() - started)
 
 
-def _listed(value: np.ndarray | np.generic) -> Any:
+def _listed(value: np.ndarray | np.generic) -> object:
     return value.tolist()
 
 
@@ -62,61 +57,83 @@ def _disk_is_full(error: BaseException | None) -> bool:
     return getattr(error, "errno", None) in _NO_ROOM or _disk_is_full(error.__context__)
 
 
-def attempts_here(work: Work, items: Numbered) -> Iterator[tuple[int, Attempt]]:
-    """Each run in turn, in this process."""
-    return ((index, Call(partial(attempt, work), item)()) for index, item in items)
+def attempts_here(
+    work: Callable[[Item], object], items: Sequence[Item], wanted: Iterable[int]
+) -> Attempts:
+    """Each wanted run in turn, in this process."""
+    return ((index, on_one_thread(partial(attempt, work), items[index])) for index in wanted)
 
 
-def attempts_on(client: Client, work: Work, items: Numbered) -> Iterator[tuple[int, Attempt]]:
-    """Each run as it finishes on a cluster.
+def attempts_on(
+    cluster: Cluster, work: Callable[[Item], object], items: Sequence[Item], wanted: Iterable[int]
+) -> Attempts:
+    """Each wanted run as it finishes on a cluster.
 
     Dask gives up on all the runs that were queued at a worker that keeps dying. Those get one more
-    try each, alone, so that only the run that kills workers is blamed.
+    try each, alone, so that only a run that kills workers is blamed. If the first, middle and last
+    of the runs that are left all kill their workers, the others are not tried.
     """
-    suspects: list[tuple[int, Any]] = []
-    for index, item, outcome in _stream(client, work, iter(items)):
-        if outcome.cause == _DIED:
-            suspects.append((index, item))
-        else:
+    stream = partial(_stream, cluster, partial(attempt, work), items)
+    waiting, suspects, deaths = deque(wanted), list[int](), 0
+
+    def until_many_die() -> Iterator[int]:
+        while waiting and deaths < _DEATHS_IN_A_ROW:
+            yield waiting.popleft()
+
+    while waiting or suspects:
+        for index, outcome in stream(until_many_die()):
+            if outcome.cause == _DIED:
+                suspects.append(index)
+                deaths += 1
+            else:
+                deaths = 0
+                yield index, outcome
+        if not (left := sorted([*suspects, *waiting])):
+            return
+        all_died, deaths = True, 0
+        for index in sorted({left[0], left[len(left) // 2], left[-1]}):
+            (suspects if index in suspects else waiting).remove(index)
+            [(_, outcome)] = stream(iter([index]))
+            all_died &= outcome.cause == _DIED
             yield index, outcome
-    for suspect in suspects:
-        for index, _, outcome in _stream(client, work, iter([suspect])):
-            yield index, outcome
+        if all_died:
+            yield from ((index, Attempt(None, DYING)) for index in (*suspects, *waiting))
+            return
 
 
 def _stream(
-    client: Client, work: Work, items: Iterator[tuple[int, Any]]
-) -> Iterator[tuple[int, Any, Attempt]]:
+    cluster: Cluster, run: Callable[[Item], Attempt], items: Sequence[Item], wanted: Iterator[int]
+) -> Attempts:
     """Keep a few runs in hand for each thread, so that a million cost the scheduler no memory."""
-    from distributed import as_completed
-
-    finished, pending = as_completed(loop=client.loop), dict[Any, tuple[int, Any]]()
-    ahead, counted = 0, -np.inf
+    pending: dict[Future[Attempt], int] = {}
     while True:
-        if time.monotonic() > counted + _RECOUNT_SECONDS and client.status == "running":
-            ahead, counted = 4 * max(thread_count(client), 4), time.monotonic()
-        for index, item in islice(items, max(ahead - len(pending), 0)):
-            future = client.submit(Call(partial(attempt, work), item), pure=False, priority=-index)
-            pending[future.key] = index, item
-            finished.add(future)
+        room = max(3 * max(cluster.threads(), 1) - len(pending), 0)
+        pending |= {cluster.submit(run, items[index]): index for index in islice(wanted, room)}
         if not pending:
             return
-        for future in finished.next_batch():
-            yield *pending.pop(future.key), _collected(future)
+        finished = wait(pending, POLL_SECONDS, FIRST_COMPLETED).done
+        for future in sorted(finished, key=_failed):  # What did finish is kept before any stop.
+            yield pending.pop(future), _collected(future)
 
 
-def _collected(future: Any) -> Attempt:
-    from concurrent.futures import CancelledError
+def _failed(future: Future[Attempt]) -> bool:
+    return future.cancelled() or future.exception() is not None
 
-    from distributed import KilledWorker
+
+def _collected(future: Future[Attempt]) -> Attempt:
+    from distributed.scheduler import KilledWorker, NoWorkerError
 
     try:
-        outcome: Attempt = future.result()
+        return future.result()
+    except InputError:
+        raise
     except KilledWorker:
         return Attempt(None, _DIED)
+    except NoWorkerError:
+        raise no_workers() from None
     except (CancelledError, OSError):
-        return Attempt(None, "the connection to the scheduler was lost", fatal=True)
+        raise InputError(LOST) from None
     except Exception as error:
-        cause = f"a worker cannot run invq ({error}): install the same version on every machine"
-        return Attempt(None, cause, fatal=True)
-    return outcome
+        raise InputError(
+            f"a worker cannot run invq ({error}): install the same version on every machine"
+        ) from None

@@ -1,33 +1,30 @@
-"""Dask workers: started on this machine's loopback interface, or joined at a scheduler."""
+"""A Dask cluster whose workers are counted as they come and go, and never awaited for ever."""
 
 from __future__ import annotations
 
 import logging
-import signal
-import sys
-import tempfile
-import warnings
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError, Future
 from contextlib import ExitStack, contextmanager
-from importlib.machinery import ModuleSpec
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Generic
 
+from invq.batch.local_cluster import local_cluster
+from invq.batch.threads import Item, Value, on_one_thread, one_blas_thread
 from invq.errors import InputError
+from invq.inference.target import Progress, no_progress
 
 if TYPE_CHECKING:
     from distributed import Client
 
-_LOOPBACK = "127.0.0.1"
+POLL_SECONDS = 0.5
+LOST = "the connection to the scheduler was lost"
+DYING = "the workers keep dying, perhaps for lack of memory: use fewer, or give each more"
 _CONNECT_SECONDS = 10
-_THREAD_COUNTS = ("OMP", "OPENBLAS", "MKL", "NUMBA")
-_LOCAL_CONFIG = {
-    "distributed.worker.profile.enabled": False,
-    "distributed.admin.tick.interval": "500ms",
-    "distributed.admin.system-monitor.gil.enabled": False,
-    "distributed.scheduler.http.routes": [],
-    "distributed.worker.http.routes": [],
-    "distributed.nanny.pre-spawn-environ": {f"{x}_NUM_THREADS": 1 for x in _THREAD_COUNTS},
-}
+_WAIT_SETTING, _WAIT = "distributed.scheduler.no-workers-timeout", "2 minutes"
+_DEATHS_EACH = 5
+"""Dask gives a task up when it has killed four workers. Beyond that, the fault is not a task's."""
 
 
 @contextmanager
@@ -37,8 +34,8 @@ def connect(jobs: int, scheduler: str | None) -> Iterator[Client]:
 
     with ExitStack() as stack:
         stack.enter_context(_quiet_log())
-        with _interrupts_held():
-            cluster = scheduler or stack.enter_context(_local_cluster(jobs))
+        stack.enter_context(one_blas_thread())
+        cluster = scheduler or stack.enter_context(local_cluster(jobs))
         try:
             client = Client(cluster, timeout=_CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError) as error:
@@ -50,73 +47,90 @@ def connect(jobs: int, scheduler: str | None) -> Iterator[Client]:
         yield client
 
 
-def thread_count(client: Client) -> int:
-    """How many tasks the cluster can run at this moment."""
-    return sum(client.nthreads().values())
+class Cluster:
+    """Takes calls for a client's workers. Whoever waits for the calls asks for `threads` often."""
 
+    def __init__(self, client: Client, progress: Progress = no_progress) -> None:
+        self._client, self._progress = client, progress
+        self._executor, self._patience = client.get_executor(pure=False), _patience()
+        self._workers: dict[str, int] = {}
+        self._most_workers, self._deaths, self._idle_seconds = 0, 0, 0.0
+        self._counted = time.monotonic()
+        self._count()
 
-@contextmanager
-def _local_cluster(jobs: int) -> Iterator[Any]:
-    import dask
-    from distributed import LocalCluster
+    def submit(self, function: Callable[[Item], Value], item: Item) -> Future[Value]:
+        """Start ``function(item)`` on one thread of a worker."""
+        if self._client.status != "running":
+            raise InputError(LOST)
+        future: Future[Value] = self._executor.submit(_Call.__call__, _Call(function, item))
+        future.add_done_callback(self._ended)
+        return future
 
-    with (
-        dask.config.set(_LOCAL_CONFIG),
-        _main_hidden(),
-        tempfile.TemporaryDirectory(prefix="invq-", ignore_cleanup_errors=True) as scratch,
-    ):
-        cluster = LocalCluster(
-            n_workers=jobs,
-            threads_per_worker=1,
-            host=_LOOPBACK,
-            scheduler_port=0,
-            dashboard_address=f"{_LOOPBACK}:0",
-            scheduler_kwargs={"dashboard": False},
-            memory_limit=0,
-            local_directory=scratch,
-            silence_logs=logging.CRITICAL,
-        )
+    def threads(self) -> int:
+        """How many calls can run at this moment. It raises if the cluster is making no progress."""
+        if time.monotonic() >= self._counted + POLL_SECONDS:
+            self._count()
+        if self._deaths > _DEATHS_EACH * (self._most_workers + 1):
+            raise InputError(DYING)
+        if not self._workers and self._idle_seconds > self._patience:
+            raise no_workers()
+        return sum(self._workers.values())
+
+    def _ended(self, future: Future[Value]) -> None:
+        self._deaths, self._idle_seconds = 0, 0.0
+
+    def _count(self) -> None:
+        """A worker that has paused for lack of memory counts as gone: it may never go on."""
+        client, before = self._client, self._workers
+        if client.status != "running" or client.scheduler is None:
+            raise InputError(LOST)
         try:
-            yield cluster
-        finally:
-            # A worker in the middle of a run would be waited for, and holds nothing worth keeping.
-            with warnings.catch_warnings(action="ignore"):
-                cluster.sync(_stop, list(cluster.workers.values()))
-                cluster.close()
+            self._workers = client.sync(client.scheduler.ncores_running, callback_timeout=30)
+        except TimeoutError:
+            self._workers = {}
+        except (OSError, CancelledError):
+            raise InputError(LOST) from None
+        now = time.monotonic()
+        self._deaths += len(before.keys() - self._workers.keys())
+        self._most_workers = max(self._most_workers, len(self._workers))
+        if not self._workers:
+            self._idle_seconds += now - self._counted
+            self._progress("Waiting for workers", 0.0)
+        self._counted = now
 
 
-async def _stop(nannies: list[Any]) -> None:
-    import asyncio
+def no_workers() -> InputError:
+    """The message for a cluster that has had no worker for too long."""
+    return InputError(
+        f"the cluster had no workers for {_patience():g} s. Start some with `dask worker ADDRESS`, "
+        "or wait longer, as with DASK_DISTRIBUTED__SCHEDULER__NO_WORKERS_TIMEOUT=2h in the "
+        "environment"
+    )
 
-    await asyncio.gather(*(nanny.close(timeout=0.3) for nanny in nannies), return_exceptions=True)
 
+def _patience() -> float:
+    """The seconds for which a run waits for workers. Dask's own default is for ever."""
+    import dask
 
-@contextmanager
-def _main_hidden() -> Iterator[None]:
-    """Keep new workers from running the user's script again, so that it needs no main guard."""
-    main = sys.modules["__main__"]
-    spec = getattr(main, "__spec__", None)
-    main.__spec__ = ModuleSpec("__main__", None)
+    setting = dask.config.get(_WAIT_SETTING, None) or _WAIT
     try:
-        yield
-    finally:
-        main.__spec__ = spec
+        return float(dask.utils.parse_timedelta(setting))
+    except (KeyError, ValueError, TypeError, AttributeError):
+        raise InputError(f"Dask's {_WAIT_SETTING} is {setting!r}: give a time, as in 2h") from None
 
 
-@contextmanager
-def _interrupts_held() -> Iterator[None]:
-    """Workers started in this block inherit a deafness to Ctrl-C. The driver stops them."""
-    if sys.platform == "win32":
-        yield
-        return
-    from multiprocessing import resource_tracker
+@dataclass(frozen=True)
+class _Call(Generic[Item, Value]):
+    """A function with its item. Dask would search a bare argument for tasks, but not this."""
 
-    resource_tracker.ensure_running()  # Its first start would lift the mask.
-    mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
-    try:
-        yield
-    finally:
-        signal.pthread_sigmask(signal.SIG_SETMASK, mask)
+    function: Callable[[Item], Value]
+    item: Item
+
+    def __call__(self) -> Value:
+        return on_one_thread(self.function, self.item)
+
+    def __repr__(self) -> str:
+        return "invq"
 
 
 @contextmanager

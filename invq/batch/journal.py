@@ -2,23 +2,25 @@
 
 After a line that gives the format, each line is a key, a checksum and a JSON value. Lines are only
 ever added, so a kill can spoil no more than the last, and a spoilt line is a run to do again.
+Runs that were made under other settings stay, each under its own key.
 """
 
 import json
 import os
+import re
 import time
 import zlib
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from invq.data.atomic import atomic_path
 from invq.errors import InputError
 from invq.results.folder import cannot_write
 
 JOURNAL = ".invq-journal"
-_HEADING = b"invq journal 1\n"
+FORMAT_VERSION = 1
+_HEADING = b"invq journal %d\n" % FORMAT_VERSION
 _SYNC_SECONDS = 5.0
 
 
@@ -42,9 +44,13 @@ class Journal:
 
     def _scan(self) -> None:
         with self.path.open("rb") as file:
-            if file.readline(len(_HEADING)) != _HEADING:
-                return
-            self._end = len(_HEADING)
+            stated = re.fullmatch(rb"invq journal (\d{1,9})\n", file.readline(64))
+            if stated and int(stated[1]) > FORMAT_VERSION:
+                raise InputError(
+                    f"{self.path} has format {int(stated[1])}, and this invq reads up to "
+                    f"{FORMAT_VERSION}: upgrade invq, or choose another --out"
+                )
+            file.seek(0)  # Whatever became of the heading, a line with a true checksum is good.
             for line in file:
                 if not line.endswith(b"\n"):
                     break
@@ -76,20 +82,8 @@ class Journal:
 
     def values(self, keys: Iterable[str]) -> Iterator[Any]:
         """The values of some keys, read one at a time."""
-        return (json.loads(line.split(b" ", 2)[2]) for line in self._lines(keys))
-
-    def _lines(self, keys: Iterable[str]) -> Iterator[bytes]:
         if self._places:
             with self.path.open("rb") as file:
                 for key in keys:
                     file.seek(self._places[key])
-                    yield file.readline()
-
-    def keep_only(self, kept: Collection[str]) -> None:
-        """Forget every other run."""
-        if len(kept) < len(self._places):
-            with atomic_path(self.path) as scratch, scratch.open("wb") as file:
-                file.write(_HEADING)
-                file.writelines(self._lines(kept))
-            self._places.clear()
-            self._scan()
+                    yield json.loads(file.readline().split(b" ", 2)[2])

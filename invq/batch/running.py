@@ -1,10 +1,12 @@
 """Running or checking any study: one run or, with a ``[survey]`` table, one for each gather."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from invq.batch import single
+from invq.batch.inputs import Inputs
+from invq.batch.single import run_single
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
 from invq.results.result import Result
@@ -32,7 +34,7 @@ def run(
     number, or an inline and a crossline. `progress` is called with the name of a stage and the
     share of it that is done. Bad input raises `InputError`.
     """
-    options: dict[str, Any] = {"jobs": jobs, "scheduler": scheduler, "progress": progress}
+    options = out, jobs, scheduler, progress
     with runner.blaming(study):
         keys, folder = _keys(study, overrides)
         if "survey" in keys:
@@ -41,13 +43,16 @@ def run(
             progress("Indexing the gathers", 0.0)
             plan = survey.plan_survey(keys, folder)
             if gather is None:
-                return survey.run_survey(plan, out, **options)
-            return survey.run_gather(plan, gather, out, **options)
+                return survey.run_survey(plan, *options)
+            return survey.run_gather(plan, gather, *options)
         if "kind" not in keys and "study" in keys:
             raise InputError("this is a sweep: run it with invq sweep")
         if gather is not None:
             raise InputError("--gather chooses one gather of a survey, but there is no [survey]")
-    return single.run(study, out, overrides=overrides, **options)
+        settings = runner.read_study(study, overrides)
+        return run_single(
+            settings, partial(runner.load, settings), Inputs.of(settings), {}, *options
+        )
 
 
 def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:

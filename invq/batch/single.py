@@ -1,65 +1,46 @@
 """One run of one study: its folder, its checkpoints and its workers."""
 
-from collections.abc import Callable, Collection, Mapping
-from contextlib import ExitStack
-from functools import partial
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext
 from pathlib import Path
-from typing import Any
 
+from invq.batch.engine import workplace
 from invq.batch.identity import fingerprint, identity
+from invq.batch.inputs import Inputs
 from invq.batch.workers import run_context
-from invq.inference.target import Progress, no_progress
-from invq.results.folder import claim, refuse_to_overwrite
-from invq.results.record import RECORD, file_hash
-from invq.results.result import POSTERIOR, REPORT, SUMMARY, Result
+from invq.inference.target import Progress
+from invq.results.result import POSTERIOR, SUMMARY, Result
 from invq.studies.resuming import Checkpoints
-from invq.studies.runner import Loaded, blaming, execute, load, read_study
-from invq.studies.settings import Study, input_files
-from invq.studies.study_file import Source
+from invq.studies.runner import Loaded, execute
+from invq.studies.settings import Study
 
 
-def run(
-    study: Source,
-    out: str | Path | None = None,
-    *,
-    overrides: Mapping[str, Any] | None = None,
-    **options: Any,
-) -> Result:
-    """Run a study that is not a survey. The arguments are those of `invq.run`."""
-    settings = read_study(study, overrides)
-    files = [path for _, path in input_files(settings)]
-    with blaming(study):
-        return run_loaded(settings, partial(load, settings), out, files, {}, **options)
-
-
-def run_loaded(
+def run_single(
     study: Study,
     loader: Callable[[], Loaded],
+    inputs: Inputs,
+    facts: Mapping[str, object],
     out: str | Path | None,
-    files: Collection[Path],
-    facts: Mapping[str, Any],
-    *,
-    jobs: int | None = None,
-    scheduler: str | None = None,
-    progress: Progress = no_progress,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
 ) -> Result:
-    """Run what `loader` makes of some `files`, and save it to `out` with these further `facts`."""
-    inputs = {str(path): file_hash(path) for path in dict.fromkeys(files)}
+    """Run what `loader` makes of the `inputs`, and save it to `out` with these further `facts`."""
     method = getattr(study, "method", None)
     ensemble = method.runs if method and method.name == "anneal" else 0
-    with ExitStack() as stack:
-        checkpoints = None
-        if out is not None:
-            stack.enter_context(claim(Path(out)))
-            refuse_to_overwrite(Path(out), (SUMMARY, POSTERIOR, REPORT, RECORD), files)
-            stamp = fingerprint([identity(study, inputs), sorted(inputs.values()), facts])
-            checkpoints = Checkpoints(Path(out), stamp)
+    place = nullcontext() if out is None else workplace(out, (SUMMARY, POSTERIOR), inputs.files)
+    with place as folder:
+        hashes, checkpoints = inputs.hashes, None
+        if folder is not None:
+            stamp = fingerprint([identity(study, hashes), sorted(hashes.values()), facts])
+            checkpoints = Checkpoints(folder, stamp, inputs.require_unchanged)
         loaded = loader()
         with run_context(jobs, scheduler, progress, ensemble) as context:
             result = execute(loaded, context, checkpoints)
-        result.record.update(facts, inputs=inputs)
-        if out is not None and checkpoints is not None:
+        inputs.require_unchanged()
+        result.record.update(facts, inputs=hashes)
+        if folder is not None and checkpoints is not None:
             progress("Writing the report", 0.0)
-            result.save(out)
+            result.save(folder)
             checkpoints.remove()
     return result

@@ -8,6 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import TYPE_CHECKING
 
+from invq.cli._log import logged
+
 if TYPE_CHECKING:
     import pandas as pd
     from rich.console import Console
@@ -79,7 +81,7 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
             bar.update(task, completed=share)
 
         try:
-            yield update
+            yield logged(update)
         except KeyboardInterrupt:
             print("Interrupted. The files already written are whole.", file=sys.stderr)
             raise

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from invq.cli._app import Jobs, Out, Overrides, Scheduler, StudyFile, app, folder_for, parsed
-from invq.cli._log import logged
 from invq.cli._terminal import conclude, progress_bar, say
 from invq.errors import InputError
 
@@ -38,7 +37,7 @@ def run(
             jobs=jobs,
             scheduler=scheduler,
             gather=place,
-            progress=logged(progress),
+            progress=progress,
         )
     conclude(result)
 

@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 from invq.cli._app import Jobs, Out, Overrides, Scheduler, app, folder_for, parsed
-from invq.cli._log import logged
 from invq.cli._terminal import conclude, progress_bar
 
 
@@ -28,6 +27,6 @@ def sweep(
             overrides=parsed(overrides),
             jobs=jobs,
             scheduler=scheduler,
-            progress=logged(progress),
+            progress=progress,
         )
     conclude(result)

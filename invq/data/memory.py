@@ -1,22 +1,15 @@
 """Refusing a job that would not fit in memory."""
 
-from contextlib import suppress
-from pathlib import Path
-
 import psutil
 
+from invq.data.container import memory_left
 from invq.errors import InputError
-
-_CONTAINER_LIMITS = ("/sys/fs/cgroup/memory.max", "/sys/fs/cgroup/memory/memory.limit_in_bytes")
 
 
 def available_memory() -> int:
-    """The bytes that this machine has free, or that its container allows if that is less."""
-    free = int(psutil.virtual_memory().available)
-    for path in _CONTAINER_LIMITS:
-        with suppress(OSError, ValueError):
-            free = min(free, int(Path(path).read_text()))
-    return free
+    """The bytes that this machine has free, or that its container has left if that is less."""
+    free, left = int(psutil.virtual_memory().available), memory_left()
+    return free if left is None else min(free, left)
 
 
 def size_in_words(count: float) -> str:

@@ -2,27 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from invq.inference.checkpoint import Checkpoint
 
-_PREFIX = ".invq-checkpoint-"
+CHECKPOINT = ".invq-checkpoint-"
 
 
 class Checkpoints:
-    """One for each problem that the study samples, in turn. `stamp` stands for all its inputs."""
+    """One for each problem that the study samples, in turn. `stamp` stands for all its inputs.
 
-    def __init__(self, folder: Path, stamp: str) -> None:
-        self._folder, self._stamp = folder, stamp
+    `verify` raises if the inputs that have been read may not be those of the stamp. Checkpoints
+    with other stamps are left alone.
+    """
+
+    def __init__(self, folder: Path, stamp: str, verify: Callable[[], None]) -> None:
+        self._folder, self._stamp, self._verify = folder, stamp, verify
         self._given: list[Checkpoint] = []
-        self._found = any(folder.glob(f"{_PREFIX}*.npz"))
+        self._found = any(folder.glob(f"{CHECKPOINT}*.npz"))
 
     def next(self) -> Checkpoint:
         from invq.inference.checkpoint import Checkpoint
 
-        path = self._folder / f"{_PREFIX}{len(self._given) + 1}.npz"
+        self._verify()
+        number = len(self._given) + 1
+        path = self._folder / f"{CHECKPOINT}{number}.npz"  # The first release's name for it.
+        if Checkpoint(path, self._stamp).load() is None:
+            path = self._folder / f"{CHECKPOINT}{number}-{self._stamp}.npz"
         self._given.append(Checkpoint(path, self._stamp))
         return self._given[-1]
 
@@ -41,5 +50,7 @@ class Checkpoints:
         ]
 
     def remove(self) -> None:
-        for path in self._folder.glob(f"{_PREFIX}*"):
-            path.unlink(missing_ok=True)
+        """Remove this study's own, once its result is saved."""
+        for checkpoint in self._given:
+            checkpoint.path.unlink(missing_ok=True)
+            checkpoint.path.with_suffix(".part").unlink(missing_ok=True)

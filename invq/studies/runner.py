@@ -162,7 +162,7 @@ def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
 
 def study_keys(study: Study) -> dict[str, Any]:
     """Every setting of a study, with its defaults filled in."""
-    return study.model_dump(exclude_none=True, by_alias=True, serialize_as_any=True)
+    return study.model_dump(exclude_none=True, by_alias=True)
 
 
 def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:

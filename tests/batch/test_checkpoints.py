@@ -65,4 +65,7 @@ def test_a_study_resumes_unless_something_changed(change, tmp_path, monkeypatch)
     assert result.record.get("resumed", False) == (change is None)
     assert any("afresh" in text for text in result.warnings) == (change is not None)
     assert result.summary.equals(invq.run(AVA, overrides=overrides).summary)
-    assert not file.exists()
+    assert file.exists() == (change == "study")
+    if change == "study":
+        assert invq.run(AVA, tmp_path).record["resumed"]
+        assert not file.exists()

@@ -30,13 +30,22 @@ def test_only_missing_and_failed_runs_are_done_again(tmp_path):
     assert [value for _, value in second] == [x**2 for x in range(7)]
 
 
-def test_a_new_identity_is_noticed_and_the_old_runs_last_until_it_is_complete(tmp_path):
+def test_a_new_identity_is_noticed_and_the_runs_of_both_are_kept(tmp_path):
     run_batch(square, range(3), tmp_path, "a", jobs=1)
     changed = run_batch(square, range(4), tmp_path, "b", jobs=1)
     assert changed.reused == 0
     assert "3 earlier runs" in changed.notes[0]
     assert run_batch(square, range(3), tmp_path, "a", jobs=1).reused == 3
-    assert run_batch(square, range(3), tmp_path, "b", jobs=1).reused == 0
+    assert run_batch(square, range(3), tmp_path, "b", jobs=1).reused == 3
+    run_batch(square, range(1), tmp_path, "a small trial", jobs=1)
+    assert run_batch(square, range(3), tmp_path, "a", jobs=1).reused == 3
+
+
+def test_a_journal_of_a_newer_format_is_refused_and_left_whole(tmp_path):
+    (tmp_path / JOURNAL).write_text("invq journal 2\nhours of work\n")
+    with pytest.raises(InputError, match="upgrade invq"):
+        run_batch(abs, range(2), tmp_path, "", jobs=1)
+    assert (tmp_path / JOURNAL).read_text() == "invq journal 2\nhours of work\n"
 
 
 @given(st.integers(0, 120), st.booleans())
@@ -51,6 +60,7 @@ def test_a_journal_cut_or_spoilt_anywhere_gives_only_true_values(place, cut):
         Journal(folder).add("last", "[9, 0.5]")
         after = Journal(folder)
         assert "last" in after
+        assert cut or len([*after]) >= 5
         for key, value in zip(after, after.values(after), strict=True):
             assert value == [9 if key == "last" else int(key[3:]), 0.5]
 

@@ -1,3 +1,4 @@
+import shutil
 import tomllib
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from hypothesis import strategies as st
 import invq
 from forward import zoeppritz
 from forward.wavelets import ricker
+from invq.batch.survey import running
 from invq.batch.survey.following import FOLLOWERS
 from invq.batch.survey.sections import smooth_q
 from invq.data.horizons import read_horizon
@@ -91,6 +93,32 @@ def test_a_new_selection_and_a_horizon_by_coordinates_reuse_the_gathers(channel,
     overrides = {"survey.horizon": "xy.txt", "survey.crosslines": [201, 204, 2]}
     again = invq.run(folder / "study.toml", folder / "again", overrides=overrides, jobs=1)
     assert (again.record["runs"], again.record["reused"]) == (6, 6)
+
+
+def test_a_trial_run_in_the_same_folder_loses_no_gather(channel, monkeypatch, tmp_path):
+    monkeypatch.setattr("invq.batch.survey.findings.render", lambda draw: b"")
+    monkeypatch.setattr("invq.results.report.render", lambda draw: b"")
+    folder, result = channel
+    out = shutil.copytree(folder / "out", tmp_path / "out")
+    trial = {"survey.inlines": 101, "survey.crosslines": 201, "method.ess": 100}
+    assert invq.run(folder / "study.toml", out, overrides=trial, jobs=1).record["runs"] == 1
+    again = invq.run(folder / "study.toml", out, jobs=1)
+    assert again.record["reused"] == result.record["runs"] - result.record["failed"]
+    assert again.table.equals(result.table)
+
+
+@pytest.mark.parametrize("gather", [None, (101, 201)])
+def test_a_file_replaced_after_it_was_indexed_stops_the_run(channel, gather, monkeypatch, tmp_path):
+    folder, index = shutil.copytree(channel[0], tmp_path / "copy"), running.find_sites
+
+    def index_then_replace(*arguments):
+        sites = index(*arguments)
+        (folder / "top.txt").write_text("")
+        return sites
+
+    monkeypatch.setattr(running, "find_sites", index_then_replace)
+    with pytest.raises(invq.InputError, match=r"top\.txt changed during the run"):
+        invq.run(folder / "study.toml", folder / "out", gather=gather, jobs=1)
 
 
 @pytest.mark.parametrize(

@@ -4,10 +4,12 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
+from typer.testing import CliRunner
 
 import invq
 from invq.batch.sweep.design import lay_out
 from invq.batch.sweep.settings import Sweep
+from invq.cli import app
 from tests.batch.cheap import AVA, TRUE_VP
 
 
@@ -109,10 +111,22 @@ def test_kept_runs_follow_the_sweep_as_it_changes(tmp_path, monkeypatch):
     assert reused([3000, 3600]) == 0
     (tmp_path / "runs" / "00002" / "posterior.nc").unlink()
     assert reused([3000, 3600]) == 1
-    assert reused([3600]) == 0
+    (tmp_path / "runs" / "00001" / "notes.txt").write_text("mine")
+    assert reused([3600]) == 1
     assert [folder.name for folder in (tmp_path / "runs").iterdir()] == ["00001"]
     draws = invq.read_result(tmp_path / "runs" / "00001").draws
     assert draws["below.vp"].mean() == pytest.approx(3600, abs=60)
+    assert reused([3600, 3000]) == 2
+    draws = invq.read_result(tmp_path / "runs" / "00002").draws
+    assert draws["below.vp"].mean() == pytest.approx(3000, abs=60)
+
+    assert reused([3600]) == 1
+    said = CliRunner().invoke(app, ["clean", str(tmp_path)])
+    assert (said.exit_code, "Removed" in said.output) == (0, True)
+    assert not list(tmp_path.glob(".*"))
+    assert (tmp_path / "runs" / "00001" / "notes.txt").read_text() == "mine"
+    assert invq.read_result(tmp_path).converged
+    assert reused([3600]) == 0
 
 
 def test_priors_and_methods_can_be_varied(tmp_path):

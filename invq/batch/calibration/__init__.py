@@ -5,12 +5,13 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from invq.batch.calibration.findings import describe
+from invq.batch.calibration.findings import RANKS, TABLE, describe
 from invq.batch.calibration.scores import Scores
 from invq.batch.calibration.trial import template, trial
 from invq.batch.engine import run_batch, workplace
-from invq.batch.identity import identity, input_hashes
-from invq.batch.report import BatchResult, batch_result, require_success
+from invq.batch.identity import fingerprint, identity
+from invq.batch.inputs import Inputs
+from invq.batch.report import FAILURES, BatchResult, batch_result, require_success
 from invq.data import limits
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
@@ -40,18 +41,25 @@ def calibrate(
         raise InputError(f"--runs {runs} is too few to judge: give at least {_FEWEST_RUNS}")
     limits.SWEEP_RUNS.check(runs, "--runs")
     settings = read_study(study, overrides)
-    hashes = input_hashes(settings)
-    keys = study_keys(settings)
+    inputs, keys = Inputs.of(settings), study_keys(settings)
     with blaming(study):
-        plan = template(settings, hashes).inversion.plan
-    with workplace(out) as folder:
-        work, stamp = partial(trial, settings, hashes), ["calibration", identity(settings, hashes)]
+        stamp = ["calibration", identity(settings, inputs.hashes)]
+        version = fingerprint([stamp, inputs.stamps])
+        plan = template(settings, version).inversion.plan
+    with workplace(out, (TABLE, RANKS, FAILURES), inputs.files) as folder:
         outcomes = run_batch(
-            work, range(runs), folder, stamp, jobs=jobs, scheduler=scheduler, progress=progress
+            partial(trial, settings, version),
+            range(runs),
+            folder,
+            stamp,
+            inputs=inputs,
+            jobs=jobs,
+            scheduler=scheduler,
+            progress=progress,
         )
         require_success(outcomes)
         scores = Scores.of(outcomes)
-        facts = {"study": keys, "seed": settings.seed, "inputs": hashes, "plan": plan}
+        facts = {"study": keys, "seed": settings.seed, "inputs": inputs.hashes, "plan": plan}
         facts["calibrated"] = not scores.faults
         result = batch_result(
             "calibration",

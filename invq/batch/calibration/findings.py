@@ -18,6 +18,7 @@ from invq.results.style import DATA, POSTERIOR, PRIOR, panels
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+TABLE, RANKS = "calibration.csv", "ranks.csv"
 _BINS = 10
 _FIRM = 0.025
 """The largest standard error of the coverage at which no fault counts as a pass."""
@@ -61,10 +62,7 @@ def describe(scores: Scores) -> Findings:
         warnings,
         sections,
         {"coverage": coverage, "coverage_error": error},
-        {
-            "calibration.csv": partial(write_table, scores.table),
-            "ranks.csv": partial(write_table, scores.ranks),
-        },
+        {TABLE: partial(write_table, scores.table), RANKS: partial(write_table, scores.ranks)},
     )
 
 

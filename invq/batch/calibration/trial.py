@@ -1,12 +1,9 @@
 """One trial of a calibration: draw a truth, simulate, invert, and see where the truth fell."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from invq.batch.identity import fingerprint, identity
 from invq.errors import InputError
 from invq.studies.kind import Context, Inversion
 from invq.studies.layers import draw_truth
@@ -21,17 +18,16 @@ _STREAM = 9
 class Template:
     """A study's own data, which each trial imitates unless they are synthetic, and its problem."""
 
-    like: Any
+    like: object
     inversion: Inversion
 
 
 _last: dict[str, Template] = {}
 
 
-def template(study: Study, hashes: Mapping[str, str]) -> Template:
-    """The template of a study. A worker reads the files once, and keeps it for the next trial."""
-    key = fingerprint(identity(study, hashes))
-    if (found := _last.get(key)) is None:
+def template(study: Study, version: str) -> Template:
+    """The template of a study. A worker keeps it while the `version` of its files is the same."""
+    if (found := _last.get(version)) is None:
         if not isinstance(study, InversionStudy) or kind_named(study.kind).synthesize is None:
             raise InputError(
                 f"a {study.kind} study gives no posterior of simulated data to calibrate"
@@ -43,13 +39,13 @@ def template(study: Study, hashes: Mapping[str, str]) -> Template:
         assert isinstance(inversion, Inversion)
         found = Template(None if loaded.truth is not None else loaded.data, inversion)
         _last.clear()
-        _last[key] = found
+        _last[version] = found
     return found
 
 
-def trial(study: Study, hashes: Mapping[str, str], index: int) -> dict[str, Any]:
+def trial(study: Study, version: str, index: int) -> dict[str, object]:
     """For each quantity: its truth, the share of the draws below that, and their spread."""
-    own, rng = template(study, hashes), np.random.default_rng([study.seed, _STREAM, index])
+    own, rng = template(study, version), np.random.default_rng([study.seed, _STREAM, index])
     drawn = own.inversion.problem.prior.sample(rng, 1)
     nuisance = own.inversion.quantities.nuisance
     truth = {name: float(x[0]) for name, x in drawn.items() if name not in nuisance}

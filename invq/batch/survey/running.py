@@ -8,9 +8,10 @@ from typing import Any
 import numpy as np
 
 from invq.batch.engine import run_batch, workplace
-from invq.batch.identity import by_content, identity
+from invq.batch.identity import identity, survey_identity
+from invq.batch.inputs import Inputs
 from invq.batch.report import FAILURES, BatchResult, require_success
-from invq.batch.single import run_loaded
+from invq.batch.single import run_single
 from invq.batch.survey.findings import DATASET, TABLE, survey_result
 from invq.batch.survey.following import FOLLOWERS, for_survey, trace_tables
 from invq.batch.survey.gather import GatherRunner
@@ -20,9 +21,7 @@ from invq.batch.survey.settings import Survey, SurveyTable
 from invq.batch.survey.sites import Sites, find_sites
 from invq.errors import InputError
 from invq.inference.target import Progress
-from invq.results.folder import refuse_to_overwrite
-from invq.results.record import RECORD, file_hash
-from invq.results.result import REPORT, Result
+from invq.results.result import Result
 from invq.studies.kind import Inversion, Task
 from invq.studies.runner import describe_plan, study_keys
 from invq.studies.settings import input_files
@@ -41,11 +40,7 @@ class SurveyPlan:
     sites: Sites
     runner: GatherRunner
     lines: list[Line]
-
-    @property
-    def files(self) -> list[Path]:
-        both = [self.runner.study, self.survey]
-        return list(dict.fromkeys(path for _, path in input_files(both)))
+    inputs: Inputs
 
     @property
     def notes(self) -> list[str]:
@@ -91,6 +86,7 @@ def plan_survey(keys: dict[str, Any], folder: Path) -> SurveyPlan:
     study, survey = for_survey(own, table.survey)
     require_files(table)
     require_files(study)
+    inputs = Inputs.of(study, survey)
     sites = find_sites(survey, trace_tables(study))
     reference = survey.reference_time
     if reference is None and survey.horizon is not None:
@@ -98,7 +94,7 @@ def plan_survey(keys: dict[str, Any], folder: Path) -> SurveyPlan:
     runner = GatherRunner(
         study, sites.sources, reference or np.nan, survey.headers.get("cdp", "cdp")
     )
-    return SurveyPlan(survey, sites, runner, section_lines(sites, survey))
+    return SurveyPlan(survey, sites, runner, section_lines(sites, survey), inputs)
 
 
 def run_survey(
@@ -111,15 +107,15 @@ def run_survey(
     """Run the study at every chosen gather that the folder does not hold already."""
     survey, sites, runner = plan.survey, plan.sites, plan.runner
     described = [line for line in plan.first_ready()[0] if not line.startswith("Warning: ")]
-    with workplace(out) as folder:
-        refuse_to_overwrite(folder, (TABLE, DATASET, FAILURES, REPORT, RECORD), plan.files)
+    with workplace(out, (TABLE, DATASET, FAILURES), plan.inputs.files) as folder:
         progress("Reading the inputs", 0.0)
-        inputs = {str(path): file_hash(path) for path in plan.files}
+        inputs = plan.inputs.hashes
         outcomes = run_batch(
             runner,
             sites,
             folder,
             _identity(plan, inputs),
+            inputs=plan.inputs,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
@@ -137,7 +133,7 @@ def run_survey(
     return result
 
 
-def _identity(plan: SurveyPlan, inputs: Mapping[str, str]) -> Any:
+def _identity(plan: SurveyPlan, inputs: Mapping[str, str]) -> object:
     """A new selection, or a horizon picked again in places, leaves the other gathers valid."""
     study, survey = plan.runner.study, plan.survey
     horizons = {str(path) for _, path in input_files([survey.horizon, survey.ps_horizon])}
@@ -145,13 +141,18 @@ def _identity(plan: SurveyPlan, inputs: Mapping[str, str]) -> Any:
     reference = None if study.kind == "ava" else plan.runner.reference
     return [
         identity(study, hashes),
-        by_content(survey.model_dump(include=_RESHAPING), hashes),
+        survey_identity(survey, _RESHAPING, hashes),
         reference,
     ]
 
 
 def run_gather(
-    plan: SurveyPlan, gather: int | Sequence[int], out: str | Path | None, **options: Any
+    plan: SurveyPlan,
+    gather: int | Sequence[int],
+    out: str | Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
 ) -> Result:
     """The full result at one gather, with the very draws that the survey had there."""
     keys, table = plan.sites.keys, plan.sites.table
@@ -164,8 +165,9 @@ def run_gather(
         )
     site = plan.sites[int(np.argmax(found))]
     loaded = plan.runner.load(site)
-    return run_loaded(
-        loaded.study, lambda: loaded, out, plan.files, {"gather": site.place}, **options
+    facts = {"gather": site.place}
+    return run_single(
+        loaded.study, lambda: loaded, plan.inputs, facts, out, jobs, scheduler, progress
     )
 
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from invq.batch.engine import run_batch, workplace
 from invq.batch.identity import fingerprint
+from invq.batch.inputs import Inputs
 from invq.batch.report import FAILURES, BatchResult, require_success
 from invq.batch.sweep.design import Design, in_words, lay_out
 from invq.batch.sweep.findings import FILES, sweep_result
@@ -16,9 +17,6 @@ from invq.batch.sweep.runs import RUNS, Runner
 from invq.batch.sweep.settings import Sweep
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
-from invq.results.folder import refuse_to_overwrite
-from invq.results.record import RECORD, file_hash
-from invq.results.result import REPORT
 from invq.studies.layers import build_earth, draw_truth
 from invq.studies.runner import blaming, overridden
 from invq.studies.settings import InversionStudy, Study, input_files
@@ -70,16 +68,18 @@ def sweep(
         plan = _plan(source, overrides, progress)
     if plan.settings.keep and out is None:
         raise InputError("keep needs a folder to keep the runs in: give out")
-    with workplace(out) as folder:
-        refuse_to_overwrite(folder, (*FILES, FAILURES, REPORT, RECORD), plan.files)
-        inputs = {str(path): file_hash(path) for path in plan.files}
+    inputs = Inputs(plan.files)
+    with workplace(out, (*FILES, FAILURES), plan.files) as folder:
         kept = folder.absolute() / RUNS if plan.keep and out is not None else None
-        runner, items = Runner(plan.keys, plan.folder, inputs, kept), [*enumerate(plan.design, 1)]
+        runner = Runner(plan.keys, plan.folder, inputs.hashes, kept)
+        items = [*enumerate(plan.design, 1)]
+        runner.arrange(folder, items)
         outcomes = run_batch(
             runner,
             items,
             folder,
-            [plan.keys, list(inputs.values())],
+            runner.identity,
+            inputs=inputs,
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,
@@ -92,12 +92,11 @@ def sweep(
             "sweep": plan.settings.model_dump(exclude_none=True),
             "study": plan.keys,
         }
-        facts |= {"inputs": inputs, "plan": plan.lines}
+        facts |= {"inputs": inputs.hashes, "plan": plan.lines}
         result = sweep_result(plan.design, outcomes, facts)
         if out is not None:
             progress("Writing the report", 0.0)
             result.save(folder)
-            runner.remove_outdated(folder, dict(items))
     return result
 
 

@@ -30,7 +30,7 @@ class Part(Settings):
 
     @model_serializer
     def _as_written(self) -> dict[str, Any]:
-        own = self.study.model_dump(exclude_none=True, exclude=set(_SHARED), serialize_as_any=True)
+        own = self.study.model_dump(exclude_none=True, exclude=set(_SHARED))
         return {"name": self.name, "layers": self.layers, **own}
 
 

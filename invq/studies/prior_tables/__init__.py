@@ -6,7 +6,7 @@ from functools import reduce
 from operator import or_
 from typing import Annotated, Any
 
-from pydantic import PlainSerializer, PlainValidator, ValidationInfo
+from pydantic import PlainSerializer, PlainValidator, SerializationInfo, ValidationInfo
 
 from invq.studies.prior_tables.base import QUANTITY_OF, PriorTable
 from invq.studies.prior_tables.distributions import LogUniformTable, NormalTable, UniformTable
@@ -62,8 +62,10 @@ def _read_property(value: Any, info: ValidationInfo) -> "float | PriorTable":
     return table.model_validate(value, context={**(info.context or {}), "key": key})
 
 
-def _write_property(value: Any) -> Any:
-    return value.model_dump(exclude_defaults=True) if isinstance(value, PriorTable) else value
+def _write_property(value: float | PriorTable, info: SerializationInfo) -> Any:
+    if isinstance(value, PriorTable):
+        return value.model_dump(exclude_defaults=info.exclude_defaults, exclude_none=True)
+    return value
 
 
 Property = Annotated[

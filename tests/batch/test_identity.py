@@ -1,0 +1,38 @@
+"""Stored journals and checkpoints are found by fingerprints, which no release may change."""
+
+import tomllib
+from pathlib import Path
+
+import pytest
+from pydantic import create_model
+
+from invq.batch.identity import fingerprint, identity
+from invq.studies.settings import Settings
+from invq.studies.study_file import settle
+
+STUDIES = Path(__file__).with_name("format-1-studies")
+FIRST_RELEASE = {
+    "ava": "655e6aa2749ac2695c83",
+    "gather-q": "7ce2c2dcd3824c61a8dc",
+    "joint": "2aa343d7f1c7b923d171",
+    "migration": "8663e26f41b2bee6709d",
+    "real-earth": "49937cbde42c3dd0f2cb",
+    "thin-bed": "f7f88c7a9c56ffce1561",
+    "vsp-q": "e614b6cb83b427d62ba5",
+}
+
+
+@pytest.mark.parametrize("name", FIRST_RELEASE)
+def test_a_study_has_the_fingerprint_that_the_first_release_gave_it(name):
+    study = settle(tomllib.loads((STUDIES / f"{name}.toml").read_text()), STUDIES)
+    assert fingerprint(identity(study, {})) == FIRST_RELEASE[name]
+
+
+def test_new_keys_count_only_when_they_are_set_and_their_order_never():
+    def stamp(order, **keys):
+        fields = {name: (str, ...) if name == "kind" else (int, 0) for name in order.split()}
+        study = create_model("Later", __base__=Settings, **fields)(kind="ava", seed=3, **keys)
+        return fingerprint(identity(study, {}))
+
+    assert stamp("kind seed") == stamp("new seed kind") != stamp("new seed kind", new=1)
+    assert stamp("kind seed a b", a=1, b=2) == stamp("b a seed kind", a=1, b=2)
