@@ -67,7 +67,7 @@ def local_cluster(jobs: int) -> Iterator[LocalCluster]:
                     n_workers=jobs,
                     threads_per_worker=1,
                     worker_class=_tidy_nanny(),
-                    env={"NUMBA_NUM_THREADS": "1"},
+                    env=_ONE_THREAD | {"NUMBA_NUM_THREADS": "1"},
                     host=_LOOPBACK,
                     scheduler_port=0,
                     dashboard_address=f"{_LOOPBACK}:0",
