@@ -1,6 +1,6 @@
 """From a file's traces to flat, corrected gathers with an angle for every sample."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal
@@ -11,7 +11,7 @@ from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing import corrections
-from invq.processing.angle_gathers import AngleGathers, angle_gather, merge_repeats
+from invq.processing.angle_gathers import AngleGathers, angle_gather, angle_stacks, merge_repeats
 from invq.processing.gather_reader import GatherReader
 from invq.processing.inverse_q import inverse_q_filter
 from invq.processing.moveout import apply_moveout, arrival_times, stretch, undo_moveout
@@ -113,6 +113,23 @@ class GatherLine:
         """Angle gathers. Round ``targets``, one time for each, the angles are those from above."""
         data = [self.by_angle(gather) for gather in self.flat_gathers(cdps, targets)]
         return AngleGathers(np.array(data), self.angles, self.times, np.array(cdps))
+
+    def with_stacks(
+        self, ranges: Array, progress: Callable[[float], None]
+    ) -> tuple[AngleGathers, Array]:
+        """Every angle gather, and its stack over each range of angles: (gather, range, sample)."""
+        gathers, stacks = [], []
+        for done, flat in enumerate(self.flat_gathers(list(self.rows))):
+            progress(done / len(self.rows))
+            gathers.append(self.by_angle(flat).astype(np.float32))
+            stacks.append(angle_stacks(flat.data, flat.incidence, ranges).astype(np.float32))
+        if not np.any(gathers):
+            raise InputError(
+                f"{self.key}: no live sample of {self.name} lies at {self.angles[0]:g} to "
+                f"{self.angles[-1]:g} degrees. Check [velocity], offset_unit and max_stretch"
+            )
+        cdp = np.array(list(self.rows))
+        return AngleGathers(np.array(gathers), self.angles, self.times, cdp), np.array(stacks)
 
     def by_angle(self, gather: FlatGather) -> Array:
         """One gather at `angles`. Traces that came with angles are never mixed."""

@@ -10,7 +10,6 @@ from invq.arrays import Array
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.gather_line import GatherLine
 from invq.results.style import DATA, panels, seismic
-from invq.studies.angle_gathers.settings import AngleGatherStudy
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,10 +34,10 @@ def draw_middle_gather(file: GatherLine) -> Figure:
     return figure
 
 
-def draw_stacks(study: AngleGatherStudy, gathers: AngleGathers, stacks: Array) -> Figure:
-    figure, axes = panels(1, len(study.stacks), 4.5, sharey=True, sharex=True)
+def draw_stacks(ranges: Array, gathers: AngleGathers, stacks: Array) -> Figure:
+    figure, axes = panels(1, len(ranges), 4.5, sharey=True, sharex=True)
     limit = float(np.quantile(np.abs(stacks), 0.995)) or 1.0
-    for ax, (low, high), stack in zip(axes[0], study.stacks, stacks.swapaxes(0, 1), strict=True):
+    for ax, (low, high), stack in zip(axes[0], ranges, stacks.swapaxes(0, 1), strict=True):
         if len(stack) == 1:
             ax.plot(stack[0], gathers.times, color=DATA, linewidth=0.7)
             ax.locator_params("x", nbins=4)

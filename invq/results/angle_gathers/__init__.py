@@ -1,0 +1,1 @@
+"""The findings and figures of angle gathers, their stacks and their amplitudes."""
