@@ -54,8 +54,8 @@ class Estimate(bare.Estimate):
         facts = {**fit_facts(fit), **self._facts, "plan": members.plan(self._problem)}
         return new_result("problem", review(fit, members.describe(fit)), facts, fit)
 
-    @property
-    def warnings(self) -> list[str]:  # type: ignore[misc]
+    @property  # type: ignore[misc]
+    def warnings(self) -> list[str]:
         """What to know first: of convergence, the fit, the priors and the data."""
         return self._result.warnings if self._problem else vars(self)["warnings"]
 

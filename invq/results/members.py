@@ -23,11 +23,13 @@ def answers(fit: Fit) -> str:
 
 def member_findings(member: Named, describe: Callable[[Fit], Findings], fit: Fit) -> Findings:
     """What `describe` says of the fit under the member's own names, labelled as the member's."""
-    inward, name = member.scope.inward, member.name
-    estimate = replace(
-        fit.estimate, draws=inward(fit.estimate.draws), best=inward(fit.estimate.best)
+    name, problem = member.name, Problem(shared_prior(fit.problem), [member.original])
+    integrated = [own for part in member.original.marginalised for own in part.prior.support]
+    draws, best = (
+        {own: values[own] for own in (*problem.names, *integrated)}
+        for values in map(member.scope.inward, (fit.estimate.draws, fit.estimate.best))
     )
-    own = describe(Fit(Problem(shared_prior(fit.problem), [member.original]), estimate))
+    own = describe(Fit(problem, replace(fit.estimate, draws=draws, best=best)))
     return Findings(
         own.headline,
         [f"{name}: {text}" for text in own.warnings],
