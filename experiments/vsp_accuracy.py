@@ -11,7 +11,7 @@ import numpy as np
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
-from invq.studies.kind import Context
+from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute, load, read_study
 from tests.studies.vsp_earths import loaded_study, random_earth, record
 

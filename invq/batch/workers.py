@@ -13,7 +13,7 @@ from invq.batch.threads import Item, Value, on_one_thread, one_blas_thread
 from invq.data.container import usable_cores
 from invq.errors import InputError
 from invq.inference.target import Progress
-from invq.studies.kind import Context
+from invq.studies.methods import Context
 
 _WORTH_PROCESSES = 32
 """With fewer annealing runs than this, starting the workers costs more than they save."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -42,6 +42,6 @@ class Findings:
     headline: str
     warnings: Sequence[str] = ()
     sections: Iterable[Section] = ()
-    details: Mapping[str, Any] = field(default_factory=dict)
+    details: Mapping[str, object] = field(default_factory=dict)
     files: Mapping[str, Writer] = field(default_factory=dict)
     poor_fit: Mapping[str, Sequence[str]] = field(default_factory=dict)

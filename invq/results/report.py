@@ -52,7 +52,7 @@ def _prepared(section: Section) -> dict[str, Any]:
     }
 
 
-def _cell(value: Any) -> str:
+def _cell(value: object) -> str:
     if value is None or value is pd.NA:
         return ""
     return number(value) if isinstance(value, float) else str(value)

@@ -1,9 +1,9 @@
 """The checks and report sections that every inversion gets, round what its study has to say."""
 
-from collections.abc import Iterator
-from dataclasses import asdict
+from collections.abc import Callable, Iterator
+from dataclasses import asdict, dataclass
 from functools import partial
-from typing import Any
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
@@ -25,7 +25,7 @@ def review(fit: Fit, own: Findings) -> Findings:
     estimate, checks, modes = fit.estimate, check_fit(fit, own.poor_fit), _modes(fit)
     poor = [text for c in checks if c.poor for text in c.objections or [c.verdict]]
     warnings = [*estimate.warnings, *poor, *own.warnings, *resolution.prior_warnings(fit)]
-    details: dict[str, Any] = {"fit": [asdict(check) | {"poor": check.poor} for check in checks]}
+    details: dict[str, object] = {"fit": [asdict(check) | {"poor": check.poor} for check in checks]}
     if len(modes) > 1:
         weights = listing(f"{mode['weight']:.0%}" for mode in modes)
         apart = listing(_split_quantities(fit, modes)) or "combinations of the unknowns"
@@ -38,24 +38,29 @@ def review(fit: Fit, own: Findings) -> Findings:
     return Findings(
         headline=f"{caveat}, so not to be relied on. {own.headline}" if caveat else own.headline,
         warnings=list(dict.fromkeys(warnings)),
-        sections=_LazySections(fit, own, checks, modes),
+        sections=_LazySections(partial(_sections, fit, own, checks, modes)),
         details={**details, **own.details},
         files=own.files,
     )
 
 
+@dataclass(frozen=True)
 class _LazySections:
     """Sections that cost nothing in a run whose report is never written."""
 
-    def __init__(self, *arguments: Any) -> None:
-        self._arguments = arguments
+    make: Callable[[], Iterator[Section]]
 
     def __iter__(self) -> Iterator[Section]:
-        return _sections(*self._arguments)
+        return self.make()
+
+
+class _Mode(TypedDict):
+    weight: float
+    quantiles: dict[str, list[float]]
 
 
 def _sections(
-    fit: Fit, own: Findings, checks: list[FitCheck], modes: list[dict[str, Any]]
+    fit: Fit, own: Findings, checks: list[FitCheck], modes: list[_Mode]
 ) -> Iterator[Section]:
     sections = list(own.sections)
     yield from (section for section in sections if section.title != DATA_FIT)
@@ -78,7 +83,7 @@ def _sections(
     yield _convergence_section(fit)
 
 
-def _modes(fit: Fit) -> list[dict[str, Any]]:
+def _modes(fit: Fit) -> list[_Mode]:
     labels = fit.estimate.modes
     if labels is None:
         return []
@@ -94,7 +99,7 @@ def _modes(fit: Fit) -> list[dict[str, Any]]:
     ]
 
 
-def _split_quantities(fit: Fit, modes: list[dict[str, Any]]) -> list[str]:
+def _split_quantities(fit: Fit, modes: list[_Mode]) -> list[str]:
     """The reported quantities for which one mode's median lies outside another's interval."""
 
     def split(name: str) -> bool:
@@ -104,8 +109,8 @@ def _split_quantities(fit: Fit, modes: list[dict[str, Any]]) -> list[str]:
     return [name for name in fit.reported if split(name)]
 
 
-def _modes_section(fit: Fit, modes: list[dict[str, Any]]) -> Section:
-    def cell(name: str, mode: dict[str, Any]) -> str:
+def _modes_section(fit: Fit, modes: list[_Mode]) -> Section:
+    def cell(name: str, mode: _Mode) -> str:
         low, middle, high = (number(x * fit.shown_unit(name)[1]) for x in mode["quantiles"][name])
         return f"{middle} ({low} to {high})"
 

@@ -15,7 +15,8 @@ from invq.results.angle_gathers.findings import picked, sorted_into_angles
 from invq.results.findings import Findings
 from invq.studies.gathers.lines import open_line, reflection_times
 from invq.studies.gathers.settings import PickedSource
-from invq.studies.kind import Context, Kind, Task
+from invq.studies.kind import Kind, Task
+from invq.studies.methods import Context
 from invq.studies.quantities import AngleRange
 from invq.studies.settings import Study
 from invq.studies.sources import VelocitySettings

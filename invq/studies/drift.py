@@ -18,7 +18,8 @@ from invq.errors import InputError
 from invq.processing.vsp.drift import Drift, sonic_drift
 from invq.results.findings import Findings, Section
 from invq.results.style import DATA, POSTERIOR, PRIOR, panels
-from invq.studies.kind import Context, Kind, Task
+from invq.studies.kind import Kind, Task
+from invq.studies.methods import Context
 from invq.studies.quantities import Frequency, Length, LengthRange
 from invq.studies.settings import Study, WellTable
 from invq.studies.vsp_q.geometry import vertical_depths

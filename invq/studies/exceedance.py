@@ -1,8 +1,7 @@
 """``[exceed]``: the probability that a quantity is above a stated value."""
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
@@ -10,27 +9,8 @@ from invq.errors import InputError
 from invq.inference.values import Values
 from invq.results.findings import Findings
 from invq.results.fit import Fit
-from invq.studies.prior_tables import QUANTITY_OF
-from invq.studies.quantities import parse
+from invq.studies.quantities import Exceed
 from invq.studies.settings import suggestion
-
-Exceed = dict[str, tuple[float, ...]]
-
-
-def thresholds(table: Any, prefix: str = "") -> Exceed:
-    """The table as it is written, by dotted name and in SI."""
-    if not isinstance(table, Mapping):
-        raise ValueError("expected names with values, such as bed.thickness = 20")
-    found: dict[str, tuple[float, ...]] = {}
-    for key, given in table.items():
-        if isinstance(given, Mapping):
-            found |= thresholds(given, f"{prefix}{key}.")
-            continue
-        own = key.rpartition(".")[2]
-        quantity = "length" if "thickness" in own else {"twt": "time", **QUANTITY_OF}.get(own)
-        listed = given if isinstance(given, list | tuple) else [given]
-        found[prefix + key] = tuple(parse(quantity, value) for value in listed)
-    return found
 
 
 def check_names(exceed: Exceed, names: Collection[str]) -> None:

@@ -2,28 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
 from invq.inference.estimate import Estimate
 from invq.inference.observation import Composite
 from invq.inference.problem import Problem
-from invq.inference.target import Progress, no_progress
 from invq.results.findings import Findings
 from invq.results.fit import Fit, Quantities, quantities_of
 from invq.results.reporters import reporter_of
+from invq.studies.methods import Context, Solver
 from invq.studies.settings import Study
 from priors import Earth
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from invq.studies.methods import Solver
+_Study = TypeVar("_Study", bound=Study)
+_Data = TypeVar("_Data")
 
 Truth = Mapping[str, float]
 """True values, named as the unknowns are."""
@@ -62,15 +63,6 @@ class Inversion:
         )
 
 
-@dataclass(frozen=True)
-class Context:
-    """What a run may use. `map` keeps order, and has only a few items in hand at once."""
-
-    jobs: int = 1
-    map: Callable[[Callable[[Any], Any], Iterable[Any]], Iterable[Any]] = map
-    progress: Progress = no_progress
-
-
 @dataclass(frozen=True, eq=False)
 class Task:
     """A study that is ready to run, and is not an inversion. The fields are as in `Inversion`."""
@@ -82,7 +74,7 @@ class Task:
 
 
 @dataclass(frozen=True)
-class Kind:
+class Kind(Generic[_Study, _Data]):
     """The steps of a kind of study. Each takes its settings first, and only `save` writes.
 
     ``load(study)`` reads the files into data that can be pickled. ``prepare(study, data)`` makes
@@ -94,8 +86,8 @@ class Kind:
     that make a study read them, such as ``{"pp.file": "pp.sgy"}``.
     """
 
-    settings: type[Study]
-    load: Callable[[Any], Any]
-    prepare: Callable[[Any, Any], Inversion | Task]
-    synthesize: Callable[[Any, Truth, np.random.Generator, Any], Any] | None = None
-    save: Callable[[Any, Any, Path], Mapping[str, Any]] | None = None
+    settings: type[_Study]
+    load: Callable[[_Study], _Data]
+    prepare: Callable[[_Study, _Data], Inversion | Task]
+    synthesize: Callable[[_Study, Truth, np.random.Generator, _Data | None], _Data] | None = None
+    save: Callable[[_Study, _Data, Path], Mapping[str, object]] | None = None

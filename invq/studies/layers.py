@@ -66,7 +66,7 @@ class Layer(RockSource):
             raise InputError(f"layers.{self.name}: {error}") from None
 
 
-def _is_own(value: Any) -> bool:
+def _is_own(value: object) -> bool:
     """A prior from an earlier result spans layers, so `build_earth` adds it."""
     return value is not None and not isinstance(value, ResultTable)
 

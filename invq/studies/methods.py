@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,13 +11,22 @@ import numpy as np
 from invq.data import limits
 from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem
+from invq.inference.target import Mapper, Progress, no_progress
 from invq.inference.values import Values
-from invq.studies.kind import Context
 from invq.studies.settings import Method
 
 if TYPE_CHECKING:
     from invq.inference.emcee_moves import Moves
     from invq.studies.resuming import Checkpoints
+
+
+@dataclass(frozen=True)
+class Context:
+    """What a run may use. `map` keeps order, and has only a few items in hand at once."""
+
+    jobs: int = 1
+    map: Mapper = map
+    progress: Progress = no_progress
 
 
 def _emcee_moves(names: Sequence[str]) -> Moves:

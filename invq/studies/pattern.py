@@ -22,7 +22,8 @@ from invq.results.pattern.figures import Sought, draw_preview
 from invq.results.pattern.findings import describe
 from invq.studies.gathers.lines import open_line
 from invq.studies.gathers.settings import GatherSource
-from invq.studies.kind import Context, Kind, Task, Truth
+from invq.studies.kind import Kind, Task, Truth
+from invq.studies.methods import Context
 from invq.studies.quantities import Number, Positive, Time, TimeRange
 from invq.studies.settings import Settings, Study, Synthetic
 from invq.studies.sources import VelocitySettings

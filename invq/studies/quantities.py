@@ -2,9 +2,10 @@
 
 import math
 import os
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import (
@@ -35,9 +36,19 @@ _POSSIBLE = {
 """In SI, the sizes beyond which a value that is not zero is a mistake in any unit."""
 _ANY_NUMBER = 1e-30, 1e30
 _MOST_STEPS = 2_000
+_THICKEST = 1e5
+QUANTITY_OF = {
+    "thickness": "length",
+    "top": "length",
+    "vp": "velocity",
+    "vs": "velocity",
+    "rho": "density",
+}
+Exceed = dict[str, tuple[float, ...]]
+"""Thresholds in SI, by the dotted name of their quantity."""
 
 
-def parse(quantity: str | None, value: Any, *, difference: bool = False) -> float:
+def parse(quantity: str | None, value: object, *, difference: bool = False) -> float:
     """A number, or a string with a unit, in SI. A bare number that is absurd in SI is refused.
 
     A `difference`, such as a standard deviation, may be much smaller than the quantity itself.
@@ -66,6 +77,34 @@ def parse(quantity: str | None, value: Any, *, difference: bool = False) -> floa
     return _possible(quantity, bare)
 
 
+def known_value(key: str, value: object) -> float:
+    """One value of a layer's property, in SI."""
+    number = parse(QUANTITY_OF.get(key), value)
+    if key != "top" and (number < 0 or (number == 0 and key not in ("vs", "thickness"))):
+        raise ValueError(f"{number:g} must be above zero")
+    if math.isinf(number) and key not in ("qp", "qs"):
+        raise ValueError("expected a finite number")
+    if key == "thickness" and number > _THICKEST:
+        raise ValueError(f"{number:g} m is thicker than the crust. Check its unit")
+    return number
+
+
+def thresholds(table: object, prefix: str = "") -> Exceed:
+    """The `[exceed]` table as it is written, by dotted name and in SI."""
+    if not isinstance(table, Mapping):
+        raise ValueError("expected names with values, such as bed.thickness = 20")
+    found: dict[str, tuple[float, ...]] = {}
+    for key, given in table.items():
+        if isinstance(given, Mapping):
+            found |= thresholds(given, f"{prefix}{key}.")
+            continue
+        own = key.rpartition(".")[2]
+        quantity = "length" if "thickness" in own else {"twt": "time", **QUANTITY_OF}.get(own)
+        listed = given if isinstance(given, list | tuple) else [given]
+        found[prefix + key] = tuple(parse(quantity, value) for value in listed)
+    return found
+
+
 def _possible(quantity: str | None, number: float) -> float:
     least, most = _POSSIBLE.get(quantity or "", _ANY_NUMBER)
     if 0 < abs(number) < least or most < abs(number) < math.inf:
@@ -74,7 +113,7 @@ def _possible(quantity: str | None, number: float) -> float:
     return number
 
 
-def _finite(quantity: str | None, value: Any) -> float:
+def _finite(quantity: str | None, value: object) -> float:
     number = parse(quantity, value)
     if not math.isfinite(number):
         raise ValueError("expected a finite number")

@@ -16,9 +16,9 @@ from invq.results.fit import Fit
 from invq.results.result import Result, fit_facts, new_result
 from invq.results.review import review
 from invq.studies.exceedance import check_names, with_exceedance
-from invq.studies.kind import Context, Inversion, Task
+from invq.studies.kind import Inversion, Task
 from invq.studies.layers import draw_truth
-from invq.studies.methods import Solver
+from invq.studies.methods import Context, Solver
 from invq.studies.prior_tables import cautions
 from invq.studies.resuming import Checkpoints
 from invq.studies.settings import InversionStudy, Study, Synthetic
@@ -61,7 +61,7 @@ class Loaded:
     """A study with its data in memory, any true values, and what its readers assumed."""
 
     study: Study
-    data: Any
+    data: object
     truth: Mapping[str, float] | None = None
     notes: tuple[str, ...] = ()
 
@@ -89,7 +89,7 @@ def load(study: Study) -> Loaded:
     return replace(loaded, notes=tuple(notes))
 
 
-def made_up(study: Study, like: Any) -> Loaded:
+def made_up(study: Study, like: object) -> Loaded:
     """Synthetic data, with the geometry and noise of ``[synthetic]`` or of the data `like`."""
     kind, synthetic = kind_named(study.kind), getattr(study, "synthetic", None) or Synthetic()
     assert kind.synthesize is not None

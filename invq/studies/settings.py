@@ -12,7 +12,7 @@ from invq.data.in_memory import InMemory
 from invq.data.trace_index import TraceIndex, index_traces
 from invq.data.traces import Traces
 from invq.errors import InputError
-from invq.studies.quantities import InputFile, Positive, Time
+from invq.studies.quantities import Exceed, InputFile, Positive, Time, known_value, thresholds
 
 
 def suggestion(word: str, known: Collection[str]) -> str:
@@ -31,7 +31,7 @@ class Settings(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _known_keys(cls, table: Any) -> Any:
+    def _known_keys(cls, table: object) -> object:
         known = [field.alias or name for name, field in cls.model_fields.items()]
         for key in table if isinstance(table, Mapping) else ():
             if key not in known:
@@ -83,8 +83,6 @@ class Synthetic(Settings):
     @field_validator("truth")
     @classmethod
     def _flattened(cls, table: dict[str, Any]) -> dict[str, float]:
-        from invq.studies.prior_tables import known_value
-
         flat = {}
         for name, value in _leaves(table, ""):
             try:
@@ -117,14 +115,12 @@ class InversionStudy(Study):
     """The top level of a study that ends in a posterior."""
 
     method: Method = Method()
-    exceed: dict[str, tuple[float, ...]] = Field(default_factory=dict)
+    exceed: Exceed = Field(default_factory=dict)
     """Values, by quantity, whose probability of being exceeded is wanted: `bed.thickness = 20`."""
 
     @field_validator("exceed", mode="before", json_schema_input_type=dict)
     @classmethod
-    def _thresholds(cls, table: Any) -> Any:
-        from invq.studies.exceedance import thresholds
-
+    def _thresholds(cls, table: object) -> Exceed:
         return thresholds(table)
 
     @classmethod
@@ -171,7 +167,7 @@ class TableFile(Settings):
 
     @model_validator(mode="before")
     @classmethod
-    def _bare_name(cls, table: Any) -> Any:
+    def _bare_name(cls, table: object) -> object:
         return {"file": table} if isinstance(table, str | Path | list) else table
 
     @property
@@ -191,7 +187,7 @@ class WellTable(TableFile):
         return *super().arguments, self.well
 
 
-def input_files(value: Any, key: str = "") -> Iterator[tuple[str, Path]]:
+def input_files(value: object, key: str = "") -> Iterator[tuple[str, Path]]:
     """Every file that some settings name, with its dotted key."""
     if isinstance(value, Path):
         yield key.lstrip("."), value

@@ -22,7 +22,7 @@ from invq.studies.settings import Study, input_files, suggestion
 
 Source = str | Path | Mapping[str, Any]
 """A study file, or the same keys as a mapping, whose paths are then from the working folder."""
-Model = TypeVar("Model", bound=BaseModel)
+_Table = TypeVar("_Table", bound=BaseModel)
 
 _ALTERNATIVES = {"wavelet": {"ricker", "file", "estimate"}}
 """Setting one of these keys of a table takes the place of the others."""
@@ -31,7 +31,7 @@ _DEEP_KEY = re.compile(rf"(?<![\w-])(?:{_KEY_PART}){{{limits.NESTING.most + 1}}}
 """A dotted key past the limit. Parsing one takes time and memory as the square of its length."""
 
 
-def kind_named(name: Any) -> Kind:
+def kind_named(name: object) -> Kind:
     """The kind of study with this name."""
     if name is None:
         raise InputError(f"kind is missing. {suggestion('', KINDS)}")
@@ -72,7 +72,7 @@ def _depth(keys: dict[str, Any]) -> int:
     return depth
 
 
-def parse_override(text: str) -> tuple[str, Any]:
+def parse_override(text: str) -> tuple[str, object]:
     """``KEY=VALUE`` from the command line. The value is TOML, or else a bare string."""
     key, equals, value = text.partition("=")
     if not equals or not key.strip():
@@ -83,7 +83,7 @@ def parse_override(text: str) -> tuple[str, Any]:
         return key.strip(), value.strip()
 
 
-def set_key(keys: dict[str, Any], dotted: str, value: Any) -> None:
+def set_key(keys: dict[str, Any], dotted: str, value: object) -> None:
     """Set a dotted key, or remove it if `value` is None.
 
     An item of a list, such as a layer, goes by its name or by its position from 1.
@@ -115,11 +115,11 @@ def set_key(keys: dict[str, Any], dotted: str, value: Any) -> None:
         del table[step]
 
 
-def _label(item: Any, index: int) -> str:
+def _label(item: object, index: int) -> str:
     return str(item.get("name", index + 1) if isinstance(item, Mapping) else index + 1)
 
 
-def _item(items: list[Any], rest: str, dotted: str) -> tuple[int, str]:
+def _item(items: list[object], rest: str, dotted: str) -> tuple[int, str]:
     labels = {str(index + 1): index for index in range(len(items))}
     names = {_label(item, index): index for index, item in enumerate(items)}
     for label, index in sorted((labels | names).items(), key=lambda pair: -len(pair[0])):
@@ -129,7 +129,7 @@ def _item(items: list[Any], rest: str, dotted: str) -> tuple[int, str]:
     raise InputError(f"cannot set {dotted}: nothing is called {word!r}. {suggestion(word, names)}")
 
 
-def validate(model: type[Model], keys: Mapping[str, Any], folder: Path) -> Model:
+def validate(model: type[_Table], keys: Mapping[str, Any], folder: Path) -> _Table:
     """Check keys against their settings. The first fault becomes one plain message."""
     try:
         return model.model_validate(keys, context={"folder": folder})
@@ -180,7 +180,7 @@ def settle(keys: dict[str, Any], folder: Path, overrides: Mapping[str, Any] | No
     return validate(kind_named(keys.get("kind")).settings, keys, folder)
 
 
-def _check_size(layers: Any) -> None:
+def _check_size(layers: object) -> None:
     """Refuse too many layers or priors before any is built."""
     if isinstance(layers, list | tuple):
         limits.LAYERS.check(len(layers), "layers")

@@ -13,7 +13,8 @@ from invq.results.findings import Findings
 from invq.results.well_tie import figures, findings
 from invq.studies.gathers.one_place import read_gather, velocity_for
 from invq.studies.gathers.settings import GatherTable
-from invq.studies.kind import Context, Kind, Task
+from invq.studies.kind import Kind, Task
+from invq.studies.methods import Context
 from invq.studies.quantities import AngleRange, Positive, Time, TimeRange
 from invq.studies.settings import Settings, Study
 from invq.studies.sources import VelocitySettings

@@ -19,8 +19,7 @@ from invq.studies.ava import KIND
 from invq.studies.ava.noise import angle_steps
 from invq.studies.ava.screening import upper_bound
 from invq.studies.ava.unknown_level import UnknownLevel
-from invq.studies.kind import Context
-from invq.studies.methods import Solver
+from invq.studies.methods import Context, Solver
 from invq.studies.runner import check, load, read_study
 from priors import LogUniform
 from priors.lithologies import lithology

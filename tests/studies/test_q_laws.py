@@ -10,7 +10,7 @@ from experiments.gather_q_accuracy import random_study
 from invq.processing.gather import Gather
 from invq.processing.wavelets import Ricker
 from invq.studies.gather_q.steps import GatherData
-from invq.studies.kind import Context
+from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute, read_study
 from tests.processing.reflection_data import OFFSETS, QP, VP, H, ray_times, ricker
 from tests.studies import vsp_earths

@@ -9,7 +9,7 @@ import pytest
 
 import invq
 from invq.models.vsp import checks
-from invq.studies.kind import Context
+from invq.studies.methods import Context
 from invq.studies.runner import execute, load, read_study
 from invq.studies.vsp_q import KIND
 from tests.studies.vsp_earths import loaded_study, random_earth, record

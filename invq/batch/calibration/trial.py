@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from invq.errors import InputError
-from invq.studies.kind import Context, Inversion
+from invq.studies.kind import Inversion
 from invq.studies.layers import draw_truth
+from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute, load
 from invq.studies.settings import InversionStudy, Study
 from invq.studies.study_file import kind_named

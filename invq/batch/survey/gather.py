@@ -11,7 +11,7 @@ from invq.batch.report import key_quantities
 from invq.batch.survey.following import FOLLOWERS, changed, load_gather
 from invq.batch.survey.sites import Site, TraceSource
 from invq.data.notes import keeping_notes
-from invq.studies.kind import Context
+from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute
 
 PERCENTILES = (10, 50, 90)

@@ -14,7 +14,7 @@ from invq.errors import InputError
 from invq.results.folder import cannot_write, own_files
 from invq.results.record import RECORD, read_record
 from invq.results.result import Result
-from invq.studies.kind import Context
+from invq.studies.methods import Context
 from invq.studies.runner import execute, load
 from invq.studies.settings import Study, input_files
 from invq.studies.study_file import settle

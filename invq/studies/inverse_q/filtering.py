@@ -22,7 +22,8 @@ from invq.studies.compensation.spread import mean_and_sd
 from invq.studies.compensation.strata import Strata
 from invq.studies.compensation.traces import open_timed, require_band, sample_traces
 from invq.studies.inverse_q.settings import InverseQStudy
-from invq.studies.kind import Context, Task
+from invq.studies.kind import Task
+from invq.studies.methods import Context
 
 _SHOWN = 1500  # the most traces in the report
 _SMALLER = "Split the file, set compensation.draws = 0, or use fewer --jobs."

@@ -21,7 +21,8 @@ from invq.studies.compensation.q_model import QModel, build_q_model, load_strata
 from invq.studies.compensation.spread import mean_and_sd
 from invq.studies.compensation.strata import Strata
 from invq.studies.compensation.traces import open_timed
-from invq.studies.kind import Context, Task
+from invq.studies.kind import Task
+from invq.studies.methods import Context
 from invq.studies.migration import findings
 from invq.studies.migration.imaging import Imager, Transform
 from invq.studies.migration.model import BYTES_PER_NODE, Model, build_model, read_grids

@@ -1,19 +1,18 @@
 """Priors as a study file writes them. A new prior is a `PriorTable`, and a line in `TABLES`."""
 
-import math
 from collections.abc import Iterable, Mapping
 from functools import reduce
 from operator import or_
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import PlainSerializer, PlainValidator, SerializationInfo, ValidationInfo
 
-from invq.studies.prior_tables.base import QUANTITY_OF, PriorTable
+from invq.studies.prior_tables.base import PriorTable
 from invq.studies.prior_tables.distributions import LogUniformTable, NormalTable, UniformTable
 from invq.studies.prior_tables.empirical_q import FromQpTable, WatersTable
 from invq.studies.prior_tables.result import ResultTable
 from invq.studies.prior_tables.trends import GardnerTable, LinearTable
-from invq.studies.quantities import parse
+from invq.studies.quantities import known_value
 from invq.studies.settings import Settings, suggestion
 from priors.distributions import Distribution
 from priors.trends import Trend
@@ -28,22 +27,9 @@ TABLES: dict[str, type[PriorTable]] = {
     "from_qp": FromQpTable,
     "result": ResultTable,
 }
-_THICKEST = 1e5
 
 
-def known_value(key: str, value: Any) -> float:
-    """One value of a layer's property, in SI."""
-    number = parse(QUANTITY_OF.get(key), value)
-    if key != "top" and (number < 0 or (number == 0 and key not in ("vs", "thickness"))):
-        raise ValueError(f"{number:g} must be above zero")
-    if math.isinf(number) and key not in ("qp", "qs"):
-        raise ValueError("expected a finite number")
-    if key == "thickness" and number > _THICKEST:
-        raise ValueError(f"{number:g} m is thicker than the crust. Check its unit")
-    return number
-
-
-def _read_property(value: Any, info: ValidationInfo) -> "float | PriorTable":
+def _read_property(value: object, info: ValidationInfo) -> "float | PriorTable":
     key = info.field_name or ""
     if isinstance(value, PriorTable):
         return value
@@ -62,7 +48,7 @@ def _read_property(value: Any, info: ValidationInfo) -> "float | PriorTable":
     return table.model_validate(value, context={**(info.context or {}), "key": key})
 
 
-def _write_property(value: float | PriorTable, info: SerializationInfo) -> Any:
+def _write_property(value: float | PriorTable, info: SerializationInfo) -> object:
     if isinstance(value, PriorTable):
         return value.model_dump(exclude_defaults=info.exclude_defaults, exclude_none=True)
     return value

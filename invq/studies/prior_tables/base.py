@@ -1,26 +1,18 @@
 """What every prior of a study file has in common."""
 
 import math
-from typing import Annotated, Any, ClassVar
+from typing import Annotated, ClassVar
 
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
-from invq.studies.quantities import parse
+from invq.studies.quantities import QUANTITY_OF, parse
 from invq.studies.settings import Settings
 from priors.distributions import Bounds, Distribution
 from priors.trends import Trend
 
-QUANTITY_OF = {
-    "thickness": "length",
-    "top": "length",
-    "vp": "velocity",
-    "vs": "velocity",
-    "rho": "density",
-}
-
 
 def _reads(difference: bool) -> BeforeValidator:
-    def read(value: Any, info: ValidationInfo) -> float:
+    def read(value: object, info: ValidationInfo) -> float:
         return parse(
             QUANTITY_OF.get((info.context or {}).get("key", "")), value, difference=difference
         )
