@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from invq.batch.running import check, run
     from invq.batch.simulation import simulate
     from invq.batch.sweep import sweep
+    from invq.data.horizons import read_horizon
     from invq.data.traces import Traces, read_traces, write_traces
     from invq.data.wells import Well, read_well
     from invq.errors import InputError
@@ -46,6 +47,7 @@ __all__ = [
     "crossplot",
     "example",
     "inspect",
+    "read_horizon",
     "read_result",
     "read_traces",
     "read_well",
@@ -63,6 +65,7 @@ _HOMES = {
     "batch.running": "check run",
     "batch.simulation": "simulate",
     "batch.sweep": "sweep",
+    "data.horizons": "read_horizon",
     "data.traces": "Traces read_traces write_traces",
     "data.wells": "Well read_well",
     "errors": "InputError",

@@ -75,7 +75,7 @@ def _from_traces(path: str | Path) -> Grid:
         index = index_traces(path, dt=0.001)
         traces, step = index.read_as_stored(slice(None)), None
     # By custom a depth is stored as if each metre, or foot, were a millisecond.
-    unit = 1000 * (FOOT if index.layout and index.layout.binary(3255, "h") == 2 else 1)
+    unit = 1000 * (FOOT if index.dialect.feet else 1)
     dz = round(step * unit, 9) if step and step * unit >= _FINEST_STEP else None
     places = (
         np.column_stack([traces.header(f"{point}_{axis}") for axis in "xy"]).astype(float)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from invq.data.headers import StoredHeaders
+from invq.data.headers import Dialect, StoredHeaders
 from invq.data.segy_layout import Layout
 from invq.data.traces import Traces
 from invq.errors import InputError
@@ -18,13 +18,23 @@ class AmbiguousIntervalError(InputError):
     """The file states more than one sample interval."""
 
 
-def stated_interval(layout: Layout, in_traces: np.ndarray, source: str) -> float | None:
+def stated_interval(
+    layout: Layout, dialect: Dialect, in_traces: np.ndarray, source: str
+) -> float | None:
     """The sample interval in seconds, given the microseconds in the first trace headers."""
     extended = layout.binary(3273, "d") if layout.revision == 2 else 0
     if 1e-3 <= extended <= 1e9:
         return extended / 1e6
     binary = layout.binary(3217, "H")
     trace = int(in_traces[np.argmax(in_traces > 0)])
+    if dialect.step is not None:
+        if trace and not dialect.in_depth and abs(dialect.step * 1e6 - trace) > 1:
+            raise AmbiguousIntervalError(
+                f"{source}: the header's dt gives a sample interval of {trace / 1000:g} ms and its "
+                f"d1 {dialect.step * 1000:g} ms. Say which is right beside `file`, as in "
+                f'dt = "{trace / 1000:g} ms".'
+            )
+        return dialect.step
     if binary != trace:
         # Past the largest signed value, a lone number is more likely negative than unsigned.
         binary, trace = (value if value <= _LARGEST_SIGNED else 0 for value in (binary, trace))

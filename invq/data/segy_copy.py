@@ -10,7 +10,13 @@ from invq.data.atomic import atomic_path
 from invq.data.header_words import HEADER_BYTES, WORDS
 from invq.data.sample_formats import IEEE
 from invq.data.segy_layout import TEXT_BYTES
-from invq.data.segy_writer import file_header, text_header
+from invq.data.segy_writer import (
+    delay_words,
+    file_header,
+    fits_revision_1,
+    mark_revision_2,
+    text_header,
+)
 from invq.data.text import open_input
 from invq.data.trace_index import TraceIndex, index_traces
 from invq.data.traces import Traces
@@ -71,6 +77,11 @@ def _surroundings(index: TraceIndex, text: str) -> tuple[bytes, bytes]:
         struct.pack_into(layout.byte_order + "H", before, label + 3216, _interval_word(index))
         if layout.revision == 2:
             struct.pack_into(layout.byte_order + "d", before, label + 3272, microseconds)
+        elif not fits_revision_1(layout.samples, microseconds):
+            # Earlier revisions leave these bytes to the writer, and revision 2 gives them meanings.
+            before[label + 3260 : label + 3300] = bytes(40)
+            before[label + 3506 : label + 3532] = bytes(26)
+            mark_revision_2(before, label, layout.byte_order, layout.samples, microseconds)
     return bytes(before), after
 
 
@@ -85,9 +96,18 @@ def _records(index: TraceIndex, rows: np.ndarray, samples: np.ndarray) -> bytes:
     order = ">" if layout.seismic_unix else layout.byte_order
     if order != layout.byte_order:
         headers = headers[:, _swapped_bytes()]
-    if layout.seismic_unix:
-        headers[:, 214:216] = 0  # SEG-Y would take SU's spare word for a time scalar.
-    if index.dt_given:
+    dialect = index.dialect
+    revised = index.dt_given and not fits_revision_1(layout.samples, (index.dt or 0) * 1e6)
+    if layout.seismic_unix or (revised and not dialect.time_scalar):
+        headers[:, 214:216] = 0  # The copy's revision would take a spare word for a time scalar.
+    for byte in dialect.foreign:
+        headers[:, byte - 1 : byte + 3] = 0
+    if layout.seismic_unix and dialect.start is not None:
+        for byte, value in zip((109, 215), delay_words(1000 * dialect.start), strict=True):
+            headers[:, byte - 1 : byte + 1] = list(struct.pack(">h", value))
+    if dialect.weighted:
+        headers[:, 168:170] = 0
+    if index.dt_given or dialect.step:
         headers[:, 116:118] = list(struct.pack(order + "H", _interval_word(index)))
     records = np.hstack([headers, np.ascontiguousarray(samples, order + "f4").view(np.uint8)])
     if layout.edges is None:

@@ -22,6 +22,7 @@ from invq.data.traces import Traces
 from invq.errors import InputError
 
 _BLOCK_SAMPLES = 1 << 20
+_SIGNED = 32767
 
 
 def write_segy(path: str | Path, traces: Traces, domain: str, text: str) -> None:
@@ -44,22 +45,34 @@ def write_segy(path: str | Path, traces: Traces, domain: str, text: str) -> None
             file.write(np.hstack([headers[row : row + block], data.view(np.uint8)]).tobytes())
 
 
+def fits_revision_1(samples: int, microseconds: float) -> bool:
+    """Whether the sampling fits the signed two-byte integers that revision 1 has for it."""
+    whole = abs(round(microseconds) - microseconds) < 1e-6
+    return whole and 0 < microseconds < _SIGNED + 0.5 and samples <= _SIGNED
+
+
 def file_header(text: str, samples: int, microseconds: float) -> bytes:
     """The text and binary headers: revision 1, or 2 if the sampling needs its wider words."""
-    interval = _short(microseconds)
-    fits = 0 < interval <= 32767 and abs(interval - microseconds) < 1e-6 and _short(samples)
-    revision = 1 if fits else 2
+    interval, fits = _short(microseconds), fits_revision_1(samples, microseconds)
     ours = "Written by invq. Lengths in metres.\nBytes: offset 37, inline 189, crossline 193"
     ending = ["SEG Y REV1" if fits else "SEG-Y_REV2.0", "END TEXTUAL HEADER"]
     header = bytearray(text_header(f"{text}\n{ours}", [""] * 38 + ending) + bytes(400))
     words = [(3217, "H", interval), (3221, "H", _short(samples)), (3225, "H", IEEE)]
-    words += [(3255, "H", 1), (3501, "B", revision), (3503, "H", 1)]
+    words += [(3255, "H", 1), (3501, "B", 1), (3503, "H", 1)]
     for byte, code, value in words:
         struct.pack_into(">" + code, header, byte - 1, value)
-    if revision == 2:
-        struct.pack_into(">Id", header, 3268, samples, microseconds)
-        struct.pack_into(">I", header, 3296, 0x01020304)
+    if not fits:
+        mark_revision_2(header, 0, ">", samples, microseconds)
     return bytes(header)
+
+
+def mark_revision_2(
+    header: bytearray, start: int, order: str, samples: int, microseconds: float
+) -> None:
+    """Put the sampling in revision 2's words of the file header that lies at ``start``."""
+    struct.pack_into(order + "Id", header, start + 3268, samples, microseconds)
+    struct.pack_into(order + "I", header, start + 3296, 0x01020304)
+    struct.pack_into("BB", header, start + 3500, 2, 0)
 
 
 def text_header(text: str, below: list[str]) -> bytes:
@@ -81,6 +94,7 @@ def _trace_headers(traces: Traces, step: float, first: float, target: str) -> np
     for name, column in traces.headers.items():
         word = find_word(name)
         values[word] = np.asarray(column, float) * (1000 if word.is_time else 1)
+    values.pop(WORDS[169], None)  # Floats need no weighting factor.
     sampling = {109: first, 115: _short(traces.data.shape[1]), 117: _short(step * 1000)}
     values |= {WORDS[byte]: np.full(len(traces), value) for byte, value in sampling.items()}
     for byte in (ELEVATION_SCALAR, COORDINATE_SCALAR, SHOTPOINT_SCALAR, TIME_SCALAR):
@@ -99,6 +113,13 @@ def _trace_headers(traces: Traces, step: float, first: float, target: str) -> np
         stored = np.rint(column).astype(">" + word.type_code)
         raw[:, word.byte - 1 : word.byte - 1 + word.width] = stored[:, None].view(np.uint8)
     return raw
+
+
+def delay_words(milliseconds: float) -> tuple[int, int]:
+    """The delay word and the time scalar that come nearest to a time."""
+    factor = _factor({WORDS[109]: np.array([milliseconds])})
+    delay = int(np.clip(round(milliseconds * factor), -_SIGNED, _SIGNED))
+    return delay, round(-factor if factor > 1 else 1 / factor)
 
 
 def _fits(word: Word, column: np.ndarray) -> bool:

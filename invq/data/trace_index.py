@@ -9,11 +9,14 @@ from typing import Any, BinaryIO, cast
 import numpy as np
 
 from invq.data import limits
-from invq.data.header_words import HEADER_BYTES, find_word
-from invq.data.headers import GEOGRAPHIC_UNITS, PackedBytes, StoredHeaders
+from invq.data.clipping import CLIPPED, any_clipped
+from invq.data.header_words import HEADER_BYTES, WORDS, find_word
+from invq.data.headers import GEOGRAPHIC_UNITS, Dialect, PackedBytes, StoredHeaders
 from invq.data.in_memory import InMemory
+from invq.data.notes import keep
 from invq.data.sample_formats import FORMATS, decode_samples, mislabelled
 from invq.data.sampling import align_delays, check_intervals, stated_interval
+from invq.data.segy_dialect import find_dialect
 from invq.data.segy_layout import Layout, find_layout
 from invq.data.text import open_input
 from invq.data.traces import Traces
@@ -23,6 +26,7 @@ from invq.errors import InputError
 # Small enough that a block is decoded while it is still in the processor's cache.
 _BLOCK_BYTES = 1 << 18
 _HEADER_BLOCK = 4096
+_SAMPLED_HEADERS = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,7 @@ class TraceIndex:
     dt: float | None
     dt_given: bool = False
     notes: tuple[str, ...] = ()
+    dialect: Dialect = field(default_factory=Dialect)
 
     def __len__(self) -> int:
         return self.layout.count
@@ -77,7 +82,20 @@ class TraceIndex:
 
     def read(self, rows: Any = slice(None)) -> Traces:
         """The traces picked by a mask, a slice or row numbers, on one time axis."""
-        return align_delays(self.read_as_stored(rows))
+        traces, note = self.read_as_stored(rows), f"{self.path.name}: {CLIPPED}"
+        if note not in traces.notes and any_clipped(traces.data):
+            traces = replace(traces, notes=(*traces.notes, note))
+        keep(traces.notes)
+        return align_delays(traces)
+
+    def in_time(self) -> "TraceIndex":
+        """This file, for work in time. One that says it is in depth is refused, failing a `dt`."""
+        if self.dialect.in_depth and not self.dt_given:
+            raise InputError(
+                f"{self.source}: its samples are in depth: {self.dialect.in_depth}. Give data in "
+                'time or, if these are in time after all, say so beside `file`, as in dt = "4 ms".'
+            )
+        return self
 
     def read_as_stored(self, rows: Any) -> Traces:
         """As `read`, but with no shift for delays: ``t0`` is that of the first trace."""
@@ -96,6 +114,8 @@ class TraceIndex:
             samples = block[:, layout.header_bytes :]
             decode_samples(samples, layout.format, layout.byte_order, data[place])
         headers = self._decoded(raw)
+        if self.dialect.weighted:
+            data *= 0.5 ** np.clip(headers.stored(WORDS[169]), -64, 64)[:, None]
         if not self.dt_given:
             check_intervals(headers, self.source)
         t0 = float(headers["delay"][0]) if len(rows) else 0.0
@@ -142,9 +162,7 @@ class TraceIndex:
         return raw
 
     def _decoded(self, raw: np.ndarray | PackedBytes) -> StoredHeaders:
-        layout = self.layout
-        feet = layout.binary(3255, "h") == 2
-        return StoredHeaders(raw, layout.byte_order, feet, layout.seismic_unix)
+        return StoredHeaders(raw, self.layout.byte_order, self.dialect)
 
 
 def _block_traces(layout: Layout) -> int:
@@ -200,10 +218,17 @@ def index_traces(path: str | Path, dt: float | str | None = None) -> TraceIndex:
     with open_input(path) as file:
         layout = find_layout(file, source)
     index = TraceIndex(source, Path(path).absolute(), layout, None, dt_given=True)
+    spread = np.linspace(0, len(index) - 1, _SAMPLED_HEADERS, dtype=int)
+    rows = np.union1d(np.arange(min(len(index), _SAMPLED_HEADERS)), spread)
+    dialect, notes = find_dialect(layout, index._header_bytes(rows))
+    if dt is not None:  # A sample interval from the user says that the file is in time.
+        notes = [note for note in notes if not dialect.in_depth or dialect.in_depth not in note]
+    index = replace(index, dialect=dialect)
     first = index.read_as_stored(slice(max(_block_traces(layout), 8)))
-    index = replace(index, notes=_doubts(index, first))
+    notes += _doubts(index, first)
+    index = replace(index, notes=tuple(f"{index.path.name}: {note}" for note in notes))
     if dt is None:
-        dt = stated_interval(layout, first.word("sample_interval"), source)
+        dt = stated_interval(layout, dialect, first.word("sample_interval"), source)
         return replace(index, dt=dt, dt_given=False)
     dt = to_si(dt, "time")
     if not 0 < dt < 0.25:
@@ -214,7 +239,7 @@ def index_traces(path: str | Path, dt: float | str | None = None) -> TraceIndex:
     return replace(index, dt=dt)
 
 
-def _doubts(index: TraceIndex, first: Traces) -> tuple[str, ...]:
+def _doubts(index: TraceIndex, first: Traces) -> list[str]:
     """What a user should know about a file, from its first traces."""
     layout, notes = index.layout, []
     [(_, block)] = index.blocks(np.arange(min(len(first), _block_traces(layout))))
@@ -227,4 +252,4 @@ def _doubts(index: TraceIndex, first: Traces) -> tuple[str, ...]:
         notes.append("the traces differ in length; the shorter ones were padded with zeros.")
     if np.isin(first.header("coordinate_units"), GEOGRAPHIC_UNITS).all():
         notes.append("the coordinates are marked as longitude and latitude, not as metres.")
-    return tuple(f"{index.path.name}: {note}" for note in notes)
+    return [*notes, CLIPPED] if any_clipped(first.data) else notes

@@ -12,6 +12,8 @@ from invq.data.headers import StoredHeaders
 from invq.errors import InputError
 
 DEAD_CODES = (2, 3)
+_AUXILIARY_CODES = (*range(4, 11), *range(18, 23))
+"""Time break, uphole, sweep, timing, water break and guns; a vibrator's signals; velocities."""
 _PLACE = (
     *("offset", "cdp", "inline", "crossline", "receiver_elevation"),
     *(f"{point}_{axis}" for point in ("source", "receiver", "cdp") for axis in "xy"),
@@ -96,9 +98,10 @@ class Traces:
 
     @property
     def dead(self) -> np.ndarray:
-        """Which traces are flagged dead or dummy, are constant, or hold NaN or infinity."""
+        """Which traces are flagged dead, dummy or auxiliary, are constant, or are not finite."""
         low, high = self.data.min(axis=1), self.data.max(axis=1)
-        flagged = np.isin(self.header("trace_id"), DEAD_CODES)
+        codes = self.header("trace_id")
+        flagged = np.isin(codes, DEAD_CODES) | auxiliary(codes)
         return flagged | (low == high) | ~np.isfinite(low) | ~np.isfinite(high)
 
     @property
@@ -113,9 +116,14 @@ class Traces:
         return repeated
 
     def live(self) -> "Traces":
-        """These traces without the dead and duplicate ones, which the notes then list."""
-        left_out = {"dead or not finite": self.dead, "duplicates": self.duplicates}
-        keep = ~np.logical_or(*left_out.values())
+        """These traces without the dead, auxiliary and duplicate ones, which the notes list."""
+        aside = auxiliary(self.header("trace_id"))
+        left_out = {
+            "dead or not finite": self.dead & ~aside,
+            "duplicates": self.duplicates,
+            "auxiliary (bytes 29-30)": aside,
+        }
+        keep = ~np.any(list(left_out.values()), axis=0)
         if not keep.any():
             raise InputError(
                 f"{self.source}: every trace is dead (flagged so, constant or NaN). "
@@ -127,6 +135,12 @@ class Traces:
             if mask.any()
         )
         return replace(self.select(keep), notes=self.notes + notes) if notes else self
+
+
+def auxiliary(codes: np.ndarray) -> np.ndarray:
+    """Which traces, by their identification codes, are sweeps and the like among seismic data."""
+    aside = np.isin(codes, _AUXILIARY_CODES)
+    return aside & (not aside.all())
 
 
 def _name(key: str) -> str:

@@ -142,7 +142,7 @@ def open_traces(settings: TraceFile, key: str) -> TraceIndex:
     """The traces of the table `key` of a study, to be read on demand."""
     if settings.file is None:
         raise InputError(f"{key}.file is missing: name the SEG-Y or SU file")
-    return index_traces(settings.file, settings.dt)
+    return index_traces(settings.file, settings.dt).in_time()
 
 
 _Traced = TypeVar("_Traced", bound=TraceFile)
@@ -174,6 +174,19 @@ class TableFile(Settings):
     def arguments(self) -> tuple[Any, ...]:
         """What every table reader takes: ``read_well(*settings.arguments)``."""
         return self.file, self.curves, self.units
+
+
+class HorizonFile(TableFile):
+    """A horizon in two-way time: a table, a package's export or a grid."""
+
+    name: str | None = None
+    """The horizon to read, from a file of several."""
+    line: str | None = None
+    """The 2-D line to read, from a file of several."""
+
+    @property
+    def arguments(self) -> tuple[Any, ...]:
+        return *super().arguments, self.name, self.line
 
 
 class WellTable(TableFile):

@@ -1,6 +1,7 @@
 """``[wavelet]``: a Ricker, a file, the result of a well tie, or an estimate from the data."""
 
 from pathlib import Path
+from typing import Annotated
 
 import numpy as np
 from pydantic import model_validator
@@ -9,7 +10,7 @@ from invq.data.wavelets import read_wavelet
 from invq.errors import InputError
 from invq.processing.wavelets import Ricker, Sampled, TieQuality, Wavelet, as_wavelet
 from invq.results.record import read_record
-from invq.studies.quantities import Frequency, InputFile, InputPath, TimeRange
+from invq.studies.quantities import Frequency, InputFile, InputPath, Positive, Time, TimeRange
 from invq.studies.settings import Settings
 
 
@@ -19,7 +20,7 @@ class WaveletSettings(Settings):
     ricker: Frequency | None = None
     """The peak frequency of a Ricker wavelet, whose peak in time is one."""
     file: InputFile | None = None
-    """A table of time and amplitude, or a SEG-Y file of one trace."""
+    """A table of time and amplitude, a SEG-Y file of one trace, or a package's export."""
     tie: InputPath | None = None
     """The result folder of a well tie, which has a wavelet in data units for each angle."""
     estimate: TimeRange | None = None
@@ -28,6 +29,10 @@ class WaveletSettings(Settings):
     """The columns of `file`, where the choice made is wrong."""
     units: dict[str, str] | None = None
     """The units of `file`, where its own are missing or wrong."""
+    dt: Annotated[Time, Positive] | None = None
+    """The sample interval of a `file` that gives none. By default, that of the data."""
+    time_zero: Time | None = None
+    """The time from the first sample of `file` to the reflector, where it gives none or errs."""
 
     @model_validator(mode="after")
     def _one_source(self) -> "WaveletSettings":
@@ -43,7 +48,8 @@ class WaveletSettings(Settings):
             return read_tie(self.tie)
         if self.file is None:
             return None
-        return as_wavelet(read_wavelet(self.file, self.curves, self.units, dt=dt))
+        found = read_wavelet(self.file, self.curves, self.units, self.dt or dt, self.time_zero)
+        return as_wavelet(found)
 
 
 def read_tie(folder: Path) -> Sampled:

@@ -11,7 +11,8 @@ import numpy as np
 from invq.batch.survey.gather import MEANING, PERCENTILES
 from invq.batch.survey.maps import Maps
 from invq.batch.survey.settings import Survey
-from invq.batch.survey.sites import LINE, Sites
+from invq.batch.survey.sites import Sites
+from invq.data.numbering import LINE
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.results.record import FORMAT_VERSION

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from invq.studies.gathers.settings import Stack
 from invq.studies.quantities import Number, Positive, Time
-from invq.studies.settings import Settings, TableFile
+from invq.studies.settings import HorizonFile, Settings
 
 
 def _with_step(value: Any) -> Any:
@@ -26,9 +26,9 @@ Span = Annotated[tuple[int, int, int], BeforeValidator(_with_step), AfterValidat
 class Survey(Settings):
     """Runs the study at every gather of its files."""
 
-    horizon: TableFile | None = None
+    horizon: HorizonFile | None = None
     """The PP time of the target at each place. The study's windows move with it."""
-    ps_horizon: TableFile | None = None
+    ps_horizon: HorizonFile | None = None
     """The same in PS time. Without it, PS times keep the ratio to PP times that the study has."""
     reference_time: Annotated[Time, Positive] | None = None
     """The time of the horizon at a gather that the study fits as it is written."""

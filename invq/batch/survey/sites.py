@@ -10,12 +10,12 @@ import pandas as pd
 
 from invq.batch.survey.settings import Survey
 from invq.data.horizons import read_horizon
+from invq.data.notes import keeping_notes
+from invq.data.numbering import LINE, VOLUME, Placed, coordinates, find_numbering
 from invq.data.trace_index import TraceIndex, index_traces
-from invq.data.traces import Traces
+from invq.data.traces import Traces, auxiliary
 from invq.errors import InputError
-from invq.studies.settings import TableFile, TraceFile
-
-VOLUME, LINE = ("inline", "crossline"), ("cdp",)
+from invq.studies.settings import HorizonFile, TraceFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,37 +80,23 @@ class Sites(Sequence[Site]):
         return Site(place, times, rows)
 
 
-@dataclass(frozen=True, eq=False)
-class _FirstTraces:
-    """The headers of one trace of each gather, under their standard names."""
-
-    index: TraceIndex
-    rows: np.ndarray
-    words: Mapping[Any, str | int]
-
-    def header(self, key: str | int) -> np.ndarray:
-        return self.index.header(self.words.get(key, key))[self.rows]
-
-    def coordinate(self, axis: str) -> np.ndarray:
-        own = self.header(f"cdp_{axis}")
-        ends = (self.header(f"{end}_{axis}") for end in ("source", "receiver"))
-        return own if own.any() else sum(ends, np.zeros(len(own))) / 2
-
-
 def find_sites(survey: Survey, tables: Mapping[str, TraceFile]) -> Sites:
     """Read the headers of the files of a study's `tables`, once, and choose the gathers."""
     sources = {key: _open(key, table, survey) for key, table in tables.items()}
     first = next(iter(sources.values()))
-    keys, words = _numbering(first, survey), dict[Any, str | int](survey.headers.items())
+    given = dict[str, str | int](survey.headers.items())
+    numbering = find_numbering(first.files[0], given, bool(first.angles))
+    keys, words = numbering.keys, numbering.words
     rows = {
         key: [_gathers(file, keys, words, bool(source.angles)) for file in source.files]
         for key, source in sources.items()
     }
     starts = np.array([own[0] for own in next(iter(rows.values()))[0].values()])
-    traces = _FirstTraces(first.files[0], starts, words)
+    traces = Placed(first.files[0], words, starts)
     table = pd.DataFrame({key: traces.header(key) for key in (*VOLUME, *LINE)})
-    table = table.assign(x=traces.coordinate("x"), y=traces.coordinate("y"))
-    chosen, notes = _selected(survey, table), list[str]()
+    table[["x", "y"]] = coordinates(traces)
+    chosen, notes = _selected(survey, table), list(numbering.notes)
+    notes += [note for source in sources.values() for file in source.files for note in file.notes]
     for column, horizon in (("time", survey.horizon), ("ps_time", survey.ps_horizon)):
         table[column] = np.nan
         if horizon is not None:
@@ -122,36 +108,22 @@ def find_sites(survey: Survey, tables: Mapping[str, TraceFile]) -> Sites:
 def _open(key: str, table: TraceFile, survey: Survey) -> TraceSource:
     stacks = sorted(dict[str, Any](survey.stacks.items()).get(key, ()), key=lambda x: x.angle)
     if stacks:
-        files = [index_traces(stack.file, table.dt) for stack in stacks]
+        files = [index_traces(stack.file, table.dt).in_time() for stack in stacks]
         if len({file.dt for file in files}) > 1:
             raise InputError(f"survey.stacks.{key} differ in sample interval: resample them")
         return TraceSource(files, [stack.angle for stack in stacks])
     if table.file is None:
         raise InputError(f"{key}.file is missing: name the gathers, or give survey.stacks.{key}")
-    return TraceSource([index_traces(table.file, table.dt)])
-
-
-def _numbering(source: TraceSource, survey: Survey) -> tuple[str, ...]:
-    """Line numbers if they tell the gathers apart, and otherwise the CDP number."""
-    index, words = source.files[0], dict[str, Any](survey.headers.items())
-    choices = (LINE,) if "cdp" in words and not set(VOLUME) & set(words) else (VOLUME, LINE)
-    for keys in choices:
-        columns = [index.header(words.get(key, key)) for key in keys]
-        count = len(pd.DataFrame(dict(enumerate(columns))).drop_duplicates())
-        if all(x.any() for x in columns) and count > 1 and (source.angles or count < len(index)):
-            return keys
-    raise InputError(
-        f"{index.source}: neither inline and crossline (bytes 189 and 193) nor cdp (byte 21) sort "
-        "its traces into gathers. `invq inspect` shows the words that vary; name them, as in "
-        "survey.headers = { inline = 9, crossline = 21 }. For stacks, give survey.stacks"
-    )
+    return TraceSource([index_traces(table.file, table.dt).in_time()])
 
 
 def _gathers(
     file: TraceIndex, keys: Sequence[str], words: Mapping[str, str | int], stacked: bool
 ) -> dict[Any, np.ndarray]:
     rows = file.gathers(*(words.get(key, key) for key in keys))
-    if stacked and len(rows) < len(file):
+    if (aside := auxiliary(file.header("trace_id"))).any():
+        rows = {key: own[~aside[own]] for key, own in rows.items() if not aside[own].all()}
+    if stacked and len(rows) < len(file) - aside.sum():
         raise InputError(
             f"{file.source} has several traces at one {' and '.join(keys)}, so it is not a stack. "
             "Check survey.headers"
@@ -174,10 +146,10 @@ def _selected(survey: Survey, table: pd.DataFrame) -> np.ndarray:
 
 
 def _horizon_times(
-    table: TableFile, traces: _FirstTraces, chosen: np.ndarray
+    table: HorizonFile, traces: Placed, chosen: np.ndarray
 ) -> tuple[np.ndarray, list[str]]:
-    horizon = read_horizon(*table.arguments)
-    times, name = horizon.times_at(traces), table.file.name
+    with keeping_notes() as said:
+        times, name = read_horizon(*table.arguments).times_at(traces), table.file.name
     missing = int(np.isnan(times[chosen]).sum())
     if missing == chosen.sum():
         raise InputError(
@@ -185,4 +157,4 @@ def _horizon_times(
             f"{traces.index.source} number or place their gathers alike"
         )
     notes = [f"{name} has no pick at {missing:,} of the gathers, which were left out."]
-    return times, [*horizon.notes, *(notes if missing else ())]
+    return times, [*said, *(notes if missing else ())]

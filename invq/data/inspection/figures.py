@@ -32,12 +32,14 @@ def _traces(figure: Figure, found: TraceInspection) -> None:
     )
     traces, section = found.traces, axes["section"]
     step, first = (traces.dt, traces.t0) if traces.dt else (1, 1)
+    dialect = found.index.dialect
+    down = f"Depth ({'kft' if dialect.feet else 'km'})" if dialect.in_depth else "Time (s)"
     last = first + step * (traces.data.shape[1] - 0.5)
     place: dict[str, Any] = {
         "extent": (0.5, len(found.index) + 0.5, last, first - step / 2),
         "aspect": "auto",
     }
-    section.set_ylabel("Time (s)" if traces.dt else "Sample")
+    section.set_ylabel(down if traces.dt else "Sample")
     if (traces.data < 0).any():
         data = found.balanced()
         clip = float(np.quantile(np.abs(data), 0.995)) or 1.0

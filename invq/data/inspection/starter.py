@@ -55,6 +55,7 @@ def _for_traces(found: TraceInspection, file: str) -> str:
             f"{found.index.source} has no negative sample, so it looks like a model. "
             "Start from the seismic traces."
         )
+    found.index.in_time()
     if found.traces.dt is None:
         file += '\ndt = "4 ms"  # EDIT: the file does not settle its sample interval'
         found = replace(found, traces=replace(found.traces, dt=0.004))

@@ -6,11 +6,13 @@ from pathlib import Path
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from invq.data.clipping import CLIPPED, clipped
 from invq.data.inspection.words import WordSummary, summarise_words
+from invq.data.numbering import stated_words
 from invq.data.sample_formats import FORMATS
 from invq.data.sampling import AmbiguousIntervalError, check_intervals
 from invq.data.trace_index import TraceIndex, index_traces
-from invq.data.traces import Traces, list_traces
+from invq.data.traces import Traces, auxiliary, list_traces
 from invq.errors import InputError
 
 _MOST_SAMPLES = 8_000_000
@@ -61,7 +63,11 @@ class TraceInspection:
             "Format": f"{kind}, {order}-endian, {FORMATS[layout.format].name}",
             "Traces": f"{len(self.index):,} of {layout.samples:,} samples",
         }
-        if traces.dt is not None:
+        dialect = self.index.dialect
+        if traces.dt is not None and dialect.in_depth:
+            (first, last), unit = 1000 * traces.times[[0, -1]], "ft" if dialect.feet else "m"
+            facts["Depth"] = f"{first:g} to {last:g} {unit}, every {traces.dt * 1000:g} {unit}"
+        elif traces.dt is not None:
             first, last = traces.times[[0, -1]]
             facts["Time"] = f"{first:g} to {last:g} s, every {traces.dt * 1000:g} ms"
             if not (traces.data < 0).any():
@@ -69,9 +75,9 @@ class TraceInspection:
         finite = traces.data[np.isfinite(traces.data)]
         if finite.size:
             facts["Amplitude"] = f"{finite.min():.4g} to {finite.max():.4g}"
-        if (band := self.band) and finite.min() < 0:
+        if (band := self.band) and finite.min() < 0 and not dialect.in_depth:
             facts["Band"] = f"{band[0]:.0f} to {band[1]:.0f} Hz, within 20 dB of the peak"
-        if self.index.headers.feet:
+        if dialect.feet:
             facts["Lengths"] = "stored in feet, shown in metres"
         if len(self.rows) < len(self.index):
             facts["Sampled"] = f"amplitudes were checked on {len(self.rows):,} of the traces"
@@ -114,7 +120,8 @@ def inspect_traces(path: str | Path) -> TraceInspection:
         suspects.append('No sample interval is stored. A study must give it, as in dt = "4 ms".')
     live = ~traces.dead
     words = summarise_words(index, rows[live], np.abs(traces.data[live]).argmax(axis=1))
-    suspects += [*traces.notes, *_odd_traces(traces, rows), *_odd_headers(index, words)]
+    suspects += [note for note in traces.notes if not note.endswith(CLIPPED)]
+    suspects += [*_odd_traces(traces, rows), *_odd_headers(index, words)]
     return TraceInspection(index, rows, traces, words, suspects)
 
 
@@ -122,11 +129,12 @@ def _odd_traces(traces: Traces, rows: np.ndarray) -> list[str]:
     dead, magnitude = traces.dead, np.abs(traces.data)
     peaks = np.where(dead, 0, magnitude.max(axis=1)).astype(float)
     signed = ~dead & (traces.data.min(axis=1) < 0)
-    at_peak = (magnitude == peaks[:, None]).sum(axis=1)
+    aside = auxiliary(traces.header("trace_id"))
     masks = {
-        "Dead (flagged, constant or not finite)": dead,
+        "Dead (flagged, constant or not finite)": dead & ~aside,
+        "Auxiliary (a sweep, a time break or the like)": aside,
         "Duplicates of earlier traces": traces.duplicates,
-        "Clipped": signed & (peaks == peaks.max()) & (at_peak > 4),
+        "Clipped": clipped(traces.data) & ~dead,
         "Over 10 times as strong as both neighbours": _stands_out(peaks),
     }
     found = []
@@ -161,7 +169,12 @@ def _odd_headers(index: TraceIndex, words: list[WordSummary]) -> list[str]:
             f"Some headers give {min(wrong):,} samples; the file is laid out with "
             f"{layout.samples:,}, which were read."
         )
-    if len(index) > 1 and not any(w.looks_like not in ("", "trace counter") for w in words):
+    if (stated := stated_words(index)) and not index.header("inline").any():
+        found.append(
+            f"The text header puts the inline in bytes {stated['inline']} and the crossline in "
+            f"{stated['crossline']}."
+        )
+    elif len(index) > 1 and not any(w.looks_like not in ("", "trace counter") for w in words):
         found.append("No header word looks like an angle, offset, depth or position.")
     if offsets.max() > 12_000 and layout.binary(3255, "h") not in (1, 2):
         found.append(f"Offsets reach {offsets.max():,.0f} and no unit is stated. Are they feet?")

@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from invq.studies.quantities import Angle, AngleRange, InputFile, Length, Number, Positive, Time
-from invq.studies.settings import Settings, TableFile, TraceFile
+from invq.studies.settings import HorizonFile, Settings, TraceFile
 
 PlaceWords = dict[Literal["inline", "crossline", "cdp", "cdp_x", "cdp_y"], str | int]
 
@@ -134,7 +134,7 @@ class PickedSource(GatherSource):
 
     time: Annotated[Time, Positive] | None = None
     """The reflection's zero-offset time."""
-    horizon: TableFile | None = None
+    horizon: HorizonFile | None = None
     """A file of its time at each gather, in place of `time`."""
     snap: Annotated[Time, Field(ge=0, le=0.1)] = 0.008
     """Each pick moves to the strongest peak or trough within this time. 0 leaves it alone."""

@@ -1,0 +1,191 @@
+"""Where the traces of a survey lie: their coordinates, and the words that number their lines."""
+
+import itertools
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from invq.data.header_words import find_word
+from invq.data.trace_index import TraceIndex
+from invq.errors import InputError
+
+VOLUME, LINE = ("inline", "crossline"), ("cdp",)
+Words = Mapping[str, str | int]
+
+_CANDIDATES = (*range(1, 29, 4), *range(189, 241, 4))
+"""Where packages put line numbers: among the counters, or in the words past byte 188."""
+_MOST_PLACES = 20_000
+
+
+class HasHeaders(Protocol):
+    """`Traces`, a `TraceIndex`, or `Placed` traces."""
+
+    def header(self, key: str | int) -> np.ndarray: ...
+
+
+@dataclass(frozen=True, eq=False)
+class Placed:
+    """Some ``rows`` of a file, whose header ``words`` answer to their standard names."""
+
+    index: TraceIndex
+    words: Words
+    rows: np.ndarray | slice
+
+    def header(self, key: str | int) -> np.ndarray:
+        return self.index.header(self.words.get(str(key), key))[self.rows]
+
+
+@dataclass(frozen=True, eq=False)
+class Numbering:
+    """The ``keys`` that tell a file's places apart, and the ``words`` that are not standard."""
+
+    keys: tuple[str, ...]
+    words: Words
+    notes: tuple[str, ...] = ()
+
+
+def coordinates(traces: HasHeaders) -> np.ndarray:
+    """The x and y of each trace's CDP. If unset, it is midway between source and receiver."""
+    cdp, source, receiver = (
+        np.column_stack([traces.header(f"{point}_{axis}") for axis in "xy"]).astype(float)
+        for point in ("cdp", "source", "receiver")
+    )
+    if cdp.any():
+        return cdp
+    return (source + receiver) / 2 if receiver.any() else source
+
+
+def find_numbering(index: TraceIndex, given: Words, stacked: bool) -> Numbering:
+    """How a file numbers its gathers or, if it is ``stacked``, its traces.
+
+    Words that are ``given`` come first, then the standard ones, then those that the text header
+    names. A CDP number that stands for several places gives way to the two words that follow the
+    coordinates as line numbers do.
+    """
+    words, notes = dict(given), list[str]()
+    if not {*VOLUME, *LINE} & set(words) and not _sorts(index, {}, VOLUME, stacked):
+        stated = stated_words(index)
+        if stated and _sorts(index, stated, VOLUME, stacked):
+            words |= stated
+            notes.append(_took(stated, "as its text header says"))
+        by_cdp = _sorts(index, words, LINE, stacked) and not _mixes_places(index, words, stacked)
+        if by_cdp:
+            return Numbering(LINE, words, _about(index, notes + _repeats(index, words, LINE)))
+        if not notes and (found := _from_coordinates(index, words)):
+            words |= found
+            notes.append(_took(found, "since these follow the coordinates"))
+    only_cdp = "cdp" in words and not set(VOLUME) & set(words)
+    for keys in (LINE,) if only_cdp else (VOLUME, LINE):
+        if _sorts(index, words, keys, stacked):
+            return Numbering(keys, words, _about(index, notes + _repeats(index, words, keys)))
+    raise InputError(
+        f"{index.source}: neither inline and crossline (bytes 189 and 193) nor cdp (byte 21) sort "
+        "its traces into gathers. `invq inspect` shows the words that vary; name them, as in "
+        "survey.headers = { inline = 9, crossline = 21 }. For stacks, give survey.stacks"
+    )
+
+
+def stated_words(index: TraceIndex) -> dict[str, str | int]:
+    """The bytes of inline and crossline, if the text header gives both and they are unusual."""
+    text = "\n".join(index.layout.text if index.layout else ()).lower()
+    found = dict[str, str | int]()
+    names = {"inline": "in-?line|iline|il", "crossline": "cross-?line|x-?line|xl"}
+    for key, name in names.items():
+        said = rf"\b(?:{name})s?\b(?: (?:number|no|nr|num))?[ .:=,(]*"
+        after = r"(?:(?:in |at )?bytes?(?: loc\w*| pos\w*)?[ .:=]*([0-9]{1,3})(?: ?- ?([0-9]+))?)"
+        typed = r"([0-9]{1,3})() +(?:\(4-byte|int)"
+        match = re.search(said + after, text) or re.search(said + typed, text)
+        if match and 1 <= int(match[1]) <= 237:
+            short = match[2] and int(match[2]) - int(match[1]) == 1
+            found[key] = f"{int(match[1])}-{int(match[1]) + (1 if short else 3)}"
+    usual = [find_word(word).byte for word in found.values()] == [189, 193]
+    return found if len(set(found.values())) == 2 and not usual else {}
+
+
+def _took(words: Words, reason: str) -> str:
+    inline, crossline = (find_word(words[key]).byte for key in VOLUME)
+    return (
+        f"took the inline from byte {inline} and the crossline from byte {crossline}, {reason}. "
+        "If they are elsewhere, give survey.headers."
+    )
+
+
+def _about(index: TraceIndex, notes: list[str]) -> tuple[str, ...]:
+    return tuple(f"{index.path.name}: {note}" for note in notes)
+
+
+def _distinct(*columns: np.ndarray) -> int:
+    """How many different rows some columns have."""
+    return len(pd.DataFrame(dict(enumerate(columns))).drop_duplicates())
+
+
+def _columns(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> list[np.ndarray]:
+    return [Placed(index, words, slice(None)).header(key) for key in keys]
+
+
+def _sorts(index: TraceIndex, words: Words, keys: tuple[str, ...], stacked: bool) -> bool:
+    columns = _columns(index, words, keys)
+    count = _distinct(*columns)
+    return all(x.any() for x in columns) and count > 1 and (stacked or count < len(index))
+
+
+def _mixes_places(index: TraceIndex, words: Words, stacked: bool) -> bool:
+    """Whether a CDP number stands for several places, and not for one bin's scattered midpoints."""
+    cdp, x, y = _columns(index, words, ("cdp", "cdp_x", "cdp_y"))
+    if stacked:
+        return _distinct(cdp) < len(index)
+    return _repeated(index, [cdp]) > 1 or 1.5 * _distinct(cdp) <= _distinct(cdp, x, y) <= len(x) / 2
+
+
+def _repeated(index: TraceIndex, columns: list[np.ndarray]) -> int:
+    """How many times over each gather holds its offsets or angles."""
+    offsets = index.word("offset")
+    return len(index) // _distinct(*columns, offsets) if np.ptp(offsets) else 1
+
+
+def _repeats(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> list[str]:
+    times = _repeated(index, _columns(index, words, keys))
+    what = "CDP" if keys == LINE else "inline and crossline"
+    note = (
+        f"each {what} repeats its offsets or angles {times} times, so it may hold {times} places. "
+        "If so, name the words of inline and crossline in survey.headers."
+    )
+    return [note] if times > 1 else []
+
+
+def _from_coordinates(index: TraceIndex, words: Words) -> dict[str, str | int]:
+    """The two words that are linear in x and y and give each place a pair of its own, if any."""
+    xy = coordinates(Placed(index, words, slice(None)))
+    first = np.flatnonzero(~pd.DataFrame(xy).duplicated().to_numpy())
+    if len(first) < 4:
+        return {}
+    some = first[:: len(first) // _MOST_PLACES + 1]
+    design = np.column_stack([xy[some] - xy[some].mean(axis=0), np.ones(len(some))])
+    linear: dict[int, np.ndarray] = {}
+    for byte in _CANDIDATES:
+        values = index.word(f"{byte}-{byte + 3}")
+        levels = np.unique(values)
+        copied = any(np.array_equal(values, other) for other in linear.values())
+        if 1 < len(levels) <= len(first) / 2 and not copied:
+            misfit = values[some] - design @ np.linalg.lstsq(design, values[some])[0]
+            if np.abs(misfit).max() < 0.4 * np.diff(levels).min():
+                linear[byte] = values
+    pairs = [
+        pair
+        for pair in itertools.combinations(linear, 2)
+        if _distinct(*(linear[byte] for byte in pair)) == len(first)
+    ]
+    if len(pairs) > 1:
+        (a, b), (c, d) = pairs[:2]
+        raise InputError(
+            f"{index.source}: bytes 189 and 193 hold no line numbers, and those at {a} and {b} "
+            f"follow the coordinates as well as those at {c} and {d}. Choose, as in "
+            f"survey.headers = {{ inline = {a}, crossline = {b} }}"
+        )
+    # By custom the CDP word holds the crossline, and otherwise the inline comes first.
+    ordered = sorted(pairs[0], key=lambda byte: (byte == 21, byte)) if pairs else ()
+    return {key: f"{byte}-{byte + 3}" for key, byte in zip(VOLUME, ordered, strict=False)}
