@@ -120,6 +120,9 @@ class Logs:
         return np.interp(times, self.time, self.depth)
 
 
+WellLike = Well | Logs
+
+
 def vertical_logs(
     well: Well,
     path: WellPath | None = None,
@@ -178,6 +181,13 @@ def vertical_logs(
         tops and on_datum(tops, path),
         checkshots and on_datum(checkshots, path),
     )
+
+
+def as_logs(well: WellLike) -> Logs:
+    """A caller's well as logs. A `Well` is taken to be vertical."""
+    if not isinstance(well, Well | Logs):
+        raise InputError("well must be an invq.Well, such as invq.read_well gives")
+    return well if isinstance(well, Logs) else vertical_logs(well)
 
 
 def logged_samples(
@@ -266,7 +276,7 @@ def gaps(logs: Logs, top: float, base: float) -> list[str]:
     ]
 
 
-def _is_gap(steps: Array) -> Mask:
+def is_gap(steps: Array) -> Mask:
     """Which steps between a log's samples are too long to bridge, and far above its usual step."""
     return np.asarray(steps > max(_LONGEST_BRIDGE, 3 * np.quantile(steps, 0.75, method="lower")))
 
@@ -276,7 +286,7 @@ def _with_skipped(depth: Array) -> Array:
     steps = np.diff(depth)
     added = [
         np.linspace(depth[i], depth[i + 1], int(2 * steps[i]) + 1)[1:-1]
-        for i in np.flatnonzero(_is_gap(steps))
+        for i in np.flatnonzero(is_gap(steps))
     ]
     return np.sort(np.concatenate([depth, *added]))
 
@@ -287,7 +297,7 @@ def _bridged(depth: Array, log: Array) -> Array:
     if known.sum() < 2:
         return log
     after = np.clip(np.searchsorted(depth[known], depth), 1, known.sum() - 1)
-    gap = _is_gap(np.diff(depth[known]))[after - 1]
+    gap = is_gap(np.diff(depth[known]))[after - 1]
     line = np.interp(depth, depth[known], log[known], np.nan, np.nan)
     return np.where(known | ~gap, line, np.nan)
 

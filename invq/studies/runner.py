@@ -147,7 +147,7 @@ def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
     """The true value of each quantity that the truth decides, whatever the other unknowns are."""
     first, second = (
         {
-            **{name: x[[row]] for name, x in fit.prior.items() if name in fit.problem.names},
+            **{name: x[[row]] for name, x in fit.prior.items() if name in fit.estimate.draws},
             **as_batch(truth),
         }
         for row in (0, 1)

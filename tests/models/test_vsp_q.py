@@ -7,6 +7,7 @@ import pytest
 import invq
 from invq.errors import InputError
 from priors import Earth, LogUniform, Rock, Uniform
+from tests.studies import vsp_earths
 
 DEPTH, DT, BAND = np.arange(300.0, 901.0, 20.0), 0.002, (12, 80)
 TOP, VP, Q = 600.0, (2200.0, 2900.0), (25.0, 70.0)
@@ -53,6 +54,19 @@ def test_layers_and_unknowns_below_the_levels_change_nothing():
     np.testing.assert_array_equal(alone.evaluate(models), deeper.evaluate(models))
 
 
+def test_a_well_takes_scattering_out_of_q():
+    rng = np.random.default_rng(2)
+    true = vsp_earths.random_earth(rng, layered=True, zones=3)
+    survey, (depth, vp, rho) = vsp_earths.record(true, rng, spacing=20), true.logs(rng)
+    earth = Earth([Rock(f"z{k}", {"top": top, "qp": ANY_Q}) for k, top in enumerate(true.tops)])
+    logs = {"well": invq.Well(depth, vp, vp * np.nan, rho), "sonic_frequency": 12500}
+    vsp = invq.models.vsp_q(earth, survey.data, survey.depth, survey.dt, band=(12, 100), **logs)
+    draws = invq.sample(invq.Problem(earth, [vsp]), seed=1).draws
+    q = np.array([draws[f"z{k}.qp"] for k in range(3)])
+    assert np.all(np.abs(q.mean(axis=1) - true.q) < 3 * q.std(axis=1))
+    assert np.all(q.std(axis=1) < 0.1 * true.q)
+
+
 UNPLACED = Earth([Rock("a", {"thickness": Uniform(500, 700), "qp": 30}), Rock("b", {"qp": ANY_Q})])
 
 
@@ -63,6 +77,7 @@ UNPLACED = Earth([Rock("a", {"thickness": Uniform(500, 700), "qp": 30}), Rock("b
         ({"depths": -DEPTH}, "positive down"),
         ({"depths": DEPTH * np.nan}, "must be finite"),
         ({"traces": "vsp.sgy"}, "arrays of numbers"),
+        ({"well": "well.las"}, "invq.read_well"),
         ({"dt": 2}, "in seconds"),
         ({"band": 30}, "band must be"),
         ({"offset": [1, 2]}, "one offset"),

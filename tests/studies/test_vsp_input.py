@@ -122,6 +122,25 @@ def test_own_picks_exclusions_and_tops(study):
     np.testing.assert_array_equal(found.zones.tops, [300, 450, 560])
 
 
+@pytest.mark.parametrize("table", ["vsp", "well"])
+def test_levels_logs_and_tops_share_a_datum_whichever_table_gives_it(study, table):
+    below_sea = np.arange(0.0, 800.0)
+    tables = {
+        "log.csv": {"tvdss": below_sea, "vp": 2500 + below_sea},
+        "tops.csv": {"name": ["Sand"], "tvdss": [400]},
+        "path.csv": {"md": [0, 2000], "inclination": [60, 60], "azimuth": [0, 0]},
+    }
+    keys = study(
+        headers={"receiver_elevation": 40 - DEPTH}, tables=tables, zones={"file": "tops.csv"}
+    )
+    keys["well"] = {"file": "log.csv"}
+    keys[table] |= {"kelly_bushing": 40, "deviation": "path.csv"}
+    data = load(read_study(keys)).data
+    np.testing.assert_allclose([data.survey.depth, data.survey.measured_depth], [DEPTH, 2 * DEPTH])
+    np.testing.assert_allclose([data.logs.depth, data.logs.md / 2], [below_sea + 40] * 2)
+    assert data.tops == (("Sand", 440),)
+
+
 BACKWARDS = np.where(DEPTH == 500, 0.17, DEPTH / 2500)
 SHALLOW_LOG = {"depth": np.arange(100.0, 320.0), "vp": np.linspace(2400, 2500, 220)}
 

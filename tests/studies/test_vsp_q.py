@@ -30,10 +30,12 @@ def said(warnings, *words):
     return any(all(word in warning for word in words) for warning in warnings)
 
 
-def recovers(result, truth, sigmas=3):
+def recovers(result, truth, rtol, sigmas=3):
+    """Q and t* lie within `rtol` of the truth, and velocities within 0.5%."""
     rows = result.summary.loc[list(truth)]
     assert result.converged
-    np.testing.assert_allclose(rows["q50"], list(truth.values()), rtol=0.1)
+    for name, true in truth.items():
+        assert rows.at[name, "q50"] == pytest.approx(true, rel=0.005 if ".vp" in name else rtol)
     assert np.all(np.abs(rows["mean"] - list(truth.values())) < sigmas * rows["sd"])
 
 
@@ -55,6 +57,7 @@ def test_q_velocity_and_t_star_of_a_blocky_earth(blocky):
             "zone2.vp": np.diff(edges)[1] / times[1],
             "zone3.t_star": np.sum(times / earth.q),
         },
+        rtol=0.01,
     )
     assert len(result.warnings) == 1
     assert "includes scattering" in result.warnings[0]
@@ -62,14 +65,14 @@ def test_q_velocity_and_t_star_of_a_blocky_earth(blocky):
 
 def test_annealing_finds_the_same_q(blocky):
     result = execute(loaded_study(*blocky, method={"name": "anneal", "runs": 2}), Context())
-    np.testing.assert_allclose(result.summary["best"][:3], blocky[0].q, rtol=0.05)
+    np.testing.assert_allclose(result.summary["best"][:3], blocky[0].q, rtol=0.01)
 
 
 def test_logs_take_scattering_out_of_q(tmp_path):
     earth, survey, rng = case(2, layered=True)
     loaded = loaded_study(earth, survey, earth.logs(rng))
     result = execute(loaded, Context())
-    recovers(result, loaded.truth)
+    recovers(result, loaded.truth, rtol=0.1)
     apparent = analysed(earth, survey).loss
     total = 1 / result.summary["q50"][[f"zone{k}.qp_total" for k in (1, 2, 3)]]
     assert np.all(np.abs(total - apparent.mean) < 3 * apparent.sd)
@@ -152,7 +155,7 @@ def test_an_offset_survey_by_the_energy_loss_definition_with_sampled_velocities(
     result = invq.run(
         synthetic(attenuation={"definition": "energy-loss", "law": "kolsky-futterman"}), jobs=1
     )
-    recovers(result, {"a.qp": 15, "b.qp": 60, "a.vp": 2200, "b.vp": 2900})
+    recovers(result, {"a.qp": 15, "b.qp": 60, "a.vp": 2200, "b.vp": 2900}, rtol=0.05)
 
 
 def test_data_like_a_survey_have_its_levels_and_noise_and_the_problem_pickles(blocky):
@@ -175,13 +178,14 @@ def test_the_example_holds_its_truth(tmp_path):
     truth = pd.read_csv(tmp_path / "truth.csv", index_col="name")["value"]
     rows = invq.run(study, jobs=1).summary.loc[truth.index[truth.index.str.endswith(".qp")]]
     assert np.all(np.abs(rows["mean"] - truth[rows.index]) < 3 * rows["sd"])
+    assert np.all((rows["sd"] < 0.15 * rows["mean"]).drop("chalk.qp"))
 
 
-@pytest.mark.parametrize("name", ["vsp-blocky", "vsp-layered"])
-def test_the_reference_cases(shared, name):
+@pytest.mark.parametrize(("name", "rtol"), [("vsp-blocky", 0.03), ("vsp-layered", 0.08)])
+def test_the_reference_cases(shared, name, rtol):
     folder = shared / "cases" / name
     result = invq.run(folder / "study.toml", jobs=1)
-    recovers(result, pd.read_csv(folder / "truth.csv", index_col="name")["value"].to_dict())
+    recovers(result, pd.read_csv(folder / "truth.csv", index_col="name")["value"].to_dict(), rtol)
     assert not said(result.warnings, "band")
 
 
@@ -190,6 +194,7 @@ def test_safod(shared):
     result = invq.run(study, jobs=1)
     assert result.summary.at["shallow.qp", "q05"] < 34
     assert result.summary.at["shallow.qp", "q95"] > 22
+    assert 15 < result.summary.at["shallow.qp", "q50"] < 40
     assert said(result.warnings, "deep", "depends on the band")
     whole = load(read_study(study, {"vsp.depth_range": [0, 1300]})).prepare()
     assert said(whole.warnings, "Ringing", "153 m")

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from invq.data.wells import Well
 from invq.models.vsp.analysis import VspData
-from invq.processing.logs import Logs
+from invq.processing.logs import as_logs
 from invq.processing.vsp.survey import Vsp
 from invq.studies.runner import Loaded, read_study
 
@@ -95,9 +96,8 @@ def loaded_study(earth, survey, logs=None, **keys):
     zones = {} if "zones" in keys else {"layers": layers}
     if logs:
         depth, vp, rho = logs
-        rocks = np.array([vp, vp / 2, rho])
-        logs = Logs(depth, depth, rocks, np.zeros(rocks.shape, bool), {}, "logs")
-        keys["well"] = {"file": __file__, "sonic_frequency": 12500}  # It is never read.
+        well = Well(depth, vp, vp * np.nan, rho)
+        logs, keys["well"] = as_logs(well), {"file": well, "sonic_frequency": 12500}
     study = read_study({"kind": "vsp-q", "band": [12, 100], **zones, **keys})
     data = VspData(survey, logs)
     return Loaded(study, data, {f"zone{k + 1}.qp": q for k, q in enumerate(earth.q)})

@@ -59,11 +59,11 @@ def trial(study: Study, version: str, index: int) -> dict[str, object]:
     fit = result._fit
     assert fit is not None
     rows = {}
-    for name in dict.fromkeys([*fit.reported, *fit.problem.names]):
+    for name in dict.fromkeys([*fit.reported, *fit.estimate.draws]):
         x, summary, value = fit.draws[name], fit.summary.loc[name], result.record["truth"].get(name)
         if isinstance(value, float) and np.isfinite(x).all() and np.ptp(x):
             rows[name] = {
-                "unknown": name in fit.problem.names,
+                "unknown": name in fit.estimate.draws,
                 "truth": value,
                 "rank": np.mean(x < value),
                 **{column: summary[column] for column in ("unit", "sd", "q05", "q50", "q95")},

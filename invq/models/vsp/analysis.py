@@ -15,12 +15,13 @@ from invq.inference.values import Values
 from invq.models.vsp.fit import TraceFit, estimate_loss, fit_traces
 from invq.models.vsp.layering import LayerStack
 from invq.models.vsp.paths import random_walk_precision, weak_precision
+from invq.models.vsp.slopes import enough_signal
 from invq.models.vsp.zones import Zones
 from invq.processing.logs import Logs
 from invq.processing.vsp.arrivals import cut_arrivals, default_window
 from invq.processing.vsp.quality import FEWEST_LEVELS, Screened, screen_levels
 from invq.processing.vsp.survey import Vsp
-from invq.processing.vsp.velocities import TimeDepth, require_forward, time_depth
+from invq.processing.vsp.velocities import VerticalTimes, require_forward, time_depth
 
 Band = tuple[float, float]
 Formations = tuple[tuple[str, float], ...]
@@ -79,7 +80,7 @@ class Analysis:
     zones: Zones
     screened: Screened
     picks: Array
-    curve: TimeDepth
+    curve: VerticalTimes
     survey: Vsp
     peaks: Array
     window: tuple[float, float]
@@ -115,7 +116,7 @@ class Analysis:
         frequencies, found = self.traces.arrivals.frequencies, {}
         for band in self.options.half_bands:
             within = (frequencies >= band[0]) & (frequencies < band[1])
-            if np.sum(np.count_nonzero(self.traces.weights[:, within], axis=1) >= 3) >= 4:
+            if enough_signal(self.traces.weights[:, within]):
                 plain = self.traces.t_star(within.astype(float)).likelihood().uncorrelated()
                 found[band] = plain.moments(self.prior_precision)
         return found

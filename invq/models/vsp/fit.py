@@ -17,7 +17,7 @@ from invq.inference.noise.regression import Moments, Regression
 from invq.models.vsp.layering import LayerStack, thick_runs, zone_of
 from invq.models.vsp.matching import MatchedWave, match_echoes, match_source
 from invq.models.vsp.paths import ZoneRays, random_walk_precision, weak_precision
-from invq.models.vsp.slopes import Slopes, fit_slopes, misfit_floor, noise_variance
+from invq.models.vsp.slopes import Slopes, enough_signal, fit_slopes, misfit_floor, noise_variance
 from invq.processing.vsp.arrivals import Arrivals
 from invq.processing.vsp.survey import Vsp
 
@@ -138,7 +138,11 @@ def fit_traces(
     observed = log_amplitude(arrivals.windowed(arrivals.whole))
     plain = np.broadcast_to(-np.pi * arrivals.frequencies, observed.shape)
     variance = noise_variance(observed, arrivals.noise, plain)
-    _require_signal(variance)
+    if not enough_signal(np.isfinite(variance)):
+        raise InputError(
+            "band: it holds no signal above the noise at enough levels. Move it to where the "
+            "arrivals have energy; `invq inspect` shows the spectrum of the file."
+        )
     paths = ZoneRays.fit(survey, picks, tops)
     rough = fit_slopes(observed, plain, 1 / (variance + 0.05**2))
     smooth = random_walk_precision(tops, _LOSS_CHANGE)
@@ -152,9 +156,8 @@ def fit_traces(
 
     times = None
     for round_ in range(_MOST_ROUNDS):
-        fit = _linearise(
-            WaveModel(tops, loss, law, paths, layering), arrivals, picks, times, variance
-        )
+        model = WaveModel(tops, loss, law, paths, layering)
+        fit = _linearise(model, arrivals, picks, times, variance)
         estimate = fit.t_star().likelihood().moments(smooth)
         loss = _physical(estimate, law)
         if round_ >= 2 and np.all(np.abs(loss - fit.model.loss) < 0.3 * estimate.sd):
@@ -206,16 +209,6 @@ def _physical(estimate: Moments, law: Attenuation) -> Array:
     """The estimate of 1/Q, cut to what the law can model."""
     most = 0.95 * np.tan(np.pi * law.exponent / 2) if law.law == "cole-cole" else np.inf
     return estimate.mean.clip(1e-5, min(most, 0.4))
-
-
-def _require_signal(variance: Array) -> None:
-    has_signal = np.isfinite(variance)
-    if np.sum(has_signal.sum(axis=1) >= 3) >= 4:
-        return
-    raise InputError(
-        "band: it holds no signal above the noise at enough levels. Move it to where the "
-        "arrivals have energy; `invq inspect` shows the spectrum of the file."
-    )
 
 
 def _sd_from_log_errors(fit: TraceFit) -> Array:

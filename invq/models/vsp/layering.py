@@ -11,7 +11,7 @@ from invq.arrays import Array, Complex, Index
 from invq.errors import InputError
 from invq.processing.logs import Logs
 from invq.processing.vsp.arrivals import Arrivals
-from invq.processing.vsp.velocities import RayModel
+from invq.processing.vsp.velocities import DirectRays
 
 Echo = tuple[Index, Complex]
 """The levels that hear a reflection, and its spectra there over those of the direct wave."""
@@ -51,7 +51,7 @@ class LayerStack:
         return cls(np.append(top, edges[first:]), logs.rocks[0, first:], logs.rocks[2, first:])
 
     @classmethod
-    def blocky(cls, rays: RayModel, zone_tops: Array, log_impedance: Array) -> "LayerStack":
+    def blocky(cls, rays: DirectRays, zone_tops: Array, log_impedance: Array) -> "LayerStack":
         """The cells below the top level, reflecting only where one zone meets the next."""
         tops, vp = rays.tops[1:], rays.vertical_vp[1:]
         return cls(tops, vp, np.exp(log_impedance[zone_of(tops, zone_tops)]) / vp)
@@ -72,7 +72,7 @@ class LayerStack:
         slower = law.slowness(1.0, q, frequency).real
         return replace(self, vp=self.vp * slower[zone_of(self.tops, zone_tops)])
 
-    def tied(self, rays: RayModel, zone_tops: Array) -> "LayerStack":
+    def tied(self, rays: DirectRays, zone_tops: Array) -> "LayerStack":
         """With velocities scaled to take the VSP's time across each zone, or run of thin zones."""
         ends = np.append(thick_runs(zone_tops, rays.depth), rays.depth[-1])
         log = np.diff(_time_to(ends, self.tops, self.vp))

@@ -19,7 +19,7 @@ from invq.models.vsp.analysis import Analysis, VspData, VspOptions, analyse
 from invq.models.vsp.fit import log_amplitude
 from invq.models.vsp.slopes import Slopes
 from invq.models.vsp.zones import Zones, crossed_zones
-from invq.processing.logs import Logs
+from invq.processing.logs import WellLike, as_logs
 from invq.processing.vsp.arrivals import check_window
 from invq.processing.vsp.survey import as_vsp, stack_levels
 from priors import Earth, Joint, LogUniform
@@ -39,7 +39,7 @@ def vsp_q(
     source_depth: float = 0.0,
     t0: float = 0.0,
     window: tuple[float, float] | None = None,
-    well: Logs | None = None,
+    well: WellLike | None = None,
     sonic_frequency: float = 10_000.0,
     attenuation: Attenuation | None = None,
     name: str = "vsp-q",
@@ -61,7 +61,8 @@ def vsp_q(
         source_depth: The depth of the source below the datum, in m.
         t0: The time of the first sample after the shot, in s.
         window: Its start and end, in s from each level's peak. By default, -2 to 3 periods.
-        well: Sonic and density logs. With them Q is intrinsic, and without it includes scattering.
+        well: Sonic and density logs on the same datum, as `invq.read_well` gives. With them Q is
+            intrinsic; without them it includes scattering.
         sonic_frequency: The frequency at which the sonic was recorded, in Hz.
         attenuation: The law of Q. By default Kjartansson's, with velocities at 30 Hz.
         name: Goes in front of its data sets' names, to tell them from another observation's.
@@ -77,8 +78,8 @@ def vsp_q(
     survey = stack_levels(replace(shots, source_depth=source_depth))
     window = None if window is None else (window[0], window[1])
     options = VspOptions((band[0], band[1]), window, law, sonic_frequency)
-    observation = observe(crossed_zones(earth, survey.depth), VspData(survey, well), options)
-    return within(earth, observation, name)
+    data = VspData(survey, None if well is None else as_logs(well))
+    return within(earth, observe(crossed_zones(earth, survey.depth), data, options), name)
 
 
 def observe(zones: Zones, data: VspData, options: VspOptions) -> Composite:

@@ -11,7 +11,7 @@ from invq.inference.noise.regression import Regression
 from invq.models.vsp.layering import zone_of
 from invq.models.vsp.slopes import Slopes
 from invq.processing.vsp.survey import Vsp
-from invq.processing.vsp.velocities import RayModel, fit_rays
+from invq.processing.vsp.velocities import DirectRays, fit_rays
 
 _OVERBURDEN_LOSS, _OVERBURDEN_SPREAD = 0.02, 0.04
 """Mean and standard deviation of 1/Q above the top level: our choice, which reaches a Q of 10.
@@ -24,7 +24,7 @@ It matters only if rays to different levels cross the overburden differently.
 class ZoneRays:
     """Rays through the zones. The overburden, above the top level, belongs to none of them."""
 
-    rays: RayModel
+    rays: DirectRays
     member: Array  # (cell, zone): one where a cell lies in a zone.
 
     @classmethod

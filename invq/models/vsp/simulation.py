@@ -17,7 +17,7 @@ from invq.processing.spectra import ramp
 from invq.processing.vsp.arrivals import default_window, noise_density, taper
 from invq.processing.vsp.quality import screen_levels
 from invq.processing.vsp.survey import Vsp
-from invq.processing.vsp.velocities import RayModel
+from invq.processing.vsp.velocities import DirectRays
 
 _COUPLING = 0.15
 """The standard deviation of the logarithm of each level's gain."""
@@ -89,17 +89,17 @@ def _measured(survey: Vsp, zones: Zones, options: VspOptions) -> tuple[Array, fl
     return wavelet, noise, vp.clip(overall / 2, overall * 2)
 
 
-def _rays(survey: Vsp, tops: Array, vp: Array) -> RayModel:
+def _rays(survey: Vsp, tops: Array, vp: Array) -> DirectRays:
     """Rays through cells with these tops, under an overburden as fast as the first of them."""
     below = tops[(tops > survey.depth[0]) & (tops < survey.depth[-1])]
     cells = np.concatenate([[survey.source_depth, survey.depth[0]], below])
     vp = vp[zone_of(cells.clip(survey.depth[0]), tops)]
-    return RayModel(cells, vp, direct_paths(vp, cells, survey.depth, survey.offset), survey.depth)
+    return DirectRays(cells, vp, direct_paths(vp, cells, survey.depth, survey.offset), survey.depth)
 
 
 def _record(
     survey: Vsp,
-    rays: RayModel,
+    rays: DirectRays,
     layering: LayerStack,
     tops: Array,
     q: Array,

@@ -7,6 +7,7 @@ from scipy.linalg import null_space
 from scipy.optimize import minimize_scalar
 
 from invq.arrays import Array, Mask
+from invq.processing.vsp.quality import FEWEST_LEVELS
 from invq.processing.vsp.survey import neighbours
 
 LEAST_SIGNAL = 2.5
@@ -37,6 +38,11 @@ class Slopes:
     log_density: float
 
 
+def enough_signal(weights: Array | Mask) -> bool:
+    """Whether enough levels have the three frequencies with any weight that a slope needs."""
+    return bool(np.sum(np.count_nonzero(weights, axis=1) >= 3) >= FEWEST_LEVELS)
+
+
 def fit_slopes(y: Array, decay: Array, weights: Array) -> Slopes:
     """Weighted least squares over all levels at once; every array is ``(level, frequency)``.
 
@@ -51,10 +57,8 @@ def fit_slopes(y: Array, decay: Array, weights: Array) -> Slopes:
     slope = weights * lever / information[:, None]
 
     def unexplained(values: Array) -> Array:
-        line = np.sum(mean * values, 1, keepdims=True) + lever * np.sum(
-            slope * values, 1, keepdims=True
-        )
-        return values - line
+        gain, t_star = (np.sum(x * values, axis=1, keepdims=True) for x in (mean, slope))
+        return values - (gain + lever * t_star)
 
     precision = np.diag(weights.sum(axis=0)) - weights.T @ mean - (weights * lever).T @ slope
     modes = _source_modes(precision, decay[used].mean(axis=0), weights.any(axis=0))

@@ -7,6 +7,7 @@ from numpy.typing import ArrayLike
 
 from invq.arrays import Array
 from invq.errors import InputError
+from invq.processing.logs import is_gap
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,7 @@ def sonic_drift(
         return np.diff(np.interp(at, depth, np.append(0, np.cumsum(amounts))))
 
     sonic = between_shots(steps * (slowness[:-1] + slowness[1:]) / 2)
-    logged_enough = between_shots(steps * (steps < 3 * np.median(steps))) >= 0.9 * np.diff(at)
+    logged_enough = between_shots(steps * ~is_gap(steps)) >= 0.9 * np.diff(at)
     if not np.any(sonic * logged_enough):
         raise InputError("The sonic log has gaps between every pair of check shots, so no drift.")
     sonic_time, drift = (

@@ -7,7 +7,7 @@ import numpy as np
 from invq.arrays import Array, Complex, Index, Mask
 from invq.processing.vsp.survey import Vsp, neighbours
 
-_PILOT_CORRELATION = 0.7
+_LEAST_MATCH = 0.7
 """Correlation with its neighbours above which a level joins the pilot that follows the arrival."""
 
 
@@ -133,10 +133,7 @@ def _follow(data: Array, depth: Array, start: Index, period: Index) -> tuple[Ind
             best = start[level] + np.argmax(sign[level] * match) - reach
             lobe = sign[level] * _cut(data[level], best, max(half // 5, 1))
             centre[level] = best + lobe.argmax() - lobe.size // 2
-            if (
-                sign[level] * pilot @ _unit(_cut(data[level], centre[level], half))
-                > _PILOT_CORRELATION
-            ):
+            if sign[level] * pilot @ _unit(_cut(data[level], centre[level], half)) > _LEAST_MATCH:
                 recent = [*recent[-3:], level]
     return centre.clip(1, data.shape[1] - 2), sign
 

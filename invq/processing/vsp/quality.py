@@ -55,9 +55,8 @@ def screen_levels(survey: Vsp, guide: Array | None = None) -> Screened:
         if bad:
             bad_levels.append(BadLevel(depth, *bad))
         elif breaks.reversed[level]:
-            bad_levels.append(
-                BadLevel(depth, "reversed", "its polarity was flipped back", mended=True)
-            )
+            detail = "its polarity was flipped back"
+            bad_levels.append(BadLevel(depth, "reversed", detail, mended=True))
     _require_enough(int(good.sum()), bad_levels)
     survey = replace(survey, data=survey.data * np.where(breaks.reversed, -1, 1)[:, None])
     return Screened(

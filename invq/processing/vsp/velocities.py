@@ -11,7 +11,7 @@ from invq.processing.vsp.survey import Vsp
 
 
 @dataclass(frozen=True)
-class TimeDepth:
+class VerticalTimes:
     """Vertical one-way `time` (s) from the datum to each `depth` (m), with its standard `error`."""
 
     depth: Array
@@ -43,10 +43,10 @@ class TimeDepth:
         return velocity, error
 
 
-def time_depth(survey: Vsp, picks: Array, errors: Array, static: float = 0.0) -> TimeDepth:
+def time_depth(survey: Vsp, picks: Array, errors: Array, static: float = 0.0) -> VerticalTimes:
     """Make picks (s) vertical by the cosine of the straight ray, and add the datum's `static`."""
     time = picks * survey.cosine + static
-    return TimeDepth(survey.depth, time, np.maximum(errors, _roughness(survey.depth, time)))
+    return VerticalTimes(survey.depth, time, np.maximum(errors, _roughness(survey.depth, time)))
 
 
 def _roughness(depth: Array, time: Array) -> float:
@@ -73,7 +73,7 @@ def require_forward(survey: Vsp, picks: Array, tolerance: float, key: str, mend:
 
 
 @dataclass(frozen=True)
-class RayModel:
+class DirectRays:
     """Flat cells that explain the picks. The first reaches from the source to the top level.
 
     `tops` (m) and `vp` (m/s) are ``(cell,)``; `paths` (m) is ``(level, cell)``, for levels at
@@ -99,7 +99,7 @@ class RayModel:
         return self.vp * self.paths[level, cell] / crossed[level, cell]
 
 
-def fit_rays(survey: Vsp, picks: Array, boundaries: Array) -> RayModel:
+def fit_rays(survey: Vsp, picks: Array, boundaries: Array) -> DirectRays:
     """Fit cell velocities to the picks along bent rays. No cell straddles one of `boundaries`.
 
     Velocity is held smooth except at the boundaries, so that a poor pick cannot make it wild.
@@ -128,7 +128,7 @@ def fit_rays(survey: Vsp, picks: Array, boundaries: Array) -> RayModel:
     start = np.append(np.full(tops.size, np.log(slowness)), 0.0)
     bounds = np.array([[-np.log(12e3), -np.log(100.0)]] * tops.size + [[-np.inf, np.inf]]).T
     vp = np.exp(-least_squares(misfit, start, slope, bounds, ftol=1e-5, max_nfev=40).x[:-1])
-    return RayModel(tops, vp, direct_paths(vp, tops, survey.depth, survey.offset), survey.depth)
+    return DirectRays(tops, vp, direct_paths(vp, tops, survey.depth, survey.offset), survey.depth)
 
 
 def _cell_tops(survey: Vsp, boundaries: Array) -> Array:

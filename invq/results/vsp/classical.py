@@ -82,7 +82,7 @@ def _drift(analysis: Analysis, levels: Index) -> Drift | None:
         seismic = 1 / float(np.median(analysis.screened.breaks.period))
         times = np.interp(survey.depth[levels], analysis.curve.depth, analysis.curve.time)
         vp, sonic = (
-            np.where(logs.filled[0], np.nan, logs.rocks[0]),
+            logs.logged[0],
             analysis.options.sonic_frequency,
         )
         with suppress(InputError):

@@ -31,9 +31,7 @@ def q_log(analysis: Analysis, fit: Fit, classical: Classical, bounded: Collectio
     speeds, (posterior, ratios, total) = axes[0], axes[-3:]
     _velocities(speeds, analysis, classical)
     if logs is not None and has_density:
-        axes[1].plot(
-            np.where(logs.filled[2], np.nan, logs.rocks[2]), logs.depth, color=PRIOR, linewidth=0.5
-        )
+        axes[1].plot(logs.logged[2], logs.depth, color=PRIOR, linewidth=0.5)
         axes[1].set_xlabel("Density (kg/m3)")
     _posterior(posterior, analysis, fit, bounded)
     for log, colour in zip(classical.ratio_logs, PALETTE[2:] * 9, strict=False):
@@ -61,7 +59,7 @@ def _steps(analysis: Analysis, values: Array) -> tuple[Array, Array]:
 
 def _velocities(axes: Axes, analysis: Analysis, classical: Classical) -> None:
     if (logs := analysis.data.logs) is not None:
-        vp = np.where(logs.filled[0], np.nan, logs.rocks[0])
+        vp = logs.logged[0]
         vp = classical.drift.calibrate(logs.depth, vp) if classical.drift else vp
         axes.plot(vp, logs.depth, color=PRIOR, linewidth=0.5, label="sonic, calibrated")
     axes.plot(*_steps(analysis, analysis.velocities[0]), color=POSTERIOR, label="VSP")

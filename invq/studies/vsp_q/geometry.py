@@ -4,11 +4,11 @@ import numpy as np
 
 from invq.arrays import Array, Mask
 from invq.data.depths import receiver_depths
-from invq.data.deviation import Deviation
 from invq.data.tables import read_table
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.vsp.survey import SAME_LEVEL, Vsp
+from invq.processing.well_path import WellPath
 from invq.studies.vsp_q.settings import VspSettings
 
 _VERTICAL_CODES = (12, 15)
@@ -16,27 +16,18 @@ _OTHER_CODES = (11, 13, 14, 16, 17)
 """SEG-Y's trace codes for the vertical component, and for pressure and the horizontal ones."""
 
 
-def place_traces(traces: Traces, vsp: VspSettings, deviation: Deviation | None) -> Vsp:
+def place_traces(traces: Traces, vsp: VspSettings, path: WellPath) -> Vsp:
     """The traces of one component, in the file's order, with their geometry."""
     table = _table(traces, vsp)
     chosen = _component(traces, vsp, table.get("component"))
     traces, table = traces.select(chosen), {role: column[chosen] for role, column in table.items()}
     ground = _given(vsp.source_elevation, traces, "source_elevation")
-    bushing = ground if vsp.kelly_bushing is None else vsp.kelly_bushing
+    bushing = ground if path.kelly_bushing is None else path.kelly_bushing
     source = bushing - (ground - _given(vsp.source_depth, traces, "source_depth"))
-    measured, vertical = _depths(traces, vsp, table.get("depth"), bushing, deviation)
-    offset = table["offset"] if "offset" in table else _offsets(traces, vsp, measured, deviation)
+    measured, vertical = _depths(traces, vsp, table.get("depth"), WellPath(path.deviation, bushing))
+    offset = table["offset"] if "offset" in table else _offsets(traces, vsp, measured, path)
     data = np.where(traces.dead[:, None], 0, traces.data)
     return Vsp(data, traces.interval, traces.t0, measured, vertical, abs(offset), source, bushing)
-
-
-def vertical_depths(
-    depth: Array, reference: str, well: Deviation | None, kelly_bushing: float
-) -> Array:
-    """Depths that are "md", "tvd" or "tvdss", as vertical depths below the kelly bushing."""
-    if reference == "md" and well is not None:
-        return well.vertical_depth(depth)
-    return depth + kelly_bushing if reference == "tvdss" else depth
 
 
 def _given(value: float | None, traces: Traces, header: str) -> float:
@@ -83,36 +74,31 @@ def _component(traces: Traces, vsp: VspSettings, codes: Array | None) -> Mask:
 
 
 def _depths(
-    traces: Traces, vsp: VspSettings, measured: Array | None, bushing: float, well: Deviation | None
+    traces: Traces, vsp: VspSettings, measured: Array | None, path: WellPath
 ) -> tuple[Array, Array]:
     """Measured and vertical depths. An elevation is vertical; a depth is along the hole."""
-    if measured is None:
-        header = vsp.depth_header or "receiver_elevation"
-        stored = traces.header(header).astype(float)
-        if np.ptp(stored) == 0:
-            raise InputError(
-                f"vsp.file: the traces have no receiver depths: header {header!r} is "
-                f"{stored[0]:g} on all of them. Name the right word in vsp.depth_header (`invq "
-                "inspect` shows the candidates), or give a table in vsp.geometry."
-            )
-        if vsp.depth_header is None and np.array_equal(receiver_depths(traces), -stored):
-            vertical = bushing - stored
-            return _along_hole(vertical, well), vertical
-        measured = np.abs(stored)
-    return measured, well.vertical_depth(measured) if well else measured
-
-
-def _along_hole(vertical: Array, well: Deviation | None) -> Array:
-    measured = well.measured_depth(vertical) if well else vertical
-    if np.isnan(measured).any():
+    if measured is not None:
+        return measured, path.vertical(measured)
+    header = vsp.depth_header or "receiver_elevation"
+    stored = traces.header(header).astype(float)
+    if np.ptp(stored) == 0:
+        raise InputError(
+            f"vsp.file: the traces have no receiver depths: header {header!r} is "
+            f"{stored[0]:g} on all of them. Name the right word in vsp.depth_header (`invq "
+            "inspect` shows the candidates), or give a table in vsp.geometry."
+        )
+    if vsp.depth_header is not None or not np.array_equal(receiver_depths(traces), -stored):
+        return np.abs(stored), path.vertical(np.abs(stored))
+    vertical = path.vertical(-stored, "tvdss")
+    if np.isnan(measured := path.measured(vertical)).any():
         raise InputError(
             f"vsp.file: the well never reaches the level {vertical[np.isnan(measured)][0]:g} m "
             "down. If the header holds measured depths, name it in vsp.depth_header."
         )
-    return measured
+    return measured, vertical
 
 
-def _offsets(traces: Traces, vsp: VspSettings, measured: Array, well: Deviation | None) -> Array:
+def _offsets(traces: Traces, vsp: VspSettings, measured: Array, path: WellPath) -> Array:
     """Horizontal distances from the source to the receivers."""
     if vsp.source_offset is None:
         east, north = (traces.header(f"source_{a}") - traces.header(f"receiver_{a}") for a in "xy")
@@ -122,15 +108,12 @@ def _offsets(traces: Traces, vsp: VspSettings, measured: Array, well: Deviation 
             traces.header(f"{end}_x").any() | traces.header(f"{end}_y").any()
             for end in ("source", "receiver")
         )
-        offset = (
-            placed
-            if np.all(np.abs(placed - stated) <= 1) or (both and not stated.any())
-            else stated
-        )
-        if well is None or np.ptp(offset) > SAME_LEVEL:
+        refined = np.all(np.abs(placed - stated) <= 1) or (both and not stated.any())
+        offset = placed if refined else stated
+        if path.deviation is None or np.ptp(offset) > SAME_LEVEL:
             return offset
     distance = float(offset[0]) if vsp.source_offset is None else vsp.source_offset
-    east, north = well.position(measured) if well else np.zeros((2, measured.size))
+    east, north = path.position(measured)
     if vsp.source_azimuth is None and distance and np.hypot(east, north).max() > 1:
         raise InputError(
             "vsp.source_azimuth is missing: the well is deviated and the source is offset, so "

@@ -5,18 +5,19 @@ from dataclasses import replace
 import numpy as np
 
 from invq.arrays import Array
-from invq.data.deviation import Deviation, read_deviation
+from invq.data.deviation import read_deviation
 from invq.data.picks import read_picks
 from invq.data.tops import read_tops
 from invq.data.wells import read_well
 from invq.errors import InputError
-from invq.models.vsp.analysis import VspData
-from invq.processing.logs import vertical_logs
+from invq.models.vsp.analysis import Formations, VspData
+from invq.processing.logs import on_datum, vertical_logs
 from invq.processing.vsp.survey import SAME_LEVEL, Vsp, as_vsp, stack_levels
 from invq.processing.vsp.velocities import require_forward
+from invq.processing.well_path import WellPath
 from invq.studies.settings import TableFile
 from invq.studies.sources import load_traces
-from invq.studies.vsp_q.geometry import place_traces, vertical_depths
+from invq.studies.vsp_q.geometry import place_traces
 from invq.studies.vsp_q.settings import VspSettings, VspStudy
 
 _MOST_LEVELS = 10_000
@@ -24,13 +25,13 @@ _MOST_LEVELS = 10_000
 
 def load(study: VspStudy) -> VspData:
     """Read every file that a study names."""
-    traces, deviation = load_traces(study.vsp, "vsp"), _deviation(study)
+    traces, path = load_traces(study.vsp, "vsp"), _path(study, study.vsp.kelly_bushing)
     if (length := traces.data.shape[1] * traces.interval) * study.band[1] < 2:
         raise InputError(
             f"vsp.file: the record lasts {length:g} s, which is under two cycles at the top of "
             "`band`. Check vsp.dt, and the band."
         )
-    data = _in_the_well(study, place_traces(traces, study.vsp, deviation), deviation)
+    data = _in_the_well(study, place_traces(traces, study.vsp, path), path)
     picks = None if study.vsp.picks is None else _picks(study.vsp.picks, data.survey)
     return replace(data, picks=picks, notes=traces.notes + data.notes)
 
@@ -45,21 +46,19 @@ def planned(study: VspStudy) -> VspData:
         raise InputError(f"synthetic.spacing gives over {_MOST_LEVELS} levels. Widen it.")
     depth = np.arange(top, base + 1e-6, made.spacing)
     shots = as_vsp(np.zeros((depth.size, 1)), depth, made.dt, offset=made.offset)
-    return _in_the_well(study, shots, _deviation(study))
+    path = _path(study, None)
+    return _in_the_well(study, replace(shots, kelly_bushing=path.kelly_bushing or 0.0), path)
 
 
-def _in_the_well(study: VspStudy, shots: Vsp, deviation: Deviation | None) -> VspData:
+def _in_the_well(study: VspStudy, shots: Vsp, path: WellPath) -> VspData:
     """The chosen levels, with the logs and tops on their datum."""
     survey, excluded = _choose_levels(shots, study.vsp)
-    logs, tops = None, ()
-    if study.well is not None:
-        logs = vertical_logs(well := read_well(*study.well.arguments), deviation)
-        if well.reference == "tvdss":
-            logs = replace(logs, depth=logs.depth + shots.kelly_bushing)
+    path = replace(path, kelly_bushing=shots.kelly_bushing)
+    logs = study.well and vertical_logs(read_well(*study.well.arguments), path)
+    tops: Formations = ()
     if (zones := study.zones) and zones.file is not None:
-        found = read_tops(zones.file, zones.curves, zones.units, zones.well)
-        depth = vertical_depths(found.depth, found.reference, deviation, shots.kelly_bushing)
-        tops = tuple(zip(found.names, depth.tolist(), strict=True))
+        found = on_datum(read_tops(zones.file, zones.curves, zones.units, zones.well), path)
+        tops = tuple(zip(found.names, found.depth.tolist(), strict=True))
     return VspData(survey, logs, tops, None, excluded, logs.notes if logs else ())
 
 
@@ -85,9 +84,12 @@ def _choose_levels(shots: Vsp, vsp: VspSettings) -> tuple[Vsp, tuple[float, ...]
     return stack_levels(shots.select(kept)), excluded
 
 
-def _deviation(study: VspStudy) -> Deviation | None:
+def _path(study: VspStudy, kelly_bushing: float | None) -> WellPath:
+    """The hole of ``[vsp]`` or ``[well]``. The latter's bushing serves if none is given."""
     table = study.vsp.deviation or (study.well and study.well.deviation)
-    return read_deviation(*table.arguments) if table else None
+    if kelly_bushing is None and study.well is not None:
+        kelly_bushing = study.well.kelly_bushing
+    return WellPath(read_deviation(*table.arguments) if table else None, kelly_bushing)
 
 
 def _picks(table: TableFile, survey: Vsp) -> Array:

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, model_validator
 
+from invq.processing.vsp.arrivals import check_window
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import LogUniformTable, Property
@@ -105,10 +106,8 @@ class ZoneSettings(Settings):
             raise ValueError("give exactly one of file and spacing")
         if self.spacing is not None and not isinstance(self.qp, LogUniformTable):
             raise ValueError("with a spacing, qp must be a loguniform prior")
-        if (
-            self.spacing is None
-            and self.smoothness != type(self).model_fields["smoothness"].default
-        ):
+        default = type(self).model_fields["smoothness"].default
+        if self.spacing is None and self.smoothness != default:
             raise ValueError("smoothness needs a spacing: formations are taken to be independent")
         return self
 
@@ -146,6 +145,7 @@ class VspStudy(InversionStudy):
     """Start and end, in seconds from each level's peak. By default, -2 to 3 dominant periods."""
     vsp: VspSettings = Field(default_factory=VspSettings)
     well: WellSettings | None = None
+    """Logs that give the fine layering. With them, Q is intrinsic."""
     layers: tuple[VspLayer, ...] = ()
     zones: ZoneSettings | None = None
     attenuation: AttenuationSettings = Field(default_factory=AttenuationSettings)
@@ -161,10 +161,11 @@ class VspStudy(InversionStudy):
     def _consistent(self) -> "VspStudy":
         if bool(self.layers) == (self.zones is not None):
             raise ValueError("give the zones either as [[layers]] or in [zones]")
-        if self.window is not None and not self.window[0] < 0 < self.window[1]:
-            raise ValueError("window is timed from each level's peak: write it as in [-0.06, 0.1]")
+        check_window(self.window)
         if self.attenuation.law == "none":
             raise ValueError("attenuation.law is 'none', which leaves no Q to find")
         if self.well and self.well.deviation and self.vsp.deviation:
             raise ValueError("give the deviation once, in [well] or in [vsp]")
+        if self.well and len({self.well.kelly_bushing, self.vsp.kelly_bushing} - {None}) > 1:
+            raise ValueError("well.kelly_bushing and vsp.kelly_bushing differ: give it once")
         return self
