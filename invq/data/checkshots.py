@@ -5,16 +5,10 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.data.datums import DEPTH_ROLES, depth_column
 from invq.data.notes import about
-from invq.data.roles import (
-    ONE_WAY,
-    TIME,
-    TWO_WAY,
-    complete_rows,
-    depth_column,
-    one_well,
-    seconds,
-)
+from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, seconds, stated_legs
+from invq.data.several_wells import one_well, refuse_mixed_wells
 from invq.data.tables import Curves, Table, Units, read_table
 from invq.errors import InputError
 
@@ -23,7 +17,8 @@ from invq.errors import InputError
 class CheckShots:
     """One-way ``time`` (s) at each ``depth`` (m, increasing, positive down).
 
-    ``reference`` says what the depths are: "md", "tvd" or "tvdss".
+    ``reference`` says what the depths are: "md", "tvd" or "tvdss". ``kelly_bushing`` is the height
+    in metres of the well's depth reference above sea level, if the file gives it.
     """
 
     depth: np.ndarray
@@ -31,6 +26,7 @@ class CheckShots:
     reference: str = "md"
     source: str = "check shots"
     notes: tuple[str, ...] = ()
+    kelly_bushing: float | None = None
 
 
 def read_checkshots(
@@ -41,11 +37,12 @@ def read_checkshots(
     Measured depth is preferred, as logs have it; then TVD, then TVD below sea level. Shots
     repeated at one depth are averaged. ``well`` picks one well out of a table of several.
     """
-    table = read_table(path, curves, units).expecting("depth", "owt", "twt", "well")
-    table = one_well(_unfolded(table), well)
-    depths = depth_column(table, ("md", "tvd", "tvdss"))
+    table = read_table(path, curves, units, ("owt", "twt", *ONE_WAY, *TWO_WAY))
+    table = one_well(_unfolded(table.expecting(*DEPTH_ROLES, "owt", "twt", "well")), well)
     time, time_notes = _one_way(table)
+    depths = depth_column(table, ("md", "tvd", "tvdss"), rising=time)
     rows = complete_rows(table, 2, depth=depths.values, time=time)
+    refuse_mixed_wells(table, depths.values, time)
     depth, level = np.unique(depths.values[rows], return_inverse=True)
     time = np.bincount(level, time[rows]) / np.bincount(level)
     velocity = np.ptp(depth) / (time[-1] - time[0]) if time[-1] > time[0] else 0
@@ -57,7 +54,10 @@ def read_checkshots(
     notes = [*table.notes, *depths.notes, *time_notes]
     if (backwards := depth[1:][np.diff(time) <= 0]).size:
         notes.append(f"Time does not grow at {backwards.size} levels, from {backwards[0]:g} m.")
-    return CheckShots(depth, time, depths.reference, table.source, about(table.source, notes))
+    notes_about = about(table.source, notes)
+    return CheckShots(
+        depth, time, depths.reference, table.source, notes_about, depths.kelly_bushing
+    )
 
 
 def _unfolded(table: Table) -> Table:
@@ -79,12 +79,21 @@ def _unfolded(table: Table) -> Table:
 
 
 def _one_way(table: Table) -> tuple[np.ndarray, tuple[str, ...]]:
+    """One-way times that grow downwards. Petrel's are negative below the datum."""
     ways = [("owt", ONE_WAY, 1), ("twt", TWO_WAY, 2)]
     for role, aliases, legs in sorted(ways, key=lambda way: way[0] not in table.curves):
         if table.has(role, *aliases):
             times, notes = seconds(table, role, *aliases)
-            return np.abs(times) / legs, notes
+            return times / (legs if np.nansum(times) > 0 else -legs), notes
+    if not table.has_names and len(table.columns) == 2:
+        raise InputError(
+            f"{table.source}: the columns have no names, so the times may be one-way or two-way. "
+            "Say which beside `file`, as in curves = { depth = 1, owt = 2 } or "
+            "curves = { depth = 1, twt = 2 }; for depth below sea level, write tvdss = 1."
+        )
     column = table.find("time", *TIME) or table.require("owt")
+    if stated := stated_legs(column.description) or stated_legs(" ".join(table.header.lines)):
+        return _one_way(table.choosing(ways[stated - 1][0], column))
     raise InputError(
         f"{table.source}: {column.name!r} may be one-way or two-way time. Say which beside "
         f'`file`: curves = {{ owt = "{column.name}" }} or curves = {{ twt = "{column.name}" }}.'

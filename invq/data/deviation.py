@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invq.data.notes import about
-from invq.data.roles import DEPTHS, complete_rows, depth_column
-from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.stations import HEADINGS, NEARLY_VERTICAL, Stations, read_stations
+from invq.data.tables import Curves, Units, read_table
 from invq.errors import InputError
 
-_INCLINATION = ("inc", "incl", "dev", "devi", "deviation", "drift", "angle", "hdev", "dip")
-AZIMUTH = ("azi", "azim", "az", "hazi", "azimgn", "azimtn", "azimuthgrid", "direction", "bearing")
+_ROUNDING = 0.6
+"""Metres. Listed positions that are this near to those of the angles add nothing but rounding."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,6 +23,11 @@ class Deviation:
     ``inclination`` is from the vertical and ``azimuth`` clockwise from north. Between stations
     the well is a circular arc. It leaves the depth reference vertically unless a station there
     says otherwise, and runs straight on below the last station.
+
+    ``listed`` is (station, east north down) in metres from the wellhead, NaN where the file gives
+    no position. The arcs are sheared to pass through these points, and a straight line leads to a
+    first one at depth. ``wellhead`` is the map's X and Y, and ``kelly_bushing`` the height of the
+    depth reference above sea level, in metres, if the file gives them.
     """
 
     md: np.ndarray
@@ -30,6 +35,9 @@ class Deviation:
     azimuth: np.ndarray
     source: str = "deviation"
     notes: tuple[str, ...] = ()
+    listed: np.ndarray | None = None
+    wellhead: tuple[float, float] | None = None
+    kelly_bushing: float | None = None
 
     @cached_property
     def _stations(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -45,6 +53,20 @@ class Deviation:
         return md, tangent, np.cumsum(np.vstack([[0, 0, md[0]], steps]), axis=0)
 
     def _point(self, md: ArrayLike) -> np.ndarray:
+        md = np.asarray(md, float)
+        point = self._on_arcs(md)
+        if self.listed is None:
+            return point
+        first = self.md[0]
+        for axis, misclosure in enumerate((self.listed - self._on_arcs(self.md)).T):
+            if (known := np.isfinite(misclosure)).any():
+                point[..., axis] += np.interp(md, self.md[known], misclosure[known])
+            if known[0] and first > 0:
+                line = md * self.listed[0, axis] / first
+                point[..., axis] = np.where(md < first, line, point[..., axis])
+        return point
+
+    def _on_arcs(self, md: ArrayLike) -> np.ndarray:
         stations, tangent, position = self._stations
         md = np.asarray(md, float)
         flat = md.ravel()
@@ -63,6 +85,13 @@ class Deviation:
         """Metres east and north of the wellhead."""
         point = self._point(md)
         return point[..., 0], point[..., 1]
+
+    def coordinates(self, md: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+        """The map's X and Y in metres, which the file must give."""
+        if self.wellhead is None:
+            raise InputError(f"{self.source} has no X and Y to place the well. Give `x` and `y`.")
+        east, north = self.position(md)
+        return self.wellhead[0] + east, self.wellhead[1] + north
 
     def measured_depth(self, tvd: ArrayLike) -> np.ndarray:
         """Where the well first reaches each vertical depth; NaN if it never does."""
@@ -97,50 +126,92 @@ def _arc(start: np.ndarray, end: np.ndarray, part: np.ndarray) -> np.ndarray:
     return start * weights[0][:, None] + end * weights[1][:, None]
 
 
-def read_deviation(path: str | Path, curves: Curves = None, units: Units = None) -> Deviation:
-    """Read a survey with the roles depth (measured), inclination and azimuth.
+def read_deviation(
+    path: str | Path,
+    curves: Curves = None,
+    units: Units = None,
+    well: str | None = None,
+    kelly_bushing: float | None = None,
+) -> Deviation:
+    """Read a survey of measured depth, inclination and azimuth, or a path of X, Y and Z.
 
-    Three unnamed columns are taken in that order. A table of measured against vertical depth
-    (role tvd) will do too, but it gives no direction: the well is taken to head north.
+    Vertical depths and coordinates beside the angles tie the survey in. A table of measured
+    against vertical depth will do too, but it gives no direction: the well is taken to head north.
+    ``kelly_bushing`` ties depths below sea level to measured depths, in place of the file's own.
     """
-    roles = ("depth", "inclination", "azimuth")
-    table = read_table(path, curves, units).expecting(*roles, "tvd", order=roles)
-    depths = depth_column(table, ("md",))
-    notes = [*table.notes, *depths.notes]
-    if not table.has("inclination", *_INCLINATION) and table.has("tvd", *DEPTHS["tvd"]):
-        md, inclination = _from_vertical_depths(table, depths.values)
-        notes.append("There are no angles, so the path follows TVD and is taken to head north.")
-        return Deviation(md, inclination, 0 * md, table.source, about(table.source, notes))
-    inclination = table.column("inclination", *_INCLINATION, quantity="angle")
-    azimuth = table.column("azimuth", *AZIMUTH, quantity="angle")
-    azimuth[np.isnan(azimuth) & (inclination == 0)] = 0
-    rows = complete_rows(table, 1, depth=depths.values, inclination=inclination, azimuth=azimuth)
-    rows = rows[np.unique(depths.values[rows], return_index=True)[1]]
-    for row in rows[(inclination[rows] < 0) | (inclination[rows] > 135)][:1]:
-        raise table.require("inclination", *_INCLINATION).error(
-            row,
-            f"{inclination[row]:g} is not a well's inclination in degrees from the vertical. "
-            "Choose the columns with `curves`.",
-        )
-    notes_about = about(table.source, notes)
-    return Deviation(depths.values[rows], inclination[rows], azimuth[rows], str(path), notes_about)
+    stations = read_stations(read_table(path, curves, units, HEADINGS), well, kelly_bushing)
+    survey = _from_angles(stations) if stations.has_angles else _from_points(stations)
+    survey = _placed(survey, stations)
+    notes = about(stations.source, stations.notes, survey.notes)
+    return replace(survey, notes=notes, kelly_bushing=stations.kelly_bushing)
 
 
-def _from_vertical_depths(table: Table, md: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Stations for straight legs through the listed depths: one at each end of each leg."""
-    if not table.require("tvd", *DEPTHS["tvd"]).unit:
-        unit = depth_column(table, ("md",)).column.unit
-        table = replace(table, units={**table.units, "tvd": unit})
-    tvd = np.abs(table.column("tvd", *DEPTHS["tvd"], quantity="length"))
-    rows = complete_rows(table, 2, depth=md, tvd=tvd)
-    rows = rows[md[rows] > 0]
-    rows = rows[np.unique(md[rows], return_index=True)[1]]
-    md, tvd = np.insert(md[rows], 0, 0), np.insert(tvd[rows], 0, 0)
-    if len(md) < 2 or (np.abs(np.diff(tvd)) > np.diff(md) + 0.11).any():
+def _from_angles(stations: Stations) -> Deviation:
+    """The survey of the angles, tied to the listed vertical depths if they bear it out."""
+    md, tvd, tilt = stations.md, stations.tvd, stations.inclination
+    survey = Deviation(md, tilt, stations.azimuth, stations.source)
+    known = np.flatnonzero(np.isfinite(tvd))
+    if not len(known):
+        if md[0] > 0 and tilt[0] > NEARLY_VERTICAL:
+            note = (
+                f"The survey starts at {md[0]:g} m, inclined {tilt[0]:g} degrees, with no TVD. "
+                f"Took a steady build from the surface, which gives "
+                f"{survey.vertical_depth(md[0]):.0f} m there. Add a TVD column to tie it in."
+            )
+            return replace(survey, notes=(note,))
+        return survey
+    misclosure = (tvd - survey.vertical_depth(md))[known]
+    drift = np.abs(misclosure - misclosure[0])
+    # Other methods than minimum curvature differ from it by up to about 1%.
+    if (wrong := drift > 5 + 0.02 * (md[known] - md[known[0]])).any():
+        row = known[wrong][-1]
         raise InputError(
-            f"{table.source}: vertical depth changes faster than measured depth. Check that both "
-            "start from the same point, and choose them with `curves`."
+            f"{stations.source}: at {md[row]:g} m the listed vertical depth is {tvd[row]:.0f} m, "
+            f"but the angles give {survey.vertical_depth(md[row]) + misclosure[0]:.0f} m. Check "
+            "their `units`, or name in `curves` the one to follow: inclination or tvd."
         )
-    inclination = np.degrees(np.arccos(np.clip(np.diff(tvd) / np.diff(md), -1, 1)))
-    ends = np.column_stack([md[:-1], md[1:] - 1e-6 * np.diff(md)])
-    return ends.ravel(), np.repeat(inclination, 2)
+    listed = np.full((len(md), 3), np.nan)
+    used = known if drift.max() > _ROUNDING else known[:1]
+    listed[used, 2] = tvd[used]
+    return replace(survey, listed=listed)
+
+
+def _from_points(stations: Stations) -> Deviation:
+    """Straight legs through the listed points, with a station at each end of each leg."""
+    md, tvd = stations.md, stations.tvd
+    notes: tuple[str, ...] = ()
+    east, north = np.nan_to_num(np.diff(stations.horizontal, axis=0)).T
+    if np.isnan(stations.horizontal).all():
+        notes = ("There are no angles, so the path follows TVD and is taken to head north.",)
+    tilt = np.degrees(np.arccos(np.clip(np.diff(tvd) / np.diff(md), -1, 1)))
+    ends = np.column_stack([md[:-1], md[1:] - 1e-6 * np.diff(md)]).ravel()
+    listed = np.column_stack([np.nan * ends, np.nan * ends, np.interp(ends, md, tvd)])
+    azimuth = np.degrees(np.arctan2(east, north)) % 360
+    return Deviation(ends, tilt.repeat(2), azimuth.repeat(2), stations.source, notes, listed)
+
+
+def _placed(survey: Deviation, stations: Stations) -> Deviation:
+    """The survey with its wellhead, led through the listed places if they bear it out."""
+    known = np.isfinite(stations.horizontal).all(axis=1)
+    if not known.any():
+        return replace(survey, wellhead=stations.wellhead)
+    md, points, notes = stations.md[known], stations.horizontal[known], list(survey.notes)
+    own = np.column_stack(survey.position(md))
+    start = own[0] if stations.start is None else stations.start
+    moved, expected = points - points[0], own - own[0]
+    reach = np.hypot(*expected.T).max()
+    if stations.has_angles and np.hypot(*(moved - expected).T).max() > 10 + 0.2 * reach:
+        notes.append(
+            f"The angles take the well {reach:.0f} m from its first station, and the listed "
+            f"positions {np.hypot(*moved.T).max():.0f} m, or another way. Followed the angles."
+        )
+        md, moved = md[:1], moved[:1]
+    listed = np.full((len(survey.md), 3), np.nan) if survey.listed is None else survey.listed.copy()
+    within = (survey.md >= md[0]) & (survey.md <= md[-1])
+    for axis in (0, 1):
+        shift = np.interp(survey.md, md, start[axis] + moved[:, axis] - own[: len(md), axis])
+        listed[within, axis] = (survey.position(survey.md)[axis] + shift)[within]
+    wellhead = stations.wellhead
+    if stations.on_map:
+        wellhead = (float(points[0, 0] - start[0]), float(points[0, 1] - start[1]))
+    return replace(survey, listed=listed, wellhead=wellhead, notes=tuple(notes))

@@ -32,6 +32,7 @@ TEXT_BYTES = Limit(100_000_000, "bytes of text", "Export only the rows and colum
 TABLE_ROWS = Limit(5_000_000, "lines", "Export only the rows that you need.")
 TABLE_COLUMNS = Limit(2_000, "columns", "Export only the columns that you need.")
 TABLE_CELLS = Limit(50_000_000, "cells", "Export only the rows and columns that you need.")
+LAS_SETS = Limit(200, "sets of data", "Export only the logs that you need.")
 LINE_LENGTH = Limit(100_000, "characters in a line", "Save the file with one row to a line.")
 GRID_NODES = Limit(10_000_000, "nodes in a horizon's grid", "Crop the grid, or make it coarser.")
 STUDY_BYTES = Limit(1_000_000, "bytes in a study file", "Keep data in files that the study names.")

@@ -1,7 +1,7 @@
 """Numbers as people type them: decimal commas, grouped thousands, words for a blank."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 BLANKS = frozenset(
     {"", "-", "--", "---", "?", ".", "\u2013", "\u2014", "na", "n/a", "n.a.", "nan", "-nan"}
@@ -49,6 +49,18 @@ def decimal_mark(cells: Iterable[str]) -> str | None:
         if ("," in cell or "." in cell) and is_numeral(cell) and not is_ambiguous(cell):
             return _own_mark(cell)
     return None
+
+
+def grouping_mark(cells: Sequence[str]) -> str | None:
+    """The mark in a column such as ``846``, ``2.300``, whose other numbers show that it groups."""
+    numerals = [_tidy(cell).lstrip("+-") for cell in cells if is_numeral(cell)]
+    marked = [cell for cell in numerals if is_ambiguous(cell)]
+    whole = [int(cell) for cell in numerals if cell.isdigit() and len(cell) < 4]
+    marks = {cell[-4] for cell in marked}
+    if len(marks) != 1 or len(marked) + len(whole) < len(numerals):
+        return None
+    largest = max((number for number in whole if number != 999), default=0)
+    return marks.pop() if largest > 10 * max(int(cell[:-4]) for cell in marked) else None
 
 
 def _own_mark(cell: str) -> str:

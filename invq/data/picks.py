@@ -5,8 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.data.datums import depth_column
 from invq.data.notes import about
-from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, depth_column, seconds
+from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, seconds, stated_legs
 from invq.data.tables import Curves, Units, read_table
 
 PICK = ("pick", "picks", "picktime", "firstbreak", "firstbreaktime", "fb", "fbtime", "arrival")
@@ -33,6 +34,8 @@ def read_picks(path: str | Path, curves: Curves = None, units: Units = None) -> 
         time = time / 2
     else:
         time, notes = seconds(table, "time", *aliases)
+        if stated_legs(table.require("time", *aliases).description) == 2:
+            time = time / 2
     rows = complete_rows(table, 1, depth=depths.values, time=time)
     notes = about(table.source, table.notes, depths.notes, notes)
     return Picks(depths.values[rows], time[rows], table.source, notes)

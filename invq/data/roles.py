@@ -1,63 +1,44 @@
-"""Columns that several kinds of table share: depth, time and the well's name."""
+"""The names that depths and times go by in several kinds of table, and times in seconds."""
 
-from dataclasses import dataclass
+import re
 
 import numpy as np
 
-from invq.data.columns import Column, plain_name
 from invq.data.tables import Table
+from invq.data.units import standard_unit
 from invq.errors import InputError
 
 DEPTHS = {
-    "md": ("depth", "dept", "measureddepth", "mdkb", "mdrt", "mdrkb", "depthmd", "dep", "tdep"),
-    "tvd": ("tvdkb", "tvdrt", "tvdrkb", "verticaldepth", "trueverticaldepth", "depthtvd"),
-    "tvdss": ("tvdmsl", "tvdsd", "tvdsrd", "subsea", "subseadepth", "depthss", "sstvd", "z"),
+    "md": (
+        *("depth", "dept", "measureddepth", "mdkb", "mdrt", "mdrkb", "depthmd", "dep", "tdep"),
+        *("mdepth", "mmdepth", "qmdepth", "mddf", "mdbrt", "ahd", "depthkb", "measdepth"),
+    ),
+    "tvd": (
+        *("tvdkb", "tvdrt", "tvdrkb", "verticaldepth", "trueverticaldepth", "depthtvd", "tvddf"),
+        *("tvdbrt", "toptvd", "tvdepth", "vertdepth"),
+    ),
+    "tvdss": (
+        *("tvdmsl", "tvdsd", "tvdsrd", "subsea", "subseadepth", "depthss", "sstvd", "depthtvdss"),
+        *("ztvdss", "toptvdss", "tvdsubsea", "depthmsl", "depthbelowsealevel", "tvdbelowmsl"),
+        *("trueverticaldepthsubsea", "z", "elevation", "elev"),
+    ),
 }
 ONE_WAY = ("onewaytime", "oneway", "owtt", "onewaytraveltime", "owtpicked", "timeowt", "1wt")
 TWO_WAY = ("twowaytime", "twoway", "twtt", "twowaytraveltime", "twtpicked", "timetwt", "2wt")
 TIME = ("t", "times", "traveltime", "tt")
-WELL = ("wellname", "uwi", "wellbore", "wellid", "wellidentifier", "borehole")
 
 _LONGEST_RECORD = 20.0
-
-
-@dataclass(frozen=True, eq=False)
-class Depths:
-    """Depths in metres, positive down, and what they are measured from."""
-
-    values: np.ndarray
-    reference: str
-    column: Column
-    notes: tuple[str, ...]
-
-
-def depth_column(table: Table, references: tuple[str, ...], *aliases: str) -> Depths:
-    """The depths of the first of ``references`` ("md", "tvd", "tvdss") that the table has.
-
-    A column called just "depth", or one of ``aliases``, counts as measured depth.
-    """
-    names = {**DEPTHS, "md": ("md", *DEPTHS["md"], *aliases)}
-    if "depth" in table.curves:
-        name = plain_name(table.require("depth").name)
-        reference = next((r for r in DEPTHS if name in (r, *DEPTHS[r])), "md")
-    else:
-        reference = next((r for r in references if table.has(r, *names[r])), "md")
-    found = table.find("depth") if "depth" in table.curves else None
-    column = found or table.find(reference, *names[reference]) or table.require("depth")
-    table = table.choosing("depth", column)
-    column, values = table.require("depth"), table.column("depth", quantity="length")
-    notes = []
-    if not column.unit:
-        notes.append(f"{column.label} has no unit; took it as metres.")
-    if (values < 0).sum() > (values > 0).sum():
-        values = 0.0 - values
-        notes.append(f"{column.label} is negative; took it as elevation, and changed its sign.")
-    return Depths(values, reference, column, tuple(notes))
+_WAYS = {
+    1: re.compile(r"\bowt|\b(one|1).?way", re.IGNORECASE),
+    2: re.compile(r"\btwt|\b(two|2).?way", re.IGNORECASE),
+}
 
 
 def seconds(table: Table, role: str, *aliases: str) -> tuple[np.ndarray, tuple[str, ...]]:
     """A column of times in seconds. With no unit, values past 20 are milliseconds."""
     column = table.require(role, *aliases)
+    if role not in table.units and standard_unit(column.unit) == "ms":
+        column.refuse_grouped(role, "s", _LONGEST_RECORD)
     times = table.column(role, *aliases, quantity="time")
     longest = np.nanmax(np.abs(times), initial=0)
     if longest <= _LONGEST_RECORD:
@@ -78,29 +59,15 @@ def two_way_seconds(table: Table, *aliases: str) -> tuple[np.ndarray, tuple[str,
     if "owt" in table.curves or (not table.has("time", *aliases) and table.has("owt", *ONE_WAY)):
         times, notes = seconds(table, "owt", *ONE_WAY)
         return 2 * times, notes
-    return seconds(table, "time", *aliases)
+    times, notes = seconds(table, "time", *aliases)
+    one_way = stated_legs(table.require("time", *aliases).description) == 1
+    return (2 * times if one_way else times), notes
 
 
-def one_well(table: Table, well: str | None) -> Table:
-    """The rows of ``well``, which must be named if the table lists several."""
-    if not table.has("well", *WELL):
-        return table
-    names = np.array(table.text("well", *WELL), dtype=object)
-    # Spreadsheets often name a well on its first row only.
-    names = names[np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))]
-    wells = list(dict.fromkeys(names))
-    if well is None and len(wells) == 1:
-        return table
-    matches = [name for name in wells if name == well] or [
-        name for name in wells if well is not None and plain_name(name) == plain_name(well)
-    ]
-    if len(matches) != 1:
-        cause = "holds several wells" if well is None else f"has no one well called {well!r}"
-        raise InputError(
-            f"{table.source}: the table {cause}. Set `well` beside `file` to one of: "
-            f"{', '.join(wells[:12])}{', ...' * (len(wells) > 12)}."
-        )
-    return table.select(names == matches[0])
+def stated_legs(text: str) -> int | None:
+    """1 or 2 if some words say that times are one-way or two-way, and not both."""
+    said = [legs for legs, way in _WAYS.items() if way.search(text)]
+    return said[0] if len(said) == 1 else None
 
 
 def complete_rows(table: Table, least: int, **columns: np.ndarray) -> np.ndarray:

@@ -12,16 +12,25 @@ from invq.errors import InputError
 _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _OTHER_UNITS = {"unitless", "api", "gapi", "v/v", "%", "frac", "fraction", "pu", "ohm.m", "ohmm"}
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
-_PREAMBLE = 100
+_STATEMENT = re.compile(r"(?i)\bunits?\b.{0,30}[:=]|^(all )?\w+ (are |is )?in \w+\.?\s*$")
+_PREAMBLE = 200
+
+_Heading = tuple[list[str], list[str], int]
+"""Names, units, and the number of the line that has the names."""
 
 
 @dataclass(frozen=True)
 class Parts:
-    """Column ``names`` and ``units`` ("" where there are none), and rows of as many cells."""
+    """Column ``names`` and ``units`` ("" where there are none), and rows of as many cells.
+
+    ``prose`` is the comments and the titles, and ``heading_line`` the line that has the names.
+    """
 
     names: list[str]
     units: list[str]
     body: list[Row]
+    prose: list[Row]
+    heading_line: int
 
 
 def take_apart(rows: list[Row], separator: str, source: str) -> Parts:
@@ -32,19 +41,23 @@ def take_apart(rows: list[Row], separator: str, source: str) -> Parts:
     if not width:
         raise InputError(f"{source}: found no rows of numbers. Check that this is the right file.")
     limits.TABLE_COLUMNS.check(width, source)
-    if separator == SPACES:
+    if separator == SPACES and not any(map(_is_end_of_list, plain[:_PREAMBLE])):
         plain = _with_spaced_names(plain, sample)
         sample = plain[:: max(len(plain) // 200, 1)]
         width = commonest_width(sample)
-    start = _first_data_row(plain, _numeric_columns(sample, width), width)
+    listed = (n for n, row in enumerate(plain[:-1][:_PREAMBLE], 1) if _is_end_of_list(row))
+    start = next(listed, 0) or _first_data_row(plain, _numeric_columns(sample, width), width)
     above = [row for row in rows if row.number < plain[start].number][-_PREAMBLE:]
     heading = _listed_heading(above) or _heading(above, separator, plain[start:], width)
-    names, units = heading or ([""] * width, [""] * width)
+    names, units, line = heading or ([""] * width, [""] * width, 0)
     limits.TABLE_COLUMNS.check(len(names), source)
     limits.TABLE_CELLS.check(len(names) * len(plain), source)
     body = _without_text_rows(plain[start:], plain[:start], len(names))
     body = [_fitted(row, len(names), separator, source) for row in body]
-    return Parts(names, units, body)
+    outside = (
+        row for row in rows if row.comment or not body[0].number <= row.number <= body[-1].number
+    )
+    return Parts(names, units, body, [row for row in outside if row.number != line], line)
 
 
 def _with_spaced_names(rows: list[Row], sample: list[Row]) -> list[Row]:
@@ -117,18 +130,20 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
     return start
 
 
-def _listed_heading(above: list[Row]) -> tuple[list[str], list[str]] | None:
+def _is_end_of_list(row: Row) -> bool:
+    return " ".join(row.cells).strip() == "END HEADER"
+
+
+def _listed_heading(above: list[Row]) -> _Heading | None:
     """Petrel's heading: one name to a line between BEGIN HEADER and END HEADER."""
-    lines = [row.text.strip() for row in above if not row.comment]
+    lines = [(row.text or row.cells[0]).strip(" \t,;") for row in above if not row.comment]
     if "BEGIN HEADER" not in lines[:-2] or lines[-1] != "END HEADER":
         return None
     listed = lines[lines.index("BEGIN HEADER") + 1 : -1]
-    return _split_units([name.rpartition(",")[2] for name in listed], [])
+    return *_split_units([name.rpartition(",")[2] for name in listed], []), above[-1].number
 
 
-def _heading(
-    above: list[Row], separator: str, body: list[Row], width: int
-) -> tuple[list[str], list[str]] | None:
+def _heading(above: list[Row], separator: str, body: list[Row], width: int) -> _Heading | None:
     """The names and units in the nearest rows above the data that are wide enough."""
     above = [row for row in above if row.comment] + [row for row in above if not row.comment]
     units: list[str] = []
@@ -137,10 +152,12 @@ def _heading(
         if not units and row is not above[0] and _is_unit_row(cells):
             units = cells
         elif _is_name_row(cells, separator, width, row.comment):
-            return _split_units(cells, units)
+            return *_split_units(cells, units), row.number
         elif not row.comment and separator == SPACES and not any(map(is_numeral, cells)):
             break
-    return ([""] * width, [unit.strip("()[]") for unit in units]) if len(units) == width else None
+    return (
+        ([""] * width, [unit.strip("()[]") for unit in units], 0) if len(units) == width else None
+    )
 
 
 def _heading_cells(row: Row, separator: str, body: list[Row], width: int) -> list[str]:
@@ -175,6 +192,8 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 def _is_name_row(cells: list[str], separator: str, width: int, comment: bool) -> bool:
     words = sum(map(is_word, cells))
+    if _STATEMENT.search(" ".join(cells)) and (comment or words < width or separator == SPACES):
+        return False
     if comment or separator == SPACES:
         return words == len(cells) and (words == width or (not comment and words > 1))
     return words > 1 or (words == 1 and width <= 2 and len(cells) == width)
@@ -195,8 +214,8 @@ def _name_and_unit(cell: str) -> tuple[str, str]:
     for gap in re.finditer(r"(?: in |[\s_,./]+)", cell):
         name, unit = cell[: gap.start()], cell[gap.end() :]
         unit = re.sub("_per_|_| per ", "/", unit)
-        # In V_s or Delta T s, the s is the wave.
-        wave = unit.lower() == "s" and re.search(r"(?i)(^|[^a-z])(v|q|dt|vel\w*)$", name)
+        # In V_s or Delta T s, the s is the wave, and in N/S it is south.
+        wave = unit.lower() == "s" and re.search(r"(?i)(^|[^a-z])(v|q|n|dt|vel\w*)$", name)
         if name and quantity_of(unit) and not wave and unit.lower() != "f":
             return name, unit
     return cell, ""

@@ -10,8 +10,11 @@ from invq.data.numerals import is_blank, is_numeral
 from invq.errors import InputError
 
 SPACES = " "
-_COMMENT = re.compile(r"\s*(?:#(?!N/?A\b|DIV/0!|VALUE!|NUM!|REF!)|%|!|//)[#%!/]* ?")
-_TRAILING_COMMENT = re.compile(r"\s#\s.*")
+_COMMENT = re.compile(
+    r"\s*(?:#(?!N/?A\b|DIV/0!|VALUE!|NUM!|REF!)|%|!|//|--(?= ?[A-Za-z]))[#%!/]* ?"
+)
+_NUMBERED_NAME = re.compile(r"\s*#\d+\w?(?: *[A-Za-z].*)?[\s,;|]+[-+]?\d.*")
+_TRAILING_COMMENT = re.compile(r"(?<![A-Za-z])\s#\s.*|\s#\s(?!\d).*")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|:\s]+")
 _TOKEN = re.compile(r""""([^"]*)"|(?<!\S)'([^']*)'(?!\S)|([^ \t]+)""")
 _SEVERAL_NUMBERS = re.compile(r"[-+0-9.,eE]*[0-9][.,]?[ \t;,|]+[-+.0-9][-+0-9.,eE \t;|]*")
@@ -31,11 +34,13 @@ class Row:
 
 def split_lines(lines: list[str], source: str) -> tuple[list[Row], str]:
     """The rows that hold anything, and the separator: one character, or `SPACES`."""
-    _check_size(lines, source)
-    kept = []
+    check_size(lines, source)
+    kept, named = [], _starts_with_names(lines)
     for number, line in enumerate(lines, 1):
         line = line if line.isascii() else line.translate(_FULL_WIDTH)
         marker = _COMMENT.match(line)
+        if marker and named and _NUMBERED_NAME.fullmatch(line[:200]):
+            marker = None
         text = line[marker.end() :] if marker else line
         if not marker and " # " in text and '"' not in text:
             text = _TRAILING_COMMENT.sub("", text)
@@ -50,7 +55,16 @@ def split_lines(lines: list[str], source: str) -> tuple[list[Row], str]:
     return [row for row in _join_quoted(rows, separator, source) if any(row.cells)], separator
 
 
-def _check_size(lines: list[str], source: str) -> None:
+def _starts_with_names(lines: list[str]) -> bool:
+    """Whether the rows start with a word, so that ``#1 Sand`` is a name and not a comment."""
+    rows = [line for line in lines[-_SAMPLE:] if line.strip() and not _COMMENT.match(line)]
+    firsts = [re.split(r"[\s,;|]", line.strip(), maxsplit=1)[0].strip('"') for line in rows]
+    if not firsts:
+        return bool(re.match(r"\s*#\d+\w? *[A-Za-z]", lines[0]))
+    return 2 * sum(map(is_numeral, firsts)) < len(firsts)
+
+
+def check_size(lines: list[str], source: str) -> None:
     """Refuse a table that is too wide or too large, judging by a few lines before any is cut up."""
     sample = [line.strip() for line in lines[:: len(lines) // 5 + 1]]
     widths = [max(len(line.split()), *(line.count(s) + 1 for s in "\t;|")) for line in sample]

@@ -8,9 +8,11 @@ from pathlib import Path
 import numpy as np
 
 from invq.data.columns import Column, plain_name
-from invq.data.numerals import decimal_mark
-from invq.data.table_heading import take_apart
-from invq.data.table_rows import Row, split_lines
+from invq.data.numerals import decimal_mark, grouping_mark, is_numeral
+from invq.data.table_header import Header, read_header
+from invq.data.table_heading import Parts, take_apart
+from invq.data.table_layout import Blocks, well_blocks, with_fixed_columns
+from invq.data.table_rows import Row, check_size, is_word, split_lines
 from invq.data.text import open_input, read_lines
 from invq.data.units import quantity_of, unit_size
 from invq.data.workbook import OLD_EXCEL_MARK, ZIP_MARK, workbook_rows
@@ -27,6 +29,7 @@ class Table:
     A reader asks for a column by its role (``"depth"``) and the other names that it goes by.
     The user's ``curves`` (role to column name, or number from 1) and ``units`` (role to unit)
     override what the file says. Columns with no heading are named "1", "2", and so on.
+    ``header`` is what the file states in prose, and ``blocks`` where it starts each of its wells.
     """
 
     columns: tuple[Column, ...]
@@ -35,6 +38,8 @@ class Table:
     units: Mapping[str, str] = field(default_factory=dict)
     is_las: bool = False
     notes: tuple[str, ...] = ()
+    header: Header = field(default_factory=Header)
+    blocks: Blocks = ()
 
     def __len__(self) -> int:
         return len(self.columns[0].cells)
@@ -58,7 +63,13 @@ class Table:
             if (found := next(matches, None)) is None:
                 return None
             column = found
-        return replace(column, unit=self.units[role]) if role in self.units else column
+        unit = self.units.get(role, column.unit or self.header.unit(role))
+        return column if unit == column.unit else replace(column, unit=unit)
+
+    def called(self, *names: str) -> list[Column]:
+        """Every column with one of these names, in their order, whatever the user chose."""
+        found = (column for name in names for column in self.columns if _is_called(column, name))
+        return list(dict.fromkeys(found))
 
     def _chosen(self, role: str) -> Column:
         choice = self.curves[role]
@@ -138,6 +149,11 @@ class Table:
                     f"{self.source}: `{key}.{role}` means nothing for this kind of file. "
                     f"Use {', '.join(roles)}."
                 )
+        if self.blocks and "well" not in roles:
+            raise InputError(
+                f"{self.source}: the file has blocks for {self.blocks[0][1]!r} and others, from "
+                f"line {self.blocks[1][0]}. Save the one that you need in a file of its own."
+            )
         order = tuple(order)
         if self.has_names or self.curves or len(order) != len(self.columns):
             return self
@@ -147,19 +163,20 @@ class Table:
 
 
 def _is_called(column: Column, name: str) -> bool:
-    """Whether a column has this name, with or without its unit or lasio's ``:2`` for a repeat."""
-    stem, _, repeat = column.name.rpartition(":")
-    spellings = (column.name, column.name + column.unit, stem if repeat.isdigit() else "")
-    return plain_name(name) in filter(None, map(plain_name, spellings))
+    return plain_name(name) in column.spellings
 
 
-def read_table(path: str | Path, curves: Curves = None, units: Units = None) -> Table:
-    """Read delimited text, an Excel workbook or a LAS file, told apart by content.
+def read_table(
+    path: str | Path, curves: Curves = None, units: Units = None, holding: tuple[str, ...] = ()
+) -> Table:
+    """Read delimited or fixed-width text, a workbook, a LAS file or an RMS well, by content.
 
     The separator, decimal mark, encoding, title, names and units are found from the file.
-    ``curves`` and ``units`` are the user's overrides: see `Table`.
+    ``curves`` and ``units`` are the user's overrides: see `Table`. Of a LAS file with several sets
+    of data, the logs are read, or the set that is ``holding`` a column with one of these names.
     """
     from invq.data.las import is_las, las_table
+    from invq.data.rms_well import is_rms_well, rms_table
 
     source = str(path)
     with open_input(path) as file:
@@ -168,11 +185,15 @@ def read_table(path: str | Path, curves: Curves = None, units: Units = None) -> 
             raise InputError(f"{source}: this is an old or locked workbook. Save it as .xlsx.")
         if mark == ZIP_MARK:
             rows, notes = workbook_rows(file, source)
-            table = replace(_from_rows(rows, "\t", source), notes=notes)
+            table = _from_rows(rows, "\t", source)
+            table = replace(table, notes=(*notes, *table.notes))
         elif is_las(lines := read_lines(path)):
-            table = las_table(lines, source)
+            chosen = [name for name in (curves or {}).values() if isinstance(name, str)]
+            table = las_table(lines, source, holding, chosen)
+        elif is_rms_well(lines):
+            table = rms_table(lines, source)
         else:
-            table = table_of_lines(lines, source)
+            table = _from_listing(lines, source)
     return replace(table, curves=dict(curves or {}), units=dict(units or {}))
 
 
@@ -181,20 +202,69 @@ def table_of_lines(lines: list[str], source: str) -> Table:
     return _from_rows(*split_lines(lines, source), source)
 
 
+def _from_listing(lines: list[str], source: str) -> Table:
+    """The table in some text that may have fixed columns, or a block for each well."""
+    check_size(lines, source)
+    lines, blocks = well_blocks(lines)
+    table = table_of_lines(with_fixed_columns(lines), source)
+    if not blocks:
+        return table
+    # The place that the header gives is that of the first well only.
+    header = replace(table.header, kelly_bushing=None, x=None, y=None)
+    return replace(table, header=header, blocks=blocks)
+
+
 def _from_rows(rows: list[Row], separator: str, source: str) -> Table:
     parts = take_apart(rows, separator, source)
+    header = read_header((row.text or " ".join(row.cells) for row in parts.prose), parts.names)
     lines = np.array([row.number for row in parts.body])
     cells = list(zip(*(row.cells for row in parts.body), strict=True))
-    mark = decimal_mark(cell for row in parts.body[:2000] for cell in row.cells)
-    if mark is None and separator == ";" and any("," in row.text for row in parts.body[:2000]):
-        mark = ","
+    mark, notes = _decimal_mark(parts.body[:2000], separator)
     filled = [
         (name, unit, column)
         for name, unit, column in zip(parts.names, parts.units, cells, strict=True)
         if name or any(column)
     ]
     columns = tuple(
-        Column.from_cells(name or str(number), unit, column, lines, source, mark)
-        for number, (name, unit, column) in enumerate(filled, 1)
+        _as_stated(Column.from_cells(name or str(n), unit, column, lines, source, mark), header)
+        for n, (name, unit, column) in enumerate(filled, 1)
     )
-    return Table(columns, source)
+    return Table(columns, source, notes=(*notes, *_commented_out(parts)), header=header)
+
+
+def _decimal_mark(rows: list[Row], separator: str) -> tuple[str | None, tuple[str, ...]]:
+    """The table's decimal mark, if it shows one, and a note if that took some judgement."""
+    if mark := decimal_mark(cell for row in rows for cell in row.cells):
+        return mark, ()
+    for cells in zip(*(row.cells for row in rows), strict=True):
+        if grouping := grouping_mark(cells):
+            example = next(cell for cell in cells if grouping in cell)
+            name = "dot" if grouping == "." else "comma"
+            note = f"Took the {name} in numbers such as {example} to group thousands."
+            return ",.".replace(grouping, ""), (note,)
+    return ("," if separator == ";" and any("," in row.text for row in rows) else None), ()
+
+
+def _as_stated(column: Column, header: Header) -> Column:
+    """The column with the header's null, and the header's unit for it if it has none."""
+    unit = column.unit or header.units.get(plain_name(column.name), "")
+    return replace(column, unit=unit, null=header.null)
+
+
+def _commented_out(parts: Parts) -> list[str]:
+    """A note on comments among the rows that could as well be rows with odd names."""
+    first = parts.body[0]
+    like = [
+        row.number
+        for row in parts.prose
+        if row.comment
+        and row.number > parts.heading_line
+        and is_word(first.cells[0])
+        and list(map(is_numeral, row.cells)) == list(map(is_numeral, first.cells))
+    ]
+    if not like:
+        return []
+    return [
+        f"Took line {like[0]}{' and others like it' * (len(like) > 1)} for a comment. If it is a "
+        "row, put its name in double quotes."
+    ]

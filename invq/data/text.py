@@ -20,6 +20,8 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
 }
 _ARCHIVES = (b"\x1f\x8b", b"PK\x03\x04", b"BZh9", b"\xfd7zXZ", b"7z\xbc\xaf")
+# The storage unit label of RP66, which a tape image puts after 12 bytes of its own.
+_DLIS = re.compile(rb"V[12]\.\d\dRECORD")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1c-\x1f]")
 
 
@@ -62,6 +64,15 @@ def refuse_archive(head: bytes, source: object) -> None:
         raise InputError(f"{source}: this is a compressed archive. Unpack it first.")
 
 
+def refuse_dlis(head: bytes, source: object) -> None:
+    """Refuse a file whose first bytes show that it holds logs as DLIS."""
+    if _DLIS.search(head[:40]):
+        raise InputError(
+            f"{source}: this is a DLIS file of well logs, which invq does not read. "
+            "Export the curves that you need as LAS."
+        )
+
+
 def decode(raw: bytes) -> str:
     """Text from UTF-8, UTF-16, UTF-32 or Windows-1252 bytes, with ``\\n`` ending every line."""
     text = raw.decode(_encoding(raw), errors="replace")
@@ -95,6 +106,7 @@ def read_text(path: str | Path, limit: limits.Limit = limits.TEXT_BYTES) -> str:
     with open_input(path) as file:
         head = file.read(8192)
         refuse_archive(head, path)
+        refuse_dlis(head, path)
         if not is_text(head):
             raise InputError(
                 f"{path}: this is a binary file, where text is needed. Check the path."

@@ -1,19 +1,24 @@
 """Formation tops."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
+from invq.data.columns import Column
+from invq.data.datums import DEPTH_ROLES, depth_column, depth_columns
 from invq.data.notes import about
-from invq.data.roles import WELL, complete_rows, depth_column, one_well
+from invq.data.roles import complete_rows
+from invq.data.several_wells import one_well, well_column
 from invq.data.tables import Curves, Table, Units, read_table
 
 NAME = (
     *("formation", "surface", "marker", "pick", "picks", "topname", "formationname", "zone"),
-    *("zonename", "horizon", "unit", "layer", "fm"),
+    *("zonename", "horizon", "unit", "layer", "fm", "topn", "surfacename", "markername"),
+    *("pickname", "horizonname", "formationtop", "lithostratunit", "lsuname", "stratunit"),
 )
-_DEPTH = ("top", "topdepth", "topmd", "mdtop", "depthtop", "topt")
+_DEPTH = ("top", "topdepth", "topmd", "mdtop", "depthtop", "topt", "lsutopdepth", "pickdepth")
+_NOT_TOPS = {"x", "y", "easting", "northing", "latitude", "longitude", "kb", "gl", "api", "uwi"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,6 +26,8 @@ class Tops:
     """The ``names`` of tops and their ``depth`` (m, positive down), shallowest first.
 
     ``reference`` says what the depths are: "md", "tvd" or "tvdss". Two tops may share a depth.
+    ``kelly_bushing`` is the height in metres of the well's depth reference above sea level, if the
+    file gives it.
     """
 
     names: tuple[str, ...]
@@ -28,6 +35,7 @@ class Tops:
     reference: str = "md"
     source: str = "tops"
     notes: tuple[str, ...] = ()
+    kelly_bushing: float | None = None
 
 
 def read_tops(
@@ -41,8 +49,8 @@ def read_tops(
 
     Measured depth is preferred, or TVD if ``vertical``. ``well`` picks one well out of several.
     """
-    table = one_well(read_table(path, curves, units).expecting("name", "depth", "well"), well)
-    table = _with_obvious_columns(table)
+    table = read_table(path, curves, units, ("topn", "topt", "topname"))
+    table = _with_obvious_columns(one_well(table.expecting("name", *DEPTH_ROLES, "well"), well))
     order = ("tvd", "md", "tvdss") if vertical else ("md", "tvd", "tvdss")
     depths = depth_column(table, order, *_DEPTH)
     names = table.text("name", *NAME)
@@ -52,16 +60,34 @@ def read_tops(
         notes.append(f"Left out {len(table) - len(rows)} tops that have no depth.")
     kept = tuple(names[row] or f"top at {depths.values[row]:g} m" for row in rows)
     notes_about = about(table.source, notes)
-    return Tops(kept, depths.values[rows], depths.reference, table.source, notes_about)
+    return Tops(
+        kept, depths.values[rows], depths.reference, table.source, notes_about, depths.kelly_bushing
+    )
 
 
 def _with_obvious_columns(table: Table) -> Table:
     """The only column of words holds the names; with no heading, the only other holds depths."""
-    wells = table.find("well", *WELL)
-    words = [column for column in table.columns if not column.is_numeric and column is not wells]
-    numbers = [column for column in table.columns if column.is_numeric]
-    if not table.has("name", *NAME) and len(words) == 1:
-        table = table.choosing("name", words[0])
-    if not table.has_names and len(numbers) == 1 and "depth" not in table.curves:
+    wells = well_column(table)
+    others = [column for column in table.columns if not wells or column.cells is not wells.cells]
+    words = [column for column in others if not column.is_numeric and any(column.cells)]
+    numbers = [column for column in others if column.is_numeric]
+    if not table.has("name", *NAME):
+        if wells and len(table) == 1 and not table.curves and not depth_columns(table, *_DEPTH):
+            return _turned(table, numbers) if numbers else table
+        named = [column for column in table.called("top", "tops") if column in words] or words
+        if len(named) == 1:
+            table = table.choosing("name", named[0])
+    if not table.has_names and len(numbers) == 1 and not set(DEPTH_ROLES) & set(table.curves):
         table = table.choosing("depth", numbers[0])
     return table
+
+
+def _turned(table: Table, tops: list[Column]) -> Table:
+    """A well's row, with a column for each top, as a row for each top."""
+    tops = [top for top in tops if not top.spellings & _NOT_TOPS] or tops
+    lines, units = np.repeat(tops[0].lines, len(tops)), dict.fromkeys(top.unit for top in tops)
+    names = Column("name", "", [top.name for top in tops], lines, table.source)
+    unit, cells = " or ".join(filter(None, units)), [str(top.cells[0]) for top in tops]
+    return replace(
+        table, columns=(names, replace(tops[0], name="depth", unit=unit, cells=cells, lines=lines))
+    )

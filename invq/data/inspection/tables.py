@@ -9,7 +9,9 @@ import numpy as np
 
 from invq.data import amplitudes, checkshots, deviation, horizons, picks, tops, velocities, wavelets
 from invq.data.columns import Column
-from invq.data.roles import DEPTHS, ONE_WAY, TIME, TWO_WAY
+from invq.data.datums import depth_columns
+from invq.data.roles import ONE_WAY, TIME, TWO_WAY
+from invq.data.stations import AZIMUTH
 from invq.data.tables import Table, read_table
 from invq.data.wells import Well, has_logs, well_from_table
 from invq.errors import InputError
@@ -84,17 +86,23 @@ def inspect_table(path: str | Path) -> TableInspection:
 
 
 def _likeliest(table: Table) -> tuple[str, Callable[..., Any] | None]:
-    depth = any(table.has(role, *aliases) for role, aliases in DEPTHS.items())
+    depth = depth_columns(table).keys()
     way = table.has("owt", *ONE_WAY, "twt", *TWO_WAY)
     time = way or table.has("time", *TIME)
     amplitude = table.has("amplitude", *amplitudes.AMPLITUDE, "pp", "ps", "rpp", "rps", "wavelet")
     located = any(table.has(role, *aliases) for role, aliases in horizons.PLACES.items())
     guesses: list[tuple[bool, str, Callable[..., Any]]] = [
-        (table.is_las or (depth and has_logs(table)), "well logs", well_from_table),
+        (bool(depth) and has_logs(table), "well logs", well_from_table),
         (table.has("name", *tops.NAME) and _has_words(table), "tops", tops.read_tops),
-        (table.has("azimuth", *deviation.AZIMUTH), "a deviation survey", deviation.read_deviation),
-        (depth and way, "check shots", checkshots.read_checkshots),
-        (depth and table.has("time", *picks.PICK), "first-break picks", picks.read_picks),
+        (table.has("azimuth", *AZIMUTH), "a deviation survey", deviation.read_deviation),
+        (table.is_las and not (depth and way), "well logs", well_from_table),
+        (bool(depth) and way, "check shots", checkshots.read_checkshots),
+        (
+            "md" in depth and len(depth) > 1 and located and not time,
+            "a well path",
+            deviation.read_deviation,
+        ),
+        (bool(depth) and table.has("time", *picks.PICK), "first-break picks", picks.read_picks),
         (amplitude and time, "a wavelet", wavelets.read_wavelet),
         (amplitude, "amplitudes against angle", amplitudes.read_amplitudes),
         (table.has("velocity", *velocities.VELOCITY), "RMS velocities", velocities.read_velocities),

@@ -1,0 +1,256 @@
+"""Which curves of a table are its sonic, shear and density logs, and their values in SI."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from invq.data.columns import Column, plain_name
+from invq.data.rock_units import AmbiguousUnitError, rock_values
+from invq.data.tables import Table
+from invq.data.units import quantity_of, standard_unit
+from invq.errors import InputError
+
+ELASTIC = ("vp", "vs", "rho")
+
+_SONICS = {
+    "vp": "dt dtco dtc dtp ac dt4p dtcomp dtln dtlf dtl dt24 dt35 sonic son psonic pslowness "
+    "slowness deltat batc hac",
+    "vs": "dts dtsm dtsh acs dt4s dtshear dtsd dtsf dtsfast dtsslow dt1 dt2 ssonic shearsonic "
+    "sslowness shear bats hacs",
+    "rho": "",
+}
+_OTHERS = {
+    "vp": "pvel velp pwave pvelocity pwavevelocity velocityp compressionalvelocity vel velocity",
+    "vs": "svel vels swave svelocity swavevelocity velocitys shearvelocity",
+    "rho": "rhob rhoz den dens density zden zdnc rhom rho8 denb bden bulkdensity rob robb hdens "
+    "hden",
+}
+_VERSIONS = ("", "log", "ed", "edit", "edited", "corr", "cor", "final", "merged", "1", "raw")
+_MNEMONICS: dict[str, tuple[str, int]] = {}
+for _version in _VERSIONS:
+    for _role in ELASTIC:
+        for _name in (_role, *_SONICS[_role].split(), *_OTHERS[_role].split()):
+            _MNEMONICS.setdefault(_name + _version, (_role, len(_MNEMONICS)))
+_DESCRIBED, _BY_UNIT = len(_MNEMONICS), len(_MNEMONICS) + 2
+"""The ranks, after every mnemonic, of a curve known by its description, or by its unit alone."""
+
+_RUN = re.compile(r":\d+$|\[\d+\]$|[\W_]*run[\W_]*\d+$|[\W_]+r?\d$", re.IGNORECASE)
+_SHEAR = re.compile(r"shear|\bs.?(wave|sonic|vel|slow)|\b(vs|dts|dtsm)\b")
+_COMPRESSIONAL = re.compile(r"compress|\bcomp\b|\bp.?(wave|sonic|vel|slow)|\b(vp|dtc|dtco)\b")
+_SONIC = re.compile(r"sonic|acoustic|slowness|delta.?t\b|transit|\bdt\b")
+_DENSITY = re.compile(r"dens|\brho[bz]?\b")
+_NOT_THE_ROCK = re.compile(
+    r"stoneley|\bdtst\b"
+    r"|(mud|fluid|matrix|grain|water|brine|oil|gas|mineral) (dens|slow|vel|transit)"
+    r"|(dens\w*|delta.?t|slowness) (of )?(correction|mud|fluid|matrix)|\bdelta rho"
+)
+_OTHER_LOG = re.compile(r"resistiv|porosit|gamma|conductiv")
+_DERIVED = re.compile(r"\b(dry|error|sd|std|sigma|uncertainty|average|rms|trend|residual|ratio)\b")
+_OTHER_DIMENSION = re.compile(
+    r"ohm|ω|mho|^m?s/?cm$|api|^(%|pu|p\.u|v/v.*|dec|frac\w*|m3/m3|ft3/ft3|m?v|b/e|md|cps|ppm|ppg)$"
+    r"|^(deg[cf]|°[cf]|psi\w?|[kmg]?pa|bar)$"
+)
+_DIFFERENT = 0.05
+"""Two curves whose median difference is a larger share than this are not the same log."""
+_CHOICE = 'Name the right one beside `file`, as in curves = {{ {} = "{}" }}.'
+
+
+@dataclass(frozen=True, eq=False)
+class Log:
+    """A log's ``values`` in SI, from the curve ``name`` read in ``unit``."""
+
+    values: np.ndarray
+    name: str
+    unit: str
+    notes: list[str]
+
+
+def recognise(column: Column) -> tuple[str, int] | None:
+    """The log that a curve's mnemonic, unit and description point to, and its rank, best first."""
+    role, rank = _mnemonic(column) or (None, _DESCRIBED)
+    words = re.sub(r"[\W_]+", " ", f"{column.name} {column.description}".lower())
+    quantity = quantity_of(column.unit)
+    if _NOT_THE_ROCK.search(words) or (not quantity and _OTHER_LOG.search(words)):
+        return None
+    shear, compressional = _SHEAR.search(words), _COMPRESSIONAL.search(words)
+    wave = None if bool(shear) == bool(compressional) else "vs" if shear else "vp"
+    if role is not None:
+        if _has_other_dimension(column, role):
+            return None
+        return (role, rank) if role == "rho" or wave in (None, role) else (wave or role, _DESCRIBED)
+    if _DERIVED.search(words):
+        return None
+    if quantity == "density":
+        return "rho", _DESCRIBED if _DENSITY.search(words) else _BY_UNIT
+    if wave and quantity in ("slowness", "velocity"):
+        return wave, _DESCRIBED
+    if quantity == "slowness" or (quantity == "velocity" and _SONIC.search(words)):
+        return "vp", _DESCRIBED + 1 if _SONIC.search(words) else _BY_UNIT
+    return None
+
+
+def _stem(column: Column) -> str:
+    """The mnemonic without the number of a run."""
+    return plain_name(_RUN.sub("", column.name))
+
+
+def _mnemonic(column: Column) -> tuple[str, int] | None:
+    return _MNEMONICS.get(_stem(column)) or _MNEMONICS.get(plain_name(column.name))
+
+
+def _has_other_dimension(column: Column, role: str) -> bool:
+    quantity, unit = quantity_of(column.unit), standard_unit(column.unit)
+    if quantity is None:
+        return _OTHER_DIMENSION.search(unit) is not None
+    if role == "rho":
+        return quantity != "density"
+    # A sonic's unit is often cut short to its microseconds.
+    return quantity not in ("velocity", "slowness") and unit != "us"
+
+
+def candidates(table: Table, role: str) -> dict[Column, int]:
+    """The curves with values that could be the log ``role``, and their ranks, best first."""
+    taken = [table.require(other).cells for other in table.curves]
+    found = {
+        column: kind
+        for column in table.columns
+        if (kind := recognise(column))
+        and not any(column.cells is cells for cells in taken)
+        and (column.values(strict=False) > 0).any()
+    }
+    sonics = [c for c, kind in found.items() if kind[0] == "vp"]
+    sonics += [table.require("vp")] if "vp" in table.curves else []
+    for column, kind in found.items():
+        # DT1 and DT2 are the shear of a dipole tool, but also two runs of a plain sonic.
+        numbered = _stem(column) in ("dt1", "dt2") and not _SHEAR.search(column.description.lower())
+        if numbered and kind[0] == "vs" and not any(_is_shear_of(column, c) for c in sonics):
+            found[column] = ("vp", _DESCRIBED - 1)
+    ranks = {column: rank for column, (own, rank) in found.items() if own == role}
+    if len(ranks) > 1 or role == "rho":
+        ranks = {c: rank for c, rank in ranks.items() if rank < _BY_UNIT or _is_lone_rock(c, ranks)}
+    return dict(sorted(ranks.items(), key=lambda item: item[1]))
+
+
+def _is_shear_of(column: Column, sonic: Column) -> bool:
+    slowness, other = (own.values(strict=False) for own in (column, sonic))
+    return median(slowness / np.where(other > 0, other, np.nan)) > 1.25 or (
+        not _is_sonic(sonic) and bool(np.isfinite(slowness + other).any())
+    )
+
+
+def _is_lone_rock(column: Column, rivals: dict[Column, int]) -> bool:
+    """Whether a curve that only its unit speaks for has no rival, and a rock's density."""
+    if len(rivals) > 1:
+        return False
+    values = column.values(strict=False)
+    return (
+        1.8 < median(values) / (1000 if median(values) > 100 else 1) < 3 and np.nanstd(values) > 0
+    )
+
+
+def read_log(table: Table, role: str, imperial: bool, vp: np.ndarray) -> Log | None:
+    """The user's curve, or the best one with at least half the samples of the fullest.
+
+    Other curves of the same log fill the depths that it does not reach.
+    """
+    if role in table.curves:
+        return _converted(table, table.require(role), role, imperial, vp)
+    ranks = candidates(table, role)
+    if not ranks:
+        return None
+    counts = {column: int((column.values(strict=False) > 0).sum()) for column in ranks}
+    # A curve known only by its description does not oust a known mnemonic by being longer.
+    known = [column for column in ranks if ranks[column] < _DESCRIBED] or list(ranks)
+    best = next(column for column in known if 2 * counts[column] >= max(map(counts.get, known)))
+    try:
+        log = _converted(table, best, role, imperial, vp)
+    except AmbiguousUnitError:
+        if ranks[best] == _BY_UNIT:
+            return None
+        raise
+    if ranks[best] == _BY_UNIT:
+        log.notes.append(
+            f"Took {best.label} for {role} by its unit alone. {_CHOICE.format(role, 'NAME')}"
+        )
+    for column in (column for column in ranks if column is not best):
+        try:
+            other = _converted(table, column, role, imperial, vp)
+        except InputError:
+            continue
+        equal = ranks[column] == ranks[best]
+        if _disagree(log, other):
+            rivalry = (
+                f"{log.name} and {other.name} could each be {role}, and differ by "
+                f"{median(np.abs(other.values / log.values - 1)):.0%}."
+            )
+            if equal:
+                raise InputError(f"{table.source}: {rivalry} {_CHOICE.format(role, other.name)}")
+            if ranks[column] < _DESCRIBED:
+                log.notes.append(f"{rivalry} Took {log.name}; `curves.{role}` chooses.")
+        elif not _stem(column).endswith("raw"):
+            log = _spliced(log, other, inside=equal)
+    return log
+
+
+def ruled_out(table: Table, role: str) -> list[str]:
+    """A note for each curve that has the mnemonic of a log, but not its unit."""
+    return [
+        f"{column.label} is in {column.unit}, so it was not taken for {role}. If the unit is "
+        f"wrong, set `curves.{role}` and `units.{role}`."
+        for column in table.columns
+        if (_mnemonic(column) or ("",))[0] == role and _has_other_dimension(column, role)
+    ]
+
+
+def _disagree(first: Log, second: Log) -> bool:
+    """Whether two curves differ, over more than the short overlap at the end of a run."""
+    difference = np.abs(second.values / first.values - 1)
+    shorter = min(np.isfinite(log.values).sum() for log in (first, second))
+    return bool(2 * np.isfinite(difference).sum() > shorter and median(difference) > _DIFFERENT)
+
+
+def _spliced(log: Log, other: Log, inside: bool) -> Log:
+    """The log, filled from another curve beyond its ends, and in its gaps too if ``inside``."""
+    known = np.isfinite(log.values)
+    within = np.maximum.accumulate(known) & np.maximum.accumulate(known[::-1])[::-1]
+    filled = ~(known if inside else within) & np.isfinite(other.values)
+    if not filled.any():
+        return log
+    note = f"{other.name} fills {filled.sum():,} samples that {log.name} lacks."
+    values = np.where(filled, other.values, log.values)
+    return replace(log, values=values, notes=[*log.notes, note, *other.notes])
+
+
+def _is_sonic(column: Column) -> bool:
+    stem = _stem(column)
+    return stem.startswith(("dt", "ac")) or any(stem in own.split() for own in _SONICS.values())
+
+
+def _converted(table: Table, column: Column, role: str, imperial: bool, vp: np.ndarray) -> Log:
+    """One curve in SI. A shear log that fits two units takes the one with a usual Vp/Vs."""
+    given, slowness = role in table.units, _is_sonic(column)
+    own = next(own for own in table.columns if own.cells is column.cells).unit
+    stated = own or table.header.unit("slowness" if slowness and role != "rho" else role)
+    column = replace(column, unit=table.units.get(role, stated))
+    try:
+        values, unit, notes = rock_values(column, role, given, slowness, imperial)
+    except AmbiguousUnitError as error:
+        if role != "vs":
+            raise
+        trials = [rock_values(replace(column, unit=unit), role, True) for unit in error.units]
+        usual = [trial for trial in trials if 1.35 < median(vp / trial[0]) < 4.4]
+        if len(usual) != 1:
+            raise
+        values, unit, notes = usual[0]
+        label = f"is labelled {column.unit}" if column.unit else "has no unit"
+        notes = [f"{column.label} {label}; Vp/Vs shows that it is in {unit}.", *notes]
+    if unread := column.count_words():
+        notes.append(f"{unread:,} cells of {column.name} are not numbers; left them out.")
+    return Log(values, column.name, unit, notes)
+
+
+def median(values: np.ndarray) -> float:
+    """The median of the finite values, or NaN if there are none."""
+    values = values[np.isfinite(values)]
+    return float(np.median(values)) if len(values) else np.nan
