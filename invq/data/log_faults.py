@@ -89,6 +89,8 @@ def _spikes(
         witnessed |= np.isfinite(echo)
     found &= witnessed | (np.abs(swing) > _SPIKE)
     sure = found & witnessed & ((swing < -_SPIKE) | (log > _FASTEST_STREAK))
+    # At the end of a log, one wall of a bed is not seen.
+    sure[rows[:reach]] = sure[rows[-reach:]] = False
     log[sure] = np.nan
     notes = []
     for mask, action in (

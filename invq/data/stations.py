@@ -211,9 +211,7 @@ def _along_hole(
         raise _untied(table.source, "has no measured depths")
     start = 0.0 if height is None else depth[rows[0]] + height
     steps = np.linalg.norm(np.diff(np.column_stack([places, depth])[rows], axis=0), axis=1)
-    notes.append(
-        f"There is no measured depth; took the path's length, from {start:g} m at its top."
-    )
+    notes.append(f"With no measured depth, took the path's length, from {start:g} m at its top.")
     md = np.full(len(table), np.nan)
     md[rows] = start + np.append(0, np.cumsum(steps))
     return md
