@@ -57,9 +57,9 @@ def depth_column(
         column = columns.get(reference) or table.require("depth")
     column, values, notes = in_metres(table, column, role if role in table.units else "depth")
     if reference == "tvdss":
-        others = [columns[r] for r in ("md", "tvd") if r in columns]
-        others = [other.values(strict=False) for other in others if other.cells is not column.cells]
-        upwards = points_up(column, values, role, others[0] if others else None, rising)
+        others = (columns[r] for r in ("md", "tvd") if r in columns)
+        beside = (own.values(strict=False) for own in others if own.cells is not column.cells)
+        upwards = points_up(column, values, role, next(beside, None), rising)
     else:
         upwards = (values < 0).sum() > (values > 0).sum()
     if upwards:

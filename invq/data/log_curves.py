@@ -162,7 +162,8 @@ def read_log(table: Table, role: str, imperial: bool, vp: np.ndarray) -> Log | N
     counts = {column: int((column.values(strict=False) > 0).sum()) for column in ranks}
     # A curve known only by its description does not oust a known mnemonic by being longer.
     known = [column for column in ranks if ranks[column] < _DESCRIBED] or list(ranks)
-    best = next(column for column in known if 2 * counts[column] >= max(map(counts.get, known)))
+    fullest = max(counts[column] for column in known)
+    best = next(column for column in known if 2 * counts[column] >= fullest)
     try:
         log = _converted(table, best, role, imperial, vp)
     except AmbiguousUnitError:

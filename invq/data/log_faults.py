@@ -40,7 +40,8 @@ def _padding(depth: np.ndarray, log: np.ndarray, others: list[np.ndarray], name:
     # A blocked or modelled log is made of such runs.
     if (lengths == 1).sum() < max(20, len(lengths) / 2):
         return []
-    ends, inside = [], []
+    ends: list[np.ndarray] = []
+    inside: list[np.ndarray] = []
     for run in np.flatnonzero(lengths >= _PADDING_AT_AN_END[0]):
         own, at_end = rows[runs[run] : runs[run + 1]], run in (0, len(lengths) - 1)
         samples, metres = _PADDING_AT_AN_END if at_end else _PADDING_INSIDE
@@ -101,7 +102,7 @@ def _spikes(
         if places:
             count = f"{len(places):,} spikes" if len(places) > 1 else "a spike"
             notes.append(
-                f"{name} has {count}, perhaps cycle skips, at {_some(places)} m; {action}."
+                f"{name} has {count} at {_some(places)} m, as from cycle skipping; {action}."
             )
     return notes
 

@@ -134,7 +134,7 @@ def _depths(table: Table, notes: list[str]) -> dict[str, tuple[Column, np.ndarra
         chosen = table.require(role)
         columns = {r: own for r, own in columns.items() if own.cells is not chosen.cells}
         columns[roles[role]] = chosen
-    found = {}
+    found: dict[str, tuple[Column, np.ndarray]] = {}
     for reference in (reference for reference in ("md", "tvd", "tvdss") if reference in columns):
         role = next((r for r in roles if roles[r] == reference and r in table.units), reference)
         role = "depth" if role == "md" else role
@@ -219,8 +219,8 @@ def _along_hole(
 
 def _untied(source: str, fault: str) -> InputError:
     return InputError(
-        f"{source}: the path {fault}, and its depths are below sea level, so nothing ties it to the "
-        "logs. Give the well's `kelly_bushing`, the height of their depth reference above the sea."
+        f"{source}: the path {fault}, and its depths are below sea level, so nothing ties it to "
+        "the logs. Give the well's `kelly_bushing`, the height of their zero above sea level."
     )
 
 
