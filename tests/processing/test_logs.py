@@ -1,14 +1,21 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from scipy.signal import lfilter
 
+from invq.data.checkshots import CheckShots
+from invq.data.deviation import Deviation
+from invq.data.tops import Tops
 from invq.data.wells import Well
+from invq.errors import InputError
 from invq.processing.layering import Layering
 from invq.processing.logs import vertical_logs
 from invq.processing.pay import pay_trends
 from invq.processing.time_depth import calibrate
+from invq.processing.well_path import WellPath
 
 DEPTH = np.arange(1000.0, 3000.0, 0.25)
 
@@ -63,3 +70,42 @@ def test_net_to_gross_follows_the_share_of_sand():
     rocks = np.array([vp, vp / 2, np.full(3, 2300.0)])
     np.testing.assert_allclose(net.predict(rocks, 0.0), shares, atol=0.04)
     np.testing.assert_allclose(porosity.predict(rocks, 1.0), 0.25, atol=1e-6)
+
+
+@given(st.sampled_from(["md", "tvd", "tvdss"]), st.floats(0, 60), st.floats(-50, 900))
+def test_a_slanted_well_is_the_same_against_any_depth(reference, tilt, bushing):
+    cosine, depth = np.cos(np.radians(tilt)), DEPTH[::40]
+    path = WellPath(Deviation(np.array([0.0, 7000]), np.full(2, tilt), np.full(2, 90.0)), bushing)
+    against = {"md": depth / cosine, "tvd": depth, "tvdss": depth - bushing}
+    well = Well(against[reference], *np.outer([3000, 1500, 2300], depth > 0), reference=reference)
+    tops = Tops(("A", "B"), against["tvdss"][[20, 50]], "tvdss")
+    logs = vertical_logs(well, path, tops, CheckShots(against["md"], depth / 3000))
+    np.testing.assert_allclose([logs.depth, logs.md], [depth, depth / cosine], atol=1e-4)
+    np.testing.assert_allclose(logs.time_depth.time, depth / 1500, atol=1e-8)
+    np.testing.assert_allclose(logs.interval(("a", 1500 / cosine), "key"), [1200, 1500])
+    np.testing.assert_allclose(path.position(logs.md)[0], depth * np.tan(np.radians(tilt)), 0, 1e-4)
+
+
+def test_depths_below_the_sea_mix_with_others_only_through_a_kelly_bushing():
+    well = Well(DEPTH, *np.outer([3000, 1500, 2300], DEPTH > 0), reference="tvdss")
+    tops = Tops(("A",), np.array([1200.0]), "tvdss")
+    assert vertical_logs(well, tops=tops).interval(("A", 1300), "key") == (1200, 1300)
+    with pytest.raises(InputError, match=r"Give well\.kelly_bushing"):
+        vertical_logs(well, tops=replace(tops, reference="md"))
+
+
+def test_missing_rows_and_null_values_make_the_same_gap():
+    vp = 2000 + DEPTH / 2
+    absent = ((DEPTH > 1500) & (DEPTH < 1600)) | ((DEPTH > 2000) & (DEPTH < 2001.5))
+    rocks = np.where(absent, np.nan, [vp, vp / 2, 310 * vp**0.25])
+    for well in (Well(DEPTH, *rocks), Well(DEPTH[~absent], *rocks[:, ~absent])):
+        logs = vertical_logs(well)
+        assert logs.cover(1400, 2400) == pytest.approx(0.9, abs=0.001)
+        assert logs.time[-1] == pytest.approx(4 * np.log(vp[-1] / vp[0]), rel=1e-7)
+        with pytest.raises(InputError, match=r"has a gap in its sonic over 8.%"):
+            logs.interval((1490, 1610), "key")
+
+
+def test_a_coarse_log_among_fine_ones_has_no_gaps():
+    logs = logs_of(np.where(DEPTH % 5 == 0, 3000, np.nan))
+    assert not logs.filled.any()

@@ -4,6 +4,7 @@ import pytest
 
 import invq
 from invq.data.csv_text import write_csv
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.wavelets import Ricker, equalise
 from invq.studies.wavelet import read_tie
@@ -41,6 +42,7 @@ def test_shift_phase_and_scale_of_a_deviated_well_are_recovered(tied):
     assert found["correlation"] > 0.97
     assert abs(found["shift"] - SHIFT) < max(3 * found["shift_error"], 0.001) < 0.005
     assert abs(found["phase"] - PHASE) < 3 * found["phase_error"] < 60
+    assert abs(found["phase"] - PHASE) < 15
     for own in found["ranges"]:
         assert abs(own["scale"] - SCALE) < 3.5 * own["scale_error"] < 0.3 * SCALE
     assert [text[:17] for text in tied.warnings] == ["One event, at 0.6"]  # The bed is bright.
@@ -91,6 +93,37 @@ def test_an_ava_study_takes_its_wavelet_and_scale_from_the_tie(tied, tmp_path):
     study = {"kind": "ava", "pp": pp | {"time": 0.6}, "layers": [upper, lower]}
     result = invq.run(study | {"wavelet": {"tie": str(tied.folder)}})
     assert result.summary.q50["lower.vp"] == pytest.approx(3300, abs=40)
+
+
+@pytest.mark.parametrize("form", ["line", "stacks", "stack"])
+def test_a_tie_uses_the_traces_at_its_place_alone(tmp_path, form):
+    """The neighbours have the opposite polarity, so a stack of the line would tie reversed."""
+    own = made.gather(LOGS, scale=SCALE)
+    line, cdp = np.array([-own, own, -own]), np.array([11, 12, 13])
+    places = {"cdp": cdp, "cdp_x": 25.0 * cdp, "cdp_y": np.full(3, 500.0)}
+
+    def stack(index):
+        return Traces(line[:, index], made.DT, 0.0, places)
+
+    headers = {"cdp": cdp.repeat(len(own)), "offset": np.tile(made.ANGLES, 3)}
+    pp = {
+        "line": {"file": Traces(np.vstack(line), made.DT, 0.0, headers), "angle_header": "offset"},
+        "stacks": {"stacks": [{"file": stack(n), "angle": made.ANGLES[n]} for n in (2, 10)]},
+        "stack": {"file": stack(0)},
+    }[form] | {"window": [0.33, 0.88]}
+    study = tie_study(tmp_path)
+    with pytest.raises(InputError, match=r"choose one with pp\.cdp"):
+        invq.check(study | {"pp": pp})
+    place = {"x": 304, "y": 510} if form == "stack" else {"cdp": 12}
+    found = invq.run(study | {"pp": pp | place}).record["details"]
+    assert abs(found["phase"]) < 25
+    assert found["shift"] == pytest.approx(SHIFT, abs=0.0025)
+    assert found["ranges"][0]["scale"] == pytest.approx(SCALE, rel=0.15)
+
+
+def test_logs_below_sea_level_meet_check_shots_in_measured_depth(shared):
+    plan = invq.check(shared / "traps/logs-in-tvdss/study.toml")
+    assert "The logs span 1.649 to 2.272 s" in plan[1]
 
 
 def test_the_wrong_well_is_called_a_poor_tie(tmp_path):
