@@ -16,7 +16,7 @@ from scipy.special import i0e
 
 from experiments.peer_samplers import Run, from_chain, starts
 from invq.arrays import Array
-from invq.inference.problem import Problem
+from invq.inference.problem import Problem, composites, data_sets
 from invq.inference.target import Target
 from tests.forward.global_matrix import solve
 
@@ -34,10 +34,11 @@ def log_posterior(problem: Problem, x: Array) -> float:
         [value for name, value in model.items() if name.endswith(f".{key}")]
         for key in ("vp", "vs", "rho", "thickness")
     )
-    responses = solve(vp, vs, rho, thickness, *problem.observations[0].coords.values())
-    for response, observed in zip(responses, problem.observations, strict=True):
-        operator: Any = observed.operator
-        signal, data = np.abs(response[0]) * operator.gain, observed.data
+    beds: Any = composites(problem)[0].reduced
+    responses = solve(vp, vs, rho, thickness, *data_sets(problem)[0].coords.values())
+    for response, observed in zip(responses, data_sets(problem), strict=True):
+        gain = beds.gathers[observed.name].measured.gain
+        signal, data = np.abs(response[0]) * gain, observed.data
         variance = model[f"{observed.name}.noise"] ** 2
         density = data / variance * i0e(data * signal / variance)
         total += np.sum(np.log(density) - (data - signal) ** 2 / (2 * variance))

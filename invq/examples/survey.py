@@ -31,12 +31,12 @@ def write(folder: Path, inlines: int = 8, crosslines: int = 10, seed: int = 0) -
         set_key(keys, "pp.window", [time - 0.09, time + 0.11])
         there = validate(ThinBedStudy, keys, folder)
         values = {name: x[place] for name, x in truth.items()}
-        gathers.append(synthesize(there, values, rng, None)["pp"].traces)
+        gathers.append(synthesize(there, values, rng, None)["pp"].gather)
     first = gathers[0]
     places = {"inline": 101 + row, "crossline": 201 + column}
     headers = places | {"cdp_x": 400_000 + _BIN * column, "cdp_y": 6_500_000 + _BIN * row}
-    headers = {name: np.repeat(x, len(first)) for name, x in headers.items()}
-    headers["offset"] = np.tile(first.header("offset"), row.size)
+    headers = {name: np.repeat(x, len(first.data)) for name, x in headers.items()}
+    headers["offset"] = np.tile(np.asarray(first.angles), row.size)
     length = min(gather.data.shape[1] for gather in gathers)
     data = np.vstack([gather.data[:, :length] for gather in gathers])
     write_traces(folder / "pp.sgy", Traces(data, first.dt, 0.0, headers), text="Synthetic channel")

@@ -5,13 +5,18 @@ from typing import TYPE_CHECKING
 from invq import _lazy
 
 if TYPE_CHECKING:
+    from invq.models.beds.interface import thin_bed
     from invq.models.reflections.observation import gather_q
     from invq.models.vsp.observation import vsp_q
 
-__all__ = ["gather_q", "vsp_q"]
+__all__ = ["gather_q", "thin_bed", "vsp_q"]
 
 # Each model is imported when it is first used, so that a study loads only its own.
-_HOMES = {"reflections.observation": "gather_q", "vsp.observation": "vsp_q"}
+_HOMES = {
+    "beds.interface": "thin_bed",
+    "reflections.observation": "gather_q",
+    "vsp.observation": "vsp_q",
+}
 
 
 def __getattr__(name: str) -> object:

@@ -35,7 +35,7 @@ def shared_span(rows: Array) -> int:
 
 
 def white_noise(data: Array) -> float:
-    """The deviation of what differs between neighbouring traces (trace, sample), robustly."""
+    """The standard deviation of what differs between neighbours in (trace, sample), robustly."""
     differences = np.diff(data, axis=0 if len(data) > 1 else 1)
     return float(np.median(np.abs(differences))) / (0.6745 * math.sqrt(2))
 
@@ -45,9 +45,8 @@ def edge_signal(segments: Array) -> float:
 
     It is zero if noise could explain it. Otherwise the event is not alone in its window.
     """
-    if len(segments) < 2:
-        return 0.0
-    products = segments[1:] * segments[:-1]
+    lone = len(segments) == 1  # Then only its neighbouring samples can show what is coherent.
+    products = segments[:, 1:] * segments[:, :-1] if lone else segments[1:] * segments[:-1]
     reach = max(segments.shape[1] // 8, 1)
     edges = np.hstack([products[:, :reach], products[:, -reach:]]).mean(axis=1)
     error = edges.std(ddof=1) / math.sqrt(len(edges)) if len(edges) > 3 else 0.1 * products.mean()

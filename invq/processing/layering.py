@@ -15,13 +15,13 @@ _REACH = 60
 
 
 @dataclass(frozen=True, eq=False)
-class Layering:
+class LayeringCovariance:
     """The covariance of ln Vp, ln Vs and ln density about their trends: (lag in m, log, log)."""
 
     covariance: Array
 
     @classmethod
-    def of(cls, intervals: Sequence[tuple[Logs, float, float]]) -> "Layering":
+    def of(cls, intervals: Sequence[tuple[Logs, float, float]]) -> "LayeringCovariance":
         """From intervals of vertical depth. The contrasts between them do not count."""
         total, count = np.zeros((_REACH + 1, 3, 3)), 0
         for logs, top, base in intervals:
@@ -39,8 +39,8 @@ class Layering:
         return cls(bohman * (total + total.transpose(0, 2, 1)) / (2 * count))
 
     @classmethod
-    def typical(cls) -> "Layering":
-        """For want of a well: beds some 5 m thick, which differ by 5% in Vp."""
+    def typical(cls) -> "LayeringCovariance":
+        """For want of a well: our choice of beds some 5 m thick, which differ by 5% in Vp."""
         spread = np.array([0.05, 0.08, 0.02])
         alike = np.array([[1, 0.8, 0.4], [0.8, 1, 0.3], [0.4, 0.3, 1]])
         decay = np.exp(-_STEP * np.arange(_REACH + 1) / 5)

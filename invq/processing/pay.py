@@ -1,11 +1,15 @@
 """Net-to-gross and porosity as trends on the elastic properties, fitted at a well."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
 
 from invq.arrays import Array
+from invq.data.columns import plain_name
+from invq.errors import InputError
 from invq.processing.logs import Logs
+from priors.fluids import FLUIDS, MINERALS
 
 _WINDOWS = 200
 _RIDGE = 1e-3
@@ -19,7 +23,7 @@ def attributes(rocks: Array) -> Array:
 
 
 @dataclass(frozen=True, eq=False)
-class Trend:
+class PayTrend:
     """A plane through the bed's own `value` at its own attributes, `centre`.
 
     `scatter` is that of the well's windows about it, and `covariance` that of the `slopes`.
@@ -41,9 +45,39 @@ class Trend:
         return np.clip(self.value + away @ self.slopes + deviate * np.sqrt(variance), 0, 1)
 
 
+def net_rock(
+    logs: Logs, curve: str | None, least: float, cutoffs: Mapping[str, tuple[float, float]]
+) -> tuple[Array, Array]:
+    """At each sample: 1 if net, 0 if not, NaN if unknown; and the porosity.
+
+    Net rock has the `least` porosity, by its `curve` or from density, and passes the `cutoffs`.
+    """
+    if curve is None:
+        grain, brine = MINERALS["quartz"].rho, FLUIDS["brine"].rho
+        porosity = (grain - logs.logged[2]) / (grain - brine)
+    else:
+        porosity = _curve(logs, curve, "pay.porosity")
+        if np.mean(porosity[np.isfinite(porosity)] > 1.5) > 0.5:
+            porosity = porosity / 100
+    known, net = np.isfinite(porosity), porosity >= least
+    for name, (low, high) in cutoffs.items():
+        if low >= high:
+            raise InputError(f"pay.cutoffs.{name}: [{low:g}, {high:g}] must run from low to high")
+        log = _curve(logs, name, f"pay.cutoffs.{name}")
+        known, net = known & np.isfinite(log), net & (log >= low) & (log <= high)
+    return np.where(known, net, np.nan), porosity
+
+
+def _curve(logs: Logs, name: str, key: str) -> Array:
+    for own, curve in logs.curves.items():
+        if plain_name(own) == plain_name(name) and np.isfinite(curve).any():
+            return curve
+    raise InputError(f"{key}: {logs.source} has no curve {name!r}. It has {', '.join(logs.curves)}")
+
+
 def pay_trends(
     logs: Logs, net: Array, porosity: Array, bed: tuple[float, float], span: tuple[float, float]
-) -> tuple[Trend, Trend]:
+) -> tuple[PayTrend, PayTrend]:
     """Trends of net-to-gross and of the net rock's porosity, for a bed between vertical depths.
 
     `net` is 1 or 0 at each sample, and NaN where unknown. Both are averaged over running windows
@@ -65,7 +99,7 @@ def pay_trends(
     return _fit(points, counted, known, independent), _fit(points, pores, counted, independent)
 
 
-def _fit(points: Array, part: Array, whole: Array, independent: float) -> Trend:
+def _fit(points: Array, part: Array, whole: Array, independent: float) -> PayTrend:
     """Regress part / whole, weighted by the whole. The last row is the bed."""
     shares, x = part / np.maximum(whole, 1e-9), points[:-1]
     weights = whole[:-1] / max(whole[:-1].sum(), 1e-9)
@@ -77,6 +111,6 @@ def _fit(points: Array, part: Array, whole: Array, independent: float) -> Trend:
     value = shares[-1] if whole[-1] > 1e-6 else level + (points[-1] - weights @ x) @ slopes
     used = whole[:-1] > 1e-6
     covariance = variance * inverse / count
-    return Trend(
+    return PayTrend(
         points[-1], value, slopes, covariance, float(np.sqrt(variance)), x[used], shares[:-1][used]
     )

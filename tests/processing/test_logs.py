@@ -11,7 +11,7 @@ from invq.data.deviation import Deviation
 from invq.data.tops import Tops
 from invq.data.wells import Well
 from invq.errors import InputError
-from invq.processing.layering import Layering
+from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import vertical_logs
 from invq.processing.pay import pay_trends
 from invq.processing.time_depth import calibrate
@@ -52,7 +52,9 @@ def test_simulated_logs_reflect_as_strongly_as_the_well():
     white = np.random.default_rng(0).standard_normal(DEPTH.size)
     logs = logs_of(3000 * np.exp(0.015 * lfilter([1], [1, -0.95], white)))
     edges = np.arange(1000.0, 2990.0, 6)
-    made = Layering.of([(logs, 1000, 3000)]).simulate(edges[:60], np.random.default_rng(1), 200)
+    made = LayeringCovariance.of([(logs, 1000, 3000)]).simulate(
+        edges[:60], np.random.default_rng(1), 200
+    )
     own = np.diff(np.log(logs.blocks(edges)[0])).std()
     assert np.diff(made[0]).std() == pytest.approx(own, rel=0.1)
     np.testing.assert_allclose(made[1], made[0], atol=1e-5)

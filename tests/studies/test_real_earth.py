@@ -7,10 +7,11 @@ import invq
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
 from invq.errors import InputError
+from invq.inference.problem import data_sets
+from invq.models.beds.cells import build_cells
 from invq.models.earths import typical
 from invq.studies.runner import load, prepared_study, read_study
-from invq.studies.thin_bed.column import build_column
-from invq.studies.thin_bed.earths import bed_earth
+from invq.studies.thin_bed.earths import bed_setup
 from tests.studies import log_earths as made
 
 LOGS = made.rocks()
@@ -82,7 +83,7 @@ def test_the_logs_show_how_a_gather_was_corrected(tmp_path, stretched):
     study = study_of(tmp_path, made.gather(LOGS, stretched=stretched, noise=0.01))
     overrides = {"pp.corrected": None, "pp.window": [0.4, 0.85], "layers.bed.thickness": 20}
     inversion = prepared_study(study, overrides)[1]
-    recording = inversion.problem.observations[0].operator.recording
+    recording = data_sets(inversion.problem)[0].operator.recording
     assert (recording.flat, recording.stretched) == (True, stretched)
     assert any("taken as corrected" in text for text in inversion.warnings)
 
@@ -116,8 +117,8 @@ def two_beds(tmp_path_factory):
     study = study_of(tmp_path_factory.mktemp("two"))
     second = {"name": "second", "replaces": [2050, 2062], "thickness": {"uniform": [1, 40]}}
     study = read_study(study | {"layers": [BED, second]})
-    earth = bed_earth(study)
-    return build_column(study, earth, 1.0, 1.0, 0.0005), typical(earth)
+    setup = bed_setup(study)
+    return build_cells(setup, 1.0, 1.0, 0.0005), typical(setup.earth)
 
 
 @given(st.floats(1, 50), st.floats(1, 40), st.sampled_from(["pp", "ps"]))
@@ -127,7 +128,7 @@ def test_the_column_responds_as_the_stretched_log_does(two_beds, first, second, 
     steps, values = np.full(made.DEPTH.size, 0.5), dict(typical)
     for (name, rows), thickness in zip(intervals.items(), (first, second), strict=True):
         steps[rows], values[f"{name}.thickness"] = thickness / rows.sum(), np.array([thickness])
-    hertz, stack = np.arange(4.0, 41, 4), column.stack(values)
+    hertz, stack = np.arange(4.0, 41, 4), column.profiles(values)
     found = column.respond(stack, mode, np.array([20.0]), hertz, Attenuation())[0, 0]
 
     logs, top = LOGS.copy(), made.IN_BED.argmax()
@@ -147,7 +148,7 @@ def test_synthetic_data_from_logs_are_those_of_convolution(tmp_path):
     loaded = load(read_study(study, {"synthetic.truth": {"bed.thickness": 11}}))
     window = slice(130, 175)
     ours, plain = (
-        loaded.data["pp"].traces.data[:, window],
+        loaded.data["pp"].gather.data[:, window],
         made.gather(LOGS, 11.0, noise=0)[:, window],
     )
     assert np.linalg.norm(ours - plain) < 0.15 * np.linalg.norm(plain)
@@ -167,7 +168,7 @@ def test_pp_and_ps_offset_gathers_each_point_to_the_thickness(tmp_path):
     true = {"bed.vp": 2600, "bed.vs": 1300, "bed.rho": 2200, "background.difference": 0.1}
     true |= {"ps.shift": -0.01, "pp.noise": 0.01, "ps.noise": 0.01}
     values = {name: np.full(len(thickness), true.get(name, 0.0), float) for name in problem.names}
-    for observation in problem.observations:
+    for observation in data_sets(problem):
         fits = observation.evaluate(values | {"bed.thickness": thickness})
         assert thickness[fits.argmax()] == pytest.approx(27, abs=1.5)
 

@@ -8,7 +8,7 @@ from scipy import special
 
 from invq.arrays import Array
 from invq.inference.noise.levels import LOG_2PI, Level, resolve, total, total_log
-from invq.inference.values import Noise, Values
+from invq.inference.values import Noise, Operator, Values
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,12 +96,17 @@ def rice_mean(signal: Array, level: Array | float) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class AboveFloor:
-    """A symmetric noise model about the mean that noise gives an amplitude, which has a floor."""
+    """A symmetric noise model about the mean that noise gives an amplitude, which has a floor.
+
+    `level` is that of the noise which makes the floor, or a function that gives it for each model.
+    """
 
     noise: Noise
-    level: Level
+    level: Level | Operator
 
     def _mean(self, predicted: Array, values: Values) -> Array:
+        if callable(self.level):
+            return rice_mean(predicted, self.level(values))
         return rice_mean(predicted, resolve(self.level, values, predicted.ndim - 1))
 
     def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:

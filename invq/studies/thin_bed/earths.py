@@ -5,40 +5,65 @@ from itertools import pairwise
 import numpy as np
 
 from invq.errors import InputError
-from invq.models.earths import ELASTIC, require
-from invq.processing.layering import Layering
+from invq.models.beds.observation import EXACT_MODEL
+from invq.models.beds.pay import BedPay
+from invq.models.beds.setup import Background, Setup, Span, require_beds
+from invq.models.earths import ELASTIC
+from invq.models.errors import Errors
+from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import Logs, marked_interval
+from invq.processing.pay import net_rock, pay_trends
 from invq.studies.layers import build_earth
 from invq.studies.thin_bed.settings import BedLayer, ThinBedStudy
-from invq.studies.wells import WellLogs
 from priors import Earth, JointLogNormal
 
-Interval = tuple[Logs, float, float]
-"""Logs, and the vertical depths of a top and a base."""
 _NEARBY = 300.0
 """Metres of log on each side of the beds whose layering is typical of theirs."""
 _LEAST_SPREAD = 0.02
-"""However uniform a bed is in the well, it may differ by this share away from it."""
+"""However uniform a bed is in the well, it may differ by this share away from it. Our choice: it is
+about the accuracy of a sonic or density log."""
 
 
-def bed_earth(study: ThinBedStudy) -> Earth:
-    """The study's layers, checked, with the priors that they take from the logs."""
-    timed = study.layers[0 if study.in_logs else 1 :][:1]
-    for layer in study.layers:
-        if layer.time is not None and not any(layer is first for first in timed):
+def bed_setup(study: ThinBedStudy) -> Setup:
+    """The study's layers, checked, with all that they take from the logs."""
+    layers, first = study.layers, 0 if study.in_logs else 1
+    for layer in (*layers[:first], *layers[first + 1 :]):
+        if layer.time is not None:
             raise InputError(
                 f"layers.{layer.name}.time: only the first bed takes a time, and the thicknesses "
                 "place the rest. Remove it"
             )
-    if study.in_logs:
-        pairs = zip(study.layers, replaced(study), strict=True)
-        return build_earth([_following(layer, interval) for layer, interval in pairs])
-    if len(study.layers) < 2:
+    background = _background(study) if study.in_logs else None
+    if background:
+        logs, cuts = background.logs, np.ravel(background.depths)
+        pairs = zip(layers, background.depths, strict=True)
+        earth = build_earth([_following(layer, logs, *depths) for layer, depths in pairs])
+        ends = [cuts[0] - _NEARBY, *cuts, cuts[-1] + _NEARBY]
+        intervals = [(logs, top, base) for top, base in pairwise(ends)]
+    else:
+        earth, intervals = _between_half_spaces(layers), []
+        if study.likelihood not in EXACT_MODEL or (study.synthetic and study.synthetic.layering):
+            intervals = [_logged(study, layer) for layer in layers if layer.well]
+            if not intervals and study.well:
+                intervals = [(study.well.logs(), -np.inf, np.inf)]
+    return Setup(
+        earth,
+        study.band,
+        study.attenuation.build(),
+        study.likelihood,
+        Errors(**study.errors.model_dump()) if study.errors else None,
+        layers[first].time,
+        background,
+        LayeringCovariance.of(intervals) if intervals else None,
+    )
+
+
+def _between_half_spaces(layers: list[BedLayer]) -> Earth:
+    if len(layers) < 2:
         raise InputError("layers: give two half-spaces and any beds, or [well] and `replaces`")
-    earth = build_earth(study.layers)
-    require(earth, ELASTIC)
-    require(earth, ["thickness"], study.beds)
-    for layer in (study.layers[0], study.layers[-1]):
+    earth = build_earth(layers)
+    require_beds(earth)
+    for layer in (layers[0], layers[-1]):
         if layer.thickness is not None:
             raise InputError(
                 f"layers.{layer.name}.thickness: the first and last layers are half-spaces, and "
@@ -47,10 +72,9 @@ def bed_earth(study: ThinBedStudy) -> Earth:
     return earth
 
 
-def replaced(study: ThinBedStudy) -> list[Interval]:
-    """The interval of the well that each layer stands in for."""
-    intervals = []
-    for layer in study.layers:
+def _background(study: ThinBedStudy) -> Background:
+    depths: list[Span] = []
+    for index, layer in enumerate(study.layers):
         key = f"layers.{layer.name}.replaces"
         if layer.replaces is None:
             raise InputError(
@@ -61,46 +85,47 @@ def replaced(study: ThinBedStudy) -> list[Interval]:
             raise InputError(f"{key} needs logs: add [well], with their `file`")
         if layer.top is not None:
             raise InputError(f"layers.{layer.name}.top: `replaces` places this layer. Remove it")
-        intervals.append((study.well.logs(), *study.well.logs().interval(layer.replaces, key)))
-    for (above, upper), (below, lower) in pairwise(zip(study.layers, intervals, strict=True)):
-        if lower[1] < upper[2] - 1e-6:
+        logs, top, base = _logged(study, layer)
+        if depths and top < depths[-1][1] - 1e-6:
             raise InputError(
-                f"layers.{below.name}.replaces starts above the base of {above.name}. List the "
-                "layers from the top down, with no overlap"
+                f"{key} starts above the base of {study.layers[index - 1].name}. List the layers "
+                "from the top down, with no overlap"
             )
-    return intervals
+        depths.append((top, base))
+    listed = [[getattr(layer, key) is not None for key in ELASTIC] for layer in study.layers]
+    return Background(logs, depths, np.array(listed))
 
 
-def _following(layer: BedLayer, interval: Interval) -> BedLayer:
-    logs, top, base = interval
+def _following(layer: BedLayer, logs: Logs, top: float, base: float) -> BedLayer:
     samples = np.log(logs.blocks(np.linspace(top, base, max(round(2 * (base - top)), 3))))
     spread = np.cov(samples) + _LEAST_SPREAD**2 * np.eye(3)
     prior = JointLogNormal(logs.blocks(np.array([top, base]))[:, 0], spread)
     return layer.following(prior, base - top)
 
 
-def logged_interval(study: ThinBedStudy, layer: BedLayer) -> tuple[WellLogs, float, float] | None:
-    """The well and the vertical depths that a layer replaces, or takes its prior from."""
-    if layer.replaces and study.well:
-        return study.well, *study.well.logs().interval(
-            layer.replaces, f"layers.{layer.name}.replaces"
-        )
-    if layer.well is None:
-        return None
-    well = study.well if study.well and study.well.file == layer.well.file else layer.well
-    logs = well.logs()
-    return well, *marked_interval(layer.well.depths, logs.path, logs.tops, "well.depths")
+def _logged(study: ThinBedStudy, layer: BedLayer) -> tuple[Logs, float, float]:
+    """The logs and the vertical depths that a layer replaces, or takes its prior from."""
+    well = study.well
+    if layer.replaces and well:
+        return well.logs(), *well.logs().interval(layer.replaces, f"layers.{layer.name}.replaces")
+    assert layer.well is not None
+    logs = (well if well and well.file == layer.well.file else layer.well).logs()
+    return logs, *marked_interval(layer.well.depths, logs.path, logs.tops, "well.depths")
 
 
-def well_layering(study: ThinBedStudy) -> Layering | None:
-    """The statistics of the study's wells, near the beds if they are placed."""
-    if study.in_logs:
-        intervals = replaced(study)
-        logs, cuts = intervals[0][0], [z for _, *ends in intervals for z in ends]
-        ends = [cuts[0] - _NEARBY, *cuts, cuts[-1] + _NEARBY]
-        return Layering.of([(logs, top, base) for top, base in pairwise(ends)])
-    found = filter(None, (logged_interval(study, layer) for layer in study.layers))
-    intervals = [(well.logs(), top, base) for well, top, base in found]
-    if not intervals and study.well:
-        intervals = [(study.well.logs(), -np.inf, np.inf)]
-    return Layering.of(intervals) if intervals else None
+def bed_pay(study: ThinBedStudy, earth: Earth) -> list[BedPay]:
+    """The trends of ``[pay]``, for each bed that a well has logged."""
+    if (pay := study.pay) is None:
+        return []
+    beds, layers = [], study.layers if study.in_logs else study.layers[1:-1]
+    for layer in (layer for layer in layers if layer.replaces or layer.well):
+        logs, top, base = _logged(study, layer)
+        span = max(2 * top - base, logs.depth[0]), min(2 * base - top, logs.depth[-1])
+        span = logs.interval(pay.depths, "pay.depths") if pay.depths else span
+        net, porosity = net_rock(logs, pay.porosity, pay.min_porosity, pay.cutoffs)
+        if not base > top or np.isnan(net[(logs.depth >= top) & (logs.depth <= base)]).all():
+            raise InputError(f"pay: its curves miss the interval of {layer.name} in {logs.source}")
+        beds.append(BedPay(earth, layer.name, *pay_trends(logs, net, porosity, (top, base), span)))
+    if not beds:
+        raise InputError("pay needs a bed that a well has logged: give one `replaces` or `well`")
+    return beds

@@ -1,11 +1,14 @@
 """The keys of a thin-bed study."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from pydantic import Field, PrivateAttr, model_validator
 
+from invq.models.beds.setup import Likelihood
 from invq.models.earths import ELASTIC
+from invq.models.errors import Errors
 from invq.studies.attenuation import AttenuationSettings
+from invq.studies.gathers.settings import GatherTable
 from invq.studies.layers import Layer
 from invq.studies.quantities import (
     Angle,
@@ -18,7 +21,7 @@ from invq.studies.quantities import (
     Time,
     TimeRange,
 )
-from invq.studies.settings import InversionStudy, Settings, Synthetic, TraceFile
+from invq.studies.settings import InversionStudy, Settings, Synthetic
 from invq.studies.sources import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
 from invq.studies.wells import Marker, WellSettings
@@ -32,18 +35,16 @@ class QuietWindow(Settings):
     """A window with no signal, in which to measure the noise."""
 
 
-class GatherSettings(TraceFile):
+class GatherSettings(GatherTable):
     """One gather, of PP or PS reflections."""
 
     window: TimeRange
     """Start and end round the event; the end is left out. It follows any moveout."""
-    angle_header: str | int | None = None
-    """The header word that holds the angle, in degrees. Without it, angles come from offsets."""
     angle_range: AngleRange | None = None
     """Use only these angles."""
     corrected: bool | None = None
     """Moveout correction or migration has flattened the events, and stretched the wavelet. By
-    default it has not, unless the wavelet is from a tie, or logs as background show that it has."""
+    default it has not, unless `stacks`, a tie's wavelet or logs as background show that it has."""
     scale: Number | None = None
     """Data over reflectivity times wavelet. Without it, the scale is unknown."""
     noise: Annotated[Number, Positive] | QuietWindow | None = None
@@ -98,7 +99,7 @@ class BedLayer(Layer):
         return {keys: self._logged.marginal([ELASTIC.index(key) for key in keys])}
 
 
-class Errors(Settings):
+class ErrorSettings(Settings):
     """What the model may have wrong, each as one standard deviation."""
 
     layering: Annotated[Number, Field(ge=0, le=3)] | None = None
@@ -107,17 +108,17 @@ class Errors(Settings):
     """Of the wavelet's shape. By default a tie's own, 0.25 if estimated, and otherwise 0.05."""
     phase: Annotated[Angle, Positive] | None = None
     """Of the wavelet's constant phase. By default a tie's own, and otherwise any phase."""
-    time: Annotated[Time, Positive] = 0.012
+    time: Annotated[Time, Positive] = Errors.time
     """Of the first bed's `time`."""
-    moveout: Annotated[Time, Field(ge=0)] = 0.004
+    moveout: Annotated[Time, Field(ge=0)] = Errors.moveout
     """Residual moveout at the widest angle."""
-    gain: Share = 0.1
+    gain: Share = Errors.gain
     """Of the gain, from one angle to another."""
-    stretch: Share = 0.3
+    stretch: Share = Errors.stretch
     """Of the wavelet's stretch with angle, as a share of what a moveout correction gives."""
-    velocity: Annotated[Number, Field(ge=0, le=0.3)] = 0.07
+    velocity: Annotated[Number, Field(ge=0, le=0.3)] = Errors.velocity
     """Of the velocities that turned offsets into angles, as a share."""
-    t_star: Annotated[Time, Field(ge=0, le=0.05)] = 0.001
+    t_star: Annotated[Time, Field(ge=0, le=0.05)] = Errors.t_star
     """Of the overburden's two-way time over Q, beyond the loss that the wavelet holds."""
 
 
@@ -144,9 +145,7 @@ class ThinBedStudy(InversionStudy):
     wavelet: WaveletSettings
     velocity: VelocitySettings | None = None
     attenuation: AttenuationSettings = AttenuationSettings()
-    likelihood: Literal[
-        "auto", "waveform", "amplitude", "rice", "correlated", "student-t", "least-squares"
-    ] = "auto"
+    likelihood: Likelihood = "auto"
     """`waveform` uses the phase, and `amplitude` only the amplitude spectra. `auto` takes the first
     where logs as background match the data and the wavelet is given. The rest fix the noise of the
     amplitude spectra, which `amplitude` chooses between the first two of them. `rice` is exact for
@@ -154,7 +153,7 @@ class ThinBedStudy(InversionStudy):
     `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
     well: WellSettings | None = None
     layers: Annotated[list[BedLayer], Field(min_length=1)]
-    errors: Errors | None = None
+    errors: ErrorSettings | None = None
     pay: Pay | None = None
     synthetic: SyntheticGathers | None = None
 
@@ -173,25 +172,6 @@ class ThinBedStudy(InversionStudy):
     def in_logs(self) -> bool:
         """Whether the logs are the background, and not two half-spaces."""
         return any(layer.replaces for layer in self.layers)
-
-    def wavelet_of(self, key: str) -> WaveletSettings:
-        """A gather's own wavelet, or else the study's."""
-        return self.gathers[key].wavelet or self.wavelet
-
-    def is_corrected(self, key: str) -> bool:
-        """As stated; but only a flat gather can have been tied."""
-        stated = self.gathers[key].corrected
-        return self.wavelet_of(key).tie is not None if stated is None else stated
-
-    @property
-    def first_bed(self) -> BedLayer:
-        """The layer whose top is time zero."""
-        return self.layers[0 if self.in_logs else 1]
-
-    @property
-    def beds(self) -> slice:
-        """The layers that have a thickness."""
-        return slice(None) if self.in_logs else slice(1, -1)
 
     @property
     def gathers(self) -> dict[str, GatherSettings]:

@@ -7,8 +7,8 @@ import numpy as np
 from forward.attenuation import Attenuation
 from invq.arrays import Array, Complex
 from invq.inference.values import Values, batch_size, take
-from invq.studies.thin_bed.column import Column, Stack, ramp
-from invq.studies.thin_bed.modelled.recording import Recording
+from invq.models.beds.cells import Cells, Profiles, phase_ramp
+from invq.models.beds.recording import Recording
 
 _CHUNK = 256
 """Models worked on at once: few enough to stay in the processor's cache."""
@@ -18,13 +18,13 @@ _CHUNK = 256
 class GatherOperator:
     """Waveforms as (model, group, frequency, real or imaginary), or else amplitude spectra.
 
-    The unknowns ``KEY.shift``, ``KEY.moveout`` and ``KEY.phase`` delay and rotate the traces; where
-    the last is not sampled it is `phase`. With no known `scale`, ``KEY.signal`` is the spectra's
-    root mean square.
+    The unknowns ``MODE.shift``, ``MODE.moveout`` and ``MODE.phase`` delay and rotate the traces;
+    where the last is not sampled it is `phase`. With no known `scale`, ``MODE.signal`` is the
+    spectra's root mean square.
     """
 
-    key: str
-    column: Column
+    mode: str
+    cells: Cells
     recording: Recording
     law: Attenuation
     scale: float | None
@@ -32,30 +32,37 @@ class GatherOperator:
     phase: float = 0.0
 
     def response(
-        self, stack: Stack, column: Column | None = None, velocity: float = 1.0
+        self, models: Profiles, cells: Cells | None = None, velocity: float = 1.0
     ) -> Complex:
         """Of these models, were the angles' velocities wrong by the factor `velocity`."""
         recording = self.recording
         sines = np.minimum(velocity * np.sin(np.radians(recording.window.angles)), 0.98)
         stretch = recording.stretch if recording.flat else None
-        return (column or self.column).respond(
-            stack, self.key, np.degrees(np.arcsin(sines)), recording.frequencies, self.law, stretch
+        return (cells or self.cells).respond(
+            models,
+            self.mode,
+            np.degrees(np.arcsin(sines)),
+            recording.frequencies,
+            self.law,
+            stretch,
         )
 
     def alignment(self, values: Values) -> Complex:
         """The filter that shifts, curves and rotates each model's response."""
         recorded, angles = self.recording.recorded, self.recording.window.angles
-        widest = self.recording.window.event.geometry.angles.max() or 1.0
+        widest = self.recording.window.measured.event.angles.max() or 1.0
         curve = (np.tan(np.radians(angles)) / np.tan(np.radians(widest))) ** 2
-        moveout = np.reshape(values.get(f"{self.key}.moveout", 0.0), (-1, 1))
-        delays = values[f"{self.key}.shift"][:, None] + moveout * curve
-        phase = np.reshape(values.get(f"{self.key}.phase", self.phase), (-1, 1, 1))
-        return ramp(delays * recorded[:, 0], recorded.shape[1]) * np.exp(1j * np.radians(phase))
+        moveout = np.reshape(values.get(f"{self.mode}.moveout", 0.0), (-1, 1))
+        delays = values[f"{self.mode}.shift"][:, None] + moveout * curve
+        phase = np.reshape(values.get(f"{self.mode}.phase", self.phase), (-1, 1, 1))
+        return phase_ramp(delays * recorded[:, 0], recorded.shape[1]) * np.exp(
+            1j * np.radians(phase)
+        )
 
     def unscaled(self, values: Values) -> Complex:
         """The spectra for a scale of one."""
         parts = [take(values, slice(i, i + _CHUNK)) for i in range(0, batch_size(values), _CHUNK)]
-        responses = (self.response(self.column.stack(x)) * self.alignment(x) for x in parts)
+        responses = (self.response(self.cells.profiles(x)) * self.alignment(x) for x in parts)
         return np.concatenate([self.recording(response) for response in responses])
 
     def scales(self, values: Values, unscaled: Complex | None = None) -> Array:
@@ -64,7 +71,7 @@ class GatherOperator:
             return np.full(batch_size(values), self.scale)
         parts = (self.unscaled(values) if unscaled is None else unscaled).view(float)
         power = 2 * np.einsum("mgf,mgf->m", parts, parts) / parts[0].size
-        return values[f"{self.key}.signal"] / np.sqrt(power + 1e-300)
+        return values[f"{self.mode}.signal"] / np.sqrt(power + 1e-300)
 
     def fitted(self, spectra: Complex) -> Array:
         """What the likelihood sees of complex spectra."""

@@ -5,13 +5,21 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from invq.arrays import Array, Complex
-from invq.inference.noise import Level, rice_mean
-from invq.inference.values import Values, batch_size, take
-from invq.processing.layering import Layering
-from invq.studies.thin_bed.column import Column
-from invq.studies.thin_bed.modelled.operator import GatherOperator
-from invq.studies.thin_bed.settings import Errors
+from invq.inference.noise import rice_mean
+from invq.inference.values import batch_size, take
+from invq.models.beds.matching import TrialMatch
+from invq.models.beds.operator import GatherOperator
+from invq.models.beds.setup import Setup
+from invq.models.errors import Errors
+from invq.processing.layering import LayeringCovariance
+from priors import JointLogNormal
+from priors.distributions import Distribution
+from priors.joint import Key
 
+DIFFERENCE = "background.difference"
+# The sizes below are our choice, made on gathers from the wells of experiments/real_earth.py.
+_IN_LOGS, _UNIFORM, _NO_WELL = (0.4, 0.8), (1.0, 0.4), (0.1, 1.5)
+"""The median of the difference, and the standard deviation of its logarithm."""
 _ROUNDS, _PER_ROUND = 4, 256
 """Simulated earths: several times as many as the data have independent errors."""
 _SHOULDERS, _WARP = 3.5, 2.0
@@ -24,21 +32,35 @@ _GAIN_REACH = 20.0
 
 
 @dataclass(frozen=True, eq=False)
-class Missing:
-    """Layering that the model lacks: its statistics, and how strong it is beside them.
+class MissingLayering:
+    """LayeringCovariance that the model lacks: its statistics, and how strong it is beside them.
 
-    `level` is that difference or the name of its unknown, and `usual` the value to expect.
-    `unchecked` is the difference that is assumed where no fit could show it.
+    `level` is that difference or the name of an unknown that has this `prior`, and `usual` the
+    value to expect. `unchecked` is the difference that is assumed where no fit could show it.
     """
 
-    layering: Layering
-    level: Level
+    layering: LayeringCovariance
+    level: float | str
     usual: float
     unchecked: float
+    prior: dict[Key, Distribution]
+
+
+def missing_layering(setup: Setup) -> MissingLayering:
+    """Logs lack some of a well's layering, and uniform layers all. With no well, it is any size."""
+    median, spread = _IN_LOGS if setup.background else _UNIFORM if setup.layering else _NO_WELL
+    stated = setup.errors.layering if setup.errors else None
+    usual = median if stated is None else stated
+    unchecked = usual * _IN_LOGS[0] / median if setup.layering else 0.0
+    layering = setup.layering or LayeringCovariance.typical()
+    if stated is not None:
+        return MissingLayering(layering, stated, usual, unchecked, {})
+    prior: dict[Key, Distribution] = {(DIFFERENCE,): JointLogNormal([median], [[spread**2]])}
+    return MissingLayering(layering, DIFFERENCE, usual, unchecked, prior)
 
 
 @dataclass(frozen=True, eq=False)
-class ModelErrors:
+class ErrorMoments:
     """Second moments of the errors of the flattened data.
 
     `layering` and `clutter` are for a difference of one. `clutter` (group, frequency) is the power
@@ -51,17 +73,14 @@ class ModelErrors:
 
 
 def simulate_errors(
-    operator: GatherOperator,
-    models: Values,
-    fine: Column,
-    missing: Missing,
-    errors: Errors,
-) -> ModelErrors:
-    """Simulate each error about `models`. `fine` is the operator's column in thin cells."""
+    operator: GatherOperator, match: TrialMatch, missing: MissingLayering
+) -> ErrorMoments:
+    """Simulate each error about the trial models."""
+    models, fine, errors = match.models, match.fine, match.errors
     rng, recording, difference = np.random.default_rng(0), operator.recording, missing.usual
-    stack = operator.column.stack(models)
+    profiles = operator.cells.profiles(models)
     gain = operator.alignment(models) * operator.scales(models)[:, None, None]
-    response = operator.response(stack) * gain
+    response = operator.response(profiles) * gain
     base = recording(response)
     rows = np.arange(_PER_ROUND) % batch_size(models)
 
@@ -76,7 +95,7 @@ def simulate_errors(
         for name, filters in _filters(operator, errors, rng).items()
     }
     signs = (-1, 1)
-    steeper = (operator.response(stack, velocity=1 + s * errors.velocity) * gain for s in signs)
+    steeper = (operator.response(profiles, velocity=1 + s * errors.velocity) * gain for s in signs)
     others["velocity"] = moment(np.concatenate([recording(x) for x in steeper]), exact)
     longer = (replace(recording, stretched=recording.stretched + s * errors.stretch) for s in signs)
     others["stretch"] = moment(np.concatenate([own(response) for own in longer]), exact)
@@ -89,7 +108,7 @@ def simulate_errors(
         return np.concatenate([recording(operator.response(x, fine) * gain[rows]) for x in earths])
 
     if not difference:
-        return ModelErrors(0 * others["gain"], np.zeros(base.shape[1:]), others)
+        return ErrorMoments(0 * others["gain"], np.zeros(base.shape[1:]), others)
     # A good fit elsewhere says nothing of unlogged rock, nor of rock that could pass for a bed's.
     if missing.unchecked:
         shoulders = _SHOULDERS * missing.unchecked * fine.near_beds(models)
@@ -100,7 +119,7 @@ def simulate_errors(
     added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(base[rows]) ** 2, axis=0)
     clutter = np.maximum(added, 0) / 2
     expected = exact if operator.waveform else rice_mean(exact, np.sqrt(clutter))
-    return ModelErrors(
+    return ErrorMoments(
         moment(spectra, expected[rows]) / difference**2, clutter / difference**2, others
     )
 

@@ -7,47 +7,48 @@ import numpy as np
 from numpy.typing import NDArray
 
 from invq.arrays import Array, Complex, Index
+from invq.models.beds.events import stretch_at
+from invq.models.beds.setup import Span
+from invq.models.beds.spectra import TAPER, EventSpectra
 from invq.processing.spectra import band_spectra, spectral_noise, taper, window_samples
-from invq.processing.wavelets import Wavelet, angle_spectra
-from invq.studies.thin_bed.gathers import Event, stretch_at
-from invq.studies.thin_bed.spectra import Spectra
+from invq.processing.wavelets import angle_spectra
 
-_TAPER = 0.25
 _GROUP_WIDTH = 8.0
 """Degrees. A response changes little over these, so neighbouring traces are fitted together."""
 _FEWEST_GROUPS, _MOST_GROUPS = 3, 8
+_FEWEST_TRACES = 8
+_QUIETEST = 0.02
+"""The least noise power at any frequency, as a share of the mean. Our choice: it keeps one quiet
+frequency from ruling the fit."""
 
 
 @dataclass(frozen=True, eq=False)
-class Window:
+class GroupedWindow:
     """A gather's window round the event, in groups of neighbouring angles.
 
     `times` (sample,) are from the time that is expected of the first bed. `spectra` are those of
-    each trace, in units in which white noise of deviation s gives s to each real part.
+    each trace, in units in which white noise of standard deviation s gives s to each real part.
     """
 
-    event: Event
+    measured: EventSpectra
     groups: list[Index]
     times: Array
     frequencies: Array
     transform: Complex
     spectra: Complex
-    span: int
 
     @classmethod
-    def cut(
-        cls, measured: Spectra, window: tuple[float, float], band: tuple[float, float], time: float
-    ) -> "Window":
-        event = measured.event
-        traces, angles = event.traces, event.geometry.angles
-        times = traces.times[window_samples(traces, window)] - time
-        weights = taper(len(times), _TAPER)
-        frequencies, transform = band_spectra(np.diag(weights), traces.interval, band)
-        transform = transform / spectral_noise(weights, traces.interval)
+    def cut(cls, measured: EventSpectra, band: Span, time: float) -> "GroupedWindow":
+        event, window = measured.event, measured.record.window
+        gather, angles = event.gather, event.angles
+        times = gather.times[window_samples(gather, window)] - time
+        weights = taper(len(times), TAPER)
+        frequencies, transform = band_spectra(np.diag(weights), gather.dt, band)
+        transform = transform / spectral_noise(weights, gather.dt)
         wanted = np.clip(np.ceil(np.ptp(angles) / _GROUP_WIDTH), _FEWEST_GROUPS, _MOST_GROUPS)
         groups = np.array_split(np.arange(len(angles)), min(int(wanted), len(measured.angles)))
         spectra = event.segments(window, "window") @ transform
-        return cls(event, groups, times, frequencies, transform, spectra, measured.span)
+        return cls(measured, groups, times, frequencies, transform, spectra)
 
     def grouped(self, rows: NDArray) -> NDArray:
         """The mean over each group's traces."""
@@ -55,18 +56,27 @@ class Window:
 
     @cached_property
     def angles(self) -> Array:
-        return self.grouped(self.event.geometry.angles)
+        return self.grouped(self.measured.event.angles)
 
     @property
     def independent(self) -> Array:
         """How many independent traces each group is worth."""
-        return np.maximum([len(group) / self.span for group in self.groups], 1.0)
+        return np.maximum([len(group) / self.measured.span for group in self.groups], 1.0)
+
+    def noise_colour(self) -> Array:
+        """The noise's power at each frequency, with mean one, from what traces do not share."""
+        if len(self.spectra) < _FEWEST_TRACES or self.measured.span > 1:
+            return np.ones(len(self.frequencies))
+        bend, index = np.diff(self.spectra, 2, axis=0), np.arange(len(self.frequencies))
+        nearby = np.exp(-((np.subtract.outer(index, index) / 3.0) ** 2))
+        power = nearby @ np.mean(np.abs(bend) ** 2, axis=0) / nearby.sum(axis=1) + 1e-300
+        return np.maximum(power / power.mean(), _QUIETEST)
 
     def traces(self, spectra: Complex, times: Array | None = None) -> Array:
         """The tapered traces within the band that have these spectra, in data units."""
         lags = (self.times if times is None else times) - self.times[0]
         waves = np.exp(2j * np.pi * np.outer(self.frequencies, lags))
-        unit = spectral_noise(taper(len(self.times), _TAPER), 1.0)
+        unit = spectral_noise(taper(len(self.times), TAPER), 1.0)
         return (spectra @ waves).real * 2 * unit / len(self.times)
 
 
@@ -79,8 +89,7 @@ class Recording:
     trace at their mean angle. `vp_vs` is 1 for PP.
     """
 
-    window: Window
-    wavelet: Wavelet
+    window: GroupedWindow
     frequencies: Array
     vp_vs: float
     flat: bool
@@ -105,13 +114,13 @@ class Recording:
         window, rows = self.window, self.window.groups[index]
         angles, late = window.angles[[index]], np.zeros(1)
         if self.stacked:
-            geometry, dt = window.event.geometry, window.event.traces.interval
-            angles, delays = geometry.angles[rows], geometry.delays[rows]
+            event, dt = window.measured.event, window.measured.event.gather.dt
+            angles, delays = event.angles[rows], event.delays[rows]
             late = delays - dt * np.round(delays / dt)
         stretch = stretch_at(angles, self.vp_vs)
         rates = (1 + 0 * stretch if self.flat else stretch) / self.stretch[index]
         hertz = np.outer(rates, self.frequencies)
-        pulses = angle_spectra(self.wavelet, angles, hertz, stretch**self.stretched)
+        pulses = angle_spectra(window.measured.wavelet, angles, hertz, stretch**self.stretched)
         pulses = pulses * 2 * hertz[:, :1] * np.exp(-2j * np.pi * hertz * late[:, None])
         waves = sum(
             pulse[:, None] * np.exp(2j * np.pi * np.outer(own, window.times))

@@ -7,9 +7,10 @@ import numpy as np
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.values import Values
+from invq.models.beds.cells import Cells, slowness
+from invq.models.beds.setup import Record, Setup
+from invq.models.errors import Errors
 from invq.processing.wavelets import Wavelet
-from invq.studies.thin_bed.column import Column, slowness
-from invq.studies.thin_bed.settings import Errors, ThinBedStudy
 from priors import Normal, Uniform
 
 _MARGIN = 0.03
@@ -36,16 +37,17 @@ class Placing:
     below: float
 
 
-def place(study: ThinBedStudy, key: str, widest: float = 0.0) -> Placing:
+def place(setup: Setup, record: Record, widest: float = 0.0) -> Placing:
     """Delays shrink at the `widest` angle, which brings more of the earth into the window."""
-    first, (start, end) = study.first_bed, study.gathers[key].window
+    start, end = record.window
     prior: Normal | Uniform
-    if key == "pp" and first.time is not None:
-        time, error = first.time, (study.errors or Errors()).time
+    if record.mode == "pp" and setup.time is not None:
+        time, error = setup.time, (setup.errors or Errors()).time
         slack, prior = 2 * error, Normal(0.0, error, (-4 * error, 4 * error))
         if not start <= time < end:
+            first = setup.earth.names[setup.inner.start or 0]
             raise InputError(
-                f"layers.{first.name}.time ({time:g} s) lies outside pp.window "
+                f"layers.{first}.time ({time:g} s) lies outside pp.window "
                 f"[{start:g}, {end:g}] s. Move one of them"
             )
     else:
@@ -69,11 +71,11 @@ def cell_time(highest: float) -> float:
 
 
 def response_frequencies(
-    fine: Column, trials: Values, key: str, times: Array, slack: float, highest: float
+    fine: Cells, trials: Values, mode: str, times: Array, slack: float, highest: float
 ) -> Array:
     """Multiples of a step so small that no reflection wraps round into the window's `times`."""
-    stack = fine.stack(trials)
-    delays = slowness(stack.rocks, key) * stack.thickness
+    models = fine.profiles(trials)
+    delays = slowness(models.rocks, mode) * models.thickness
     above, below = (
         np.quantile(delays[:, cells].sum(axis=1), 0.98)
         for cells in (slice(1, fine.first), slice(fine.first, -1))

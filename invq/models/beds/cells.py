@@ -1,7 +1,7 @@
 """Either earth as a column of uniform cells, and its response with time zero at the first bed."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TypedDict
 
 import numpy as np
 
@@ -9,30 +9,30 @@ from forward.attenuation import Attenuation
 from forward.layered import layered_response
 from invq.arrays import Array, Complex, Index, Mask
 from invq.inference.values import Values
+from invq.models.beds.setup import MODES, Background, Setup
 from invq.models.earths import ELASTIC
-from invq.processing.layering import Layering
-from invq.studies.thin_bed.earths import Interval, replaced
-from invq.studies.thin_bed.response import MODES
-from invq.studies.thin_bed.settings import ThinBedStudy
+from invq.processing.layering import LayeringCovariance
 from priors import Earth
 from priors.trends import MAX_VS_OVER_VP
 
 BACKGROUND = -1
+_LOSS = ("qp", "qs")
 _CAP = 30.0
 """Metres of log above the first bed, in whose mean velocity the angles are measured."""
 _END = 10.0
 """Metres of log that are averaged into each half-space."""
 _SHOULDER = 20.0
-"""Metres on each side of a bed whose rock can pass for part of it."""
+"""Metres on each side of a bed whose rock can pass for part of it: a quarter wavelength or so."""
 _GRAZING = 0.3
 """The least cosine with which a cell counts towards a travel time."""
 _WARP, _WARP_REACH, _SQUEEZE = 0.15, 20.0, 0.06
 """At a difference of one: the change of local thickness, the metres over which that is alike, and
-the change of all the thicknesses on one side of the beds."""
+the change of all the thicknesses on one side of the beds. Our choice, made on gathers modelled from
+the wells of ``experiments/real_earth.py``."""
 
 
 @dataclass(frozen=True, eq=False)
-class Stack:
+class Profiles:
     """Models as `rocks` (Vp Vs density, model, cell), `thickness` (model, cell) and perhaps `q`."""
 
     rocks: Array
@@ -41,7 +41,7 @@ class Stack:
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
+class Cells:
     """Cells from the upper half-space to the lower one.
 
     `owner` is each cell's layer, or BACKGROUND. A layer's cells hold their `rocks` as ratios to its
@@ -59,7 +59,7 @@ class Column:
     first: int
     refraction: float = 1.0
 
-    def stack(self, values: Values) -> Stack:
+    def profiles(self, values: Values) -> Profiles:
         def cells(key: str, rest: float) -> Array:
             layers = self.earth.column(key, values, default=rest)
             return np.pad(layers, ((0, 0), (0, 1)), constant_values=rest)[:, self.owner]
@@ -67,13 +67,12 @@ class Column:
         rocks = np.array([cells(key, 1.0) for key in ELASTIC]) * self.rocks[:, None]
         np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
         thickness = np.where(self.in_bed, cells("thickness", 1.0), 1.0) * self.thickness
-        lossy = any(self.earth.has(name, key) for name in self.earth.names for key in ("qp", "qs"))
-        q = np.array([cells(key, np.inf) for key in ("qp", "qs")]) if lossy else None
-        return Stack(rocks, thickness, q)
+        q = np.array([cells(key, np.inf) for key in _LOSS]) if _is_lossy(self.earth) else None
+        return Profiles(rocks, thickness, q)
 
     def respond(
         self,
-        stack: Stack,
+        models: Profiles,
         mode: str,
         angles: Array,
         frequencies: Array,
@@ -86,8 +85,8 @@ class Column:
         that angle's stretch, as it is after a moveout correction.
         """
         sines = np.minimum(np.sin(np.radians(angles)) * self.refraction, 0.98)
-        vp, vs, rho = stack.rocks
-        qp, qs = (None, None) if stack.q is None else stack.q
+        vp, vs, rho = models.rocks
+        qp, qs = (None, None) if models.q is None else models.q
 
         def solve(thickness: Array, rows: slice) -> Complex:
             on_top = np.degrees(np.arcsin(sines[rows]))
@@ -97,20 +96,20 @@ class Column:
 
         above, rays = slice(1, self.first), sines[:, None, None] / vp[:, :1]
         if stretch is None:
-            response = solve(stack.thickness, slice(None))
-            delays = slowness(stack.rocks[..., above], mode, rays) * stack.thickness[:, above]
+            response = solve(models.thickness, slice(None))
+            delays = slowness(models.rocks[..., above], mode, rays) * models.thickness[:, above]
         else:
-            delays = slowness(stack.rocks, mode) * stack.thickness / stretch[:, None, None]
-            flat = delays / slowness(stack.rocks, mode, rays)
+            delays = slowness(models.rocks, mode) * models.thickness / stretch[:, None, None]
+            flat = delays / slowness(models.rocks, mode, rays)
             response = np.hstack([solve(own, slice(i, i + 1)) for i, own in enumerate(flat)])
             delays = delays[..., above]
-        return response * ramp(-frequencies[0] * delays.sum(axis=-1).T, len(frequencies))
+        return response * phase_ramp(-frequencies[0] * delays.sum(axis=-1).T, len(frequencies))
 
-    def refined(self, typical: Values, above: float, below: float, step: float) -> "Column":
+    def refined(self, typical: Values, above: float, below: float, step: float) -> "Cells":
         """This earth in cells of about `step` seconds, out to these times from the first bed."""
-        stack = self.stack(typical)
-        per_metre = slowness(stack.rocks, "pp")[0]
-        times = per_metre * stack.thickness[0]
+        models = self.profiles(typical)
+        per_metre = slowness(models.rocks, "pp")[0]
+        times = per_metre * models.thickness[0]
         times[0] = max(above - times[1 : self.first].sum(), 0) + step
         times[-1] = max(below - times[self.first : -1].sum(), 0) + step
         thickness, unlogged = self.thickness.copy(), self.unlogged.copy()
@@ -130,7 +129,7 @@ class Column:
 
     def near_beds(self, typical: Values) -> Mask:
         """The cells of the beds, and of their shoulders."""
-        thickness = self.stack(typical).thickness[0]
+        thickness = self.profiles(typical).thickness[0]
         middles = np.cumsum(thickness) - thickness / 2
         apart = np.abs(np.subtract.outer(middles, middles[self.in_bed]))
         return apart.min(axis=1, initial=np.inf) < _SHOULDER
@@ -138,25 +137,25 @@ class Column:
     def perturbed(
         self,
         values: Values,
-        layering: Layering,
+        layering: LayeringCovariance,
         difference: Array | float,
         rng: np.random.Generator,
         least_warp: float = 0.0,
-    ) -> Stack:
+    ) -> Profiles:
         """Each model with a random layering added and its background warped.
 
         `difference` is their strength, in all cells or in each; the warp's is at least
         `least_warp`. Each bed keeps its thickness and its mean rock, which are the unknowns.
         """
-        stack = self.stack(values)
-        count, typical = len(stack.thickness), np.median(stack.thickness, axis=0) + 1e-6
+        models = self.profiles(values)
+        count, typical = len(models.thickness), np.median(models.thickness, axis=0) + 1e-6
         edges = np.append(0, np.cumsum(typical))
         change = layering.simulate(edges, rng, count) * difference
         change[..., 0] = 0
         for bed in np.unique(self.owner[self.in_bed]):
             cells = self.owner == bed
             change[..., cells] -= (change[..., cells] @ self.thickness[cells])[..., None]
-        rocks = stack.rocks * np.exp(change)
+        rocks = models.rocks * np.exp(change)
         np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
 
         knots = np.arange(-2 * _WARP_REACH, edges[-1] + 2 * _WARP_REACH, _WARP_REACH)
@@ -165,7 +164,33 @@ class Column:
         side = (np.arange(len(typical)) >= self.first).astype(int)
         warp += _SQUEEZE * rng.standard_normal((count, 2))[:, side]
         warp *= np.maximum(difference, least_warp) * ~self.in_bed
-        return Stack(rocks, stack.thickness * np.exp(warp), stack.q)
+        return Profiles(rocks, models.thickness * np.exp(warp), models.q)
+
+
+class Layers(TypedDict, total=False):
+    """Uniform layers, as `forward.layered_response` names them."""
+
+    vp: Array
+    vs: Array
+    rho: Array
+    thickness: Array
+    qp: Array
+    qs: Array
+
+
+def _is_lossy(earth: Earth) -> bool:
+    return any(earth.has(name, key) for name in earth.names for key in _LOSS)
+
+
+def uniform_layers(earth: Earth, values: Values) -> Layers:
+    """Beds between half-spaces, which need no cells."""
+    vp, vs, rho = (earth.column(key, values) for key in ELASTIC)
+    layers = Layers(
+        vp=vp, vs=vs, rho=rho, thickness=earth.column("thickness", values, slice(1, -1))
+    )
+    if _is_lossy(earth):
+        layers["qp"], layers["qs"] = (earth.column(key, values, default=np.inf) for key in _LOSS)
+    return layers
 
 
 def slowness(rocks: Array, mode: str, rays: Array | float = 0.0) -> Array:
@@ -178,41 +203,24 @@ def slowness(rocks: Array, mode: str, rays: Array | float = 0.0) -> Array:
     return 2 * down if mode == "pp" else down + one_way(np.maximum(rocks[1], 0.1 * rocks[0]))
 
 
-def ramp(cycles: Array, count: int) -> Complex:
+def phase_ramp(cycles: Array, count: int) -> Complex:
     """``exp(-2j pi k cycles)`` for k from 1 to `count`, along a new last axis."""
     step = np.exp(-2j * np.pi * cycles)
     return np.cumprod(np.broadcast_to(step[..., None], (*step.shape, count)), axis=-1)
 
 
-def build_column(
-    study: ThinBedStudy, earth: Earth, above: float, below: float, step: float
-) -> Column:
-    """The study's earth. Logs reach these times above and below the beds, in cells of `step` s."""
-    if study.in_logs:
-        return _in_logs(study, earth, replaced(study), (above, below), step)
-    count = len(earth.names)
+def build_cells(setup: Setup, above: float, below: float, step: float) -> Cells:
+    """The setup's earth. Logs reach these times above and below the beds, in cells of `step` s."""
+    earth, count = setup.earth, len(setup.earth.names)
+    if setup.background:
+        return _in_logs(earth, setup.background, *setup.background.reach(above, below), step)
     owner = np.arange(count)
     in_bed = (owner > 0) & (owner < count - 1)
-    return Column(earth, np.ones((3, count)), np.ones(count), owner, in_bed, owner < 0, 1)
+    return Cells(earth, np.ones((3, count)), np.ones(count), owner, in_bed, owner < 0, 1)
 
 
-def logged_span(intervals: Sequence[Interval], above: float, below: float) -> tuple[float, float]:
-    """The vertical depths that lie these times above and below the beds, or the logs' ends."""
-    logs, top, base = intervals[0][0], intervals[0][1], intervals[-1][2]
-    times = np.interp([top, base], logs.depth, logs.time) + np.array([-above, below])
-    start, end = np.interp(times, logs.time, logs.depth)
-    return float(min(start, top)), float(max(end, base))
-
-
-def _in_logs(
-    study: ThinBedStudy,
-    earth: Earth,
-    intervals: Sequence[Interval],
-    reach: tuple[float, float],
-    step: float,
-) -> Column:
-    logs, (start, end) = intervals[0][0], logged_span(intervals, *reach)
-    cuts = [start, *(z for _, *ends in intervals for z in ends), end]
+def _in_logs(earth: Earth, background: Background, start: float, end: float, step: float) -> Cells:
+    logs, cuts = background.logs, [start, *np.ravel(background.depths), end]
 
     def rock(top: float, base: float) -> Array:
         top = min(max(top, logs.depth[0]), logs.depth[-1] - 1.0)
@@ -226,9 +234,8 @@ def _in_logs(
         edges = logs.edges(top, base, step)
         rocks, thickness = logs.blocks(edges), np.diff(edges)
         if owner != BACKGROUND:
-            listed = [getattr(study.layers[owner], key) is not None for key in ELASTIC]
             rocks, thickness = rocks / logs.blocks(edges[[0, -1]]), thickness / (base - top)
-            rocks[listed] = 1.0
+            rocks[background.uniform[owner]] = 1.0
         parts.append((rocks, thickness, owner, logs.mean(1.0 * logs.filled[0], edges)))
     parts.append((rock(end - _END, end + _END), np.ones(1), BACKGROUND, np.zeros(1)))
     rocks, thickness, filled = (np.hstack([part[i] for part in parts]) for i in (0, 1, 3))
@@ -236,4 +243,4 @@ def _in_logs(
     refraction = float(rocks[0, 0] / rock(cuts[1] - _CAP, cuts[1])[0, 0])
     in_bed = owners != BACKGROUND
     first = int(in_bed.argmax())
-    return Column(earth, rocks, thickness, owners, in_bed, filled > 0.5, first, refraction)
+    return Cells(earth, rocks, thickness, owners, in_bed, filled > 0.5, first, refraction)

@@ -1,16 +1,15 @@
 """Other earths with nearly the same amplitude spectrum, which a search must not overlook."""
 
-from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 
-from invq.inference.values import Values
+from invq.inference.values import Mirror, Values
 from invq.models.earths import ELASTIC
 from priors import Earth
 
 
-def mirrors(earth: Earth) -> list[Callable[[Values], Values]]:
+def mirrors(earth: Earth) -> list[Mirror]:
     """The layers upside down, with every contrast reversed, and both."""
     over, opposite = partial(_upside_down, earth), partial(_opposite, earth)
     return [over, opposite, lambda values: over(opposite(values))]
@@ -19,7 +18,7 @@ def mirrors(earth: Earth) -> list[Callable[[Values], Values]]:
 def _upside_down(earth: Earth, values: Values) -> Values:
     mirrored = dict(values)
     for layer, other in zip(earth.names, earth.names[::-1], strict=True):
-        for key in ("thickness", *ELASTIC):
+        for key in ("thickness", *ELASTIC) if layer in earth.names[1:-1] else ELASTIC:
             if f"{layer}.{key}" in values and f"{other}.{key}" in values:
                 mirrored[f"{layer}.{key}"] = values[f"{other}.{key}"]
     return mirrored
@@ -36,7 +35,7 @@ def _opposite(earth: Earth, values: Values) -> Values:
             logs = np.log(known) if known else np.log([values[name] for name in unknown])
             centre = logs.mean(axis=0)
             mirrored |= {name: np.exp(2 * centre) / values[name] for name in unknown}
-    for layer in earth.names:
+    for layer in earth.names[1:-1]:
         thickness, vp = f"{layer}.thickness", f"{layer}.vp"
         if thickness in values and vp in values:
             mirrored[thickness] = values[thickness] * mirrored[vp] / values[vp]

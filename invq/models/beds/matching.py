@@ -1,0 +1,158 @@
+"""A quick search of the prior for models whose traces look like the data.
+
+It says how well the earth can match the waveforms and at what phase, and gives the models about
+which errors are simulated. The answer comes from the sampler, never from here.
+"""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from invq.arrays import Array, Complex
+from invq.inference.values import Values, take
+from invq.models.beds.cells import Cells, build_cells
+from invq.models.beds.events import stretch_at
+from invq.models.beds.layout import (
+    Placing,
+    cell_time,
+    highest_frequency,
+    place,
+    response_frequencies,
+)
+from invq.models.beds.operator import GatherOperator
+from invq.models.beds.recording import GroupedWindow, Recording
+from invq.models.beds.setup import Record, Setup
+from invq.models.beds.spectra import measure
+from invq.models.earths import typical
+from invq.models.errors import Errors
+from invq.processing.tie import correlation
+
+GOOD_MATCH = 0.75
+"""The correlation from which an earth is taken to explain the waveforms."""
+_TRIALS = 768
+_CLEARLY_FLAT, _CLEARLY_BETTER = 0.7, 0.9
+_BEST = 8
+_RANKS = np.unique(np.geomspace(1, 256, 96).astype(int)) - 1
+"""The trials that are kept: all the best, and ever fewer of the rest. Errors that were simulated
+about the best alone would count against every other model."""
+_SHIFT_STEP = 0.002
+_MOST_MOVEOUT = 0.012
+
+
+@dataclass(frozen=True, eq=False)
+class TrialMatch:
+    """One reading of how a gather was processed, and how well the earth then matches it.
+
+    `fine` is the operator's earth in thin cells. `models` run from the best down, aligned and
+    scaled, and `correlation` is that of the best few.
+    """
+
+    operator: GatherOperator
+    placing: Placing
+    fine: Cells
+    errors: Errors
+    models: Values
+    correlation: float
+
+    @property
+    def best(self) -> Values:
+        return take(self.models, slice(2 * _BEST))
+
+    @property
+    def spectra(self) -> Complex:
+        """Those of the best models."""
+        return self.operator.spectra(self.best)
+
+    @property
+    def phase(self) -> float:
+        """The best models' mean rotation, in degrees."""
+        turns = np.exp(1j * np.radians(self.best[f"{self.operator.mode}.phase"]))
+        return float(np.degrees(np.angle(turns.sum())))
+
+    @property
+    def misfit(self) -> float:
+        """What the earth leaves unexplained, times what the near traces leave of the far."""
+        return (1 - self.correlation**2) * (_far_unexplained(self.operator.recording) + 1e-3)
+
+
+def best_match(setup: Setup, record: Record) -> TrialMatch:
+    """As the record says; but logs can show that events are flat, or that a stretch was undone."""
+    trials = setup.earth.sample(np.random.default_rng(0), _TRIALS)
+    trials = trials or {f"{record.mode}.shift": np.zeros(_TRIALS)}
+    chosen = _match(setup, record, trials, record.gather.corrected)
+    if not setup.background:
+        return chosen
+    flat = replace(record, gather=replace(record.gather, corrected=True))
+    if record.maybe_corrected and record.gather.angles is not None:
+        other = _match(setup, flat, trials, True)
+        chosen = other if other.misfit < _CLEARLY_FLAT * chosen.misfit else chosen
+    recording = chosen.operator.recording
+    if recording.flat and not recording.window.measured.wavelet.stretched:
+        other = _match(setup, flat, trials, False)
+        chosen = other if other.misfit < _CLEARLY_BETTER * chosen.misfit else chosen
+    return chosen
+
+
+def _match(setup: Setup, record: Record, trials: Values, stretched: bool) -> TrialMatch:
+    measured, mode, flat = measure(setup, record, stretched), record.mode, record.gather.corrected
+    wavelet, medians = measured.wavelet, typical(setup.earth)
+    placing = place(setup, record, 0.0 if flat else measured.event.angles.max())
+    window = GroupedWindow.cut(measured, setup.band, placing.time)
+    step = cell_time(highest_frequency(wavelet, setup.band[1]))
+    cells = build_cells(setup, placing.above, placing.below, step)
+    fine = cells.refined(medians, placing.above, placing.below, step)
+    vp, vs, _ = cells.profiles(medians).rocks[:, 0, cells.first - 1]
+    vp_vs = 1.0 if mode == "pp" else vp / max(vs, 0.1 * vp)
+    stretch = stretch_at(window.angles, vp_vs).max() if flat else 1.0
+    leak = setup.band[1] + 3 / np.ptp(window.times)
+    highest = highest_frequency(wavelet, leak * stretch)
+    if not stretched or wavelet.stretched:
+        highest = stretch * highest_frequency(wavelet, leak)
+    hertz = response_frequencies(fine, trials, mode, window.times, placing.slack, highest)
+    recording = Recording(window, hertz, vp_vs, flat, float(stretched))
+    operator = GatherOperator(mode, cells, recording, setup.law, record.scale)
+    errors = (setup.errors or Errors()).given(wavelet)
+    found = _aligned(operator, trials, placing.slack, min(2 * (errors.phase or 90), 180))
+    return TrialMatch(operator, placing, fine, errors, *found)
+
+
+def _aligned(
+    operator: GatherOperator, trials: Values, shift: float, phase: float
+) -> tuple[Values, float]:
+    """Slide each trial by up to `shift` seconds and rotate it by up to `phase` degrees."""
+    mode, recording = operator.mode, operator.recording
+    data = recording.window.grouped(recording.window.spectra)
+    response = operator.response(operator.cells.profiles(trials)) * np.sign(operator.scale or 1.0)
+    shifts = np.linspace(-shift, shift, 2 * int(shift / _SHIFT_STEP) + 3)
+    delays = np.exp(-2j * np.pi * recording.recorded[..., None] * shifts)
+    products = np.tensordot(response * recording.adjoint(data).conj(), delays, 2)
+    turns = np.clip(-np.angle(products), -np.radians(phase), np.radians(phase))
+    best = (products * np.exp(1j * turns)).real.argmax(axis=1)
+    aligned: dict[str, Array] = {
+        **trials,
+        f"{mode}.shift": shifts[best],
+        f"{mode}.phase": np.degrees(turns[np.arange(len(best)), best]),
+    }
+    spectra = recording(response * operator.alignment(aligned))
+    shared = np.tensordot(spectra, data.conj(), 2).real
+    power, energy = np.sum(np.abs(spectra) ** 2, axis=(1, 2)) + 1e-300, np.sum(np.abs(data) ** 2)
+    alike = shared / np.sqrt(power * energy)
+    score = alike if operator.scale is None else 2 * shared - abs(operator.scale) * power
+    kept = np.argsort(-np.nan_to_num(score, nan=-np.inf))[_RANKS]
+    aligned[f"{mode}.signal"] = np.maximum(alike, 0.5) * np.sqrt(energy / data.size)
+    return take(aligned, kept), float(alike[kept[:_BEST]].mean())
+
+
+def _far_unexplained(recording: Recording) -> float:
+    """The share of the farthest traces that the nearest do not explain, with no model of the earth.
+
+    Unless the gather is flat, the nearest are first squeezed in time, as delays shrink with angle.
+    """
+    window = recording.window
+    stacks = window.grouped(window.spectra)[[0, -1]]
+    times = np.linspace(window.times[0], window.times[-1], 4 * len(window.times))
+    near, far = window.traces(stacks, times)
+    squeeze = 1.0 if recording.flat else recording.stretch[-1] / recording.stretch[0]
+    shifts = np.linspace(-_MOST_MOVEOUT, _MOST_MOVEOUT, 25)
+    moved = (np.interp(squeeze * times + shift, times, near, 0, 0) for shift in shifts)
+    return 1 - max(correlation(trace, far) ** 2 for trace in moved)

@@ -1,0 +1,102 @@
+"""What a thin-bed model is given: the beds, and each gather with what is known of it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from forward.attenuation import Attenuation
+from invq.arrays import Mask
+from invq.errors import InputError
+from invq.models.earths import ELASTIC, require
+from invq.models.errors import Errors
+from invq.processing.gather import Gather
+from invq.processing.layering import LayeringCovariance
+from invq.processing.logs import Logs
+from invq.processing.velocity import VelocityModel
+from invq.processing.wavelets import Wavelet
+from priors import Earth
+
+MODES = ("pp", "ps")
+Span = tuple[float, float]
+Likelihood = Literal[
+    "auto", "waveform", "amplitude", "rice", "correlated", "student-t", "least-squares"
+]
+
+
+@dataclass(frozen=True, eq=False)
+class Record:
+    """The `gather` of one `mode`, PP or PS, and the `window` round its event at zero offset.
+
+    `wavelet` and `noise` are each known, or are the window in which to estimate them. A `noise` or
+    `scale` of None is unknown. With `maybe_corrected`, logs may show that the events are flat.
+    """
+
+    mode: str
+    gather: Gather
+    window: Span
+    wavelet: Wavelet | Span
+    scale: float | None = None
+    noise: float | Span | None = None
+    velocity: VelocityModel | None = None
+    angle_range: Span | None = None
+    maybe_corrected: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Background:
+    """Logs as the earth round the beds, each of which replaces the vertical `depths` given.
+
+    `uniform` (bed, Vp Vs density) marks the properties that do not keep the logs' pattern.
+    """
+
+    logs: Logs
+    depths: list[Span]
+    uniform: Mask
+
+    def reach(self, above: float, below: float) -> Span:
+        """The vertical depths that lie these times above and below the beds, or the logs' ends."""
+        logs, top, base = self.logs, self.depths[0][0], self.depths[-1][1]
+        times = np.interp([top, base], logs.depth, logs.time) + np.array([-above, below])
+        start, end = np.interp(times, logs.time, logs.depth)
+        return float(min(start, top)), float(max(end, base))
+
+
+@dataclass(frozen=True, eq=False)
+class Setup:
+    """The beds of an `earth`, between its two half-spaces or in a `background`, and how to fit.
+
+    `time` is roughly the PP time of the first bed's top. `layering` is that of a well, if any.
+    """
+
+    earth: Earth
+    band: Span
+    law: Attenuation
+    likelihood: Likelihood = "auto"
+    errors: Errors | None = None
+    time: float | None = None
+    background: Background | None = None
+    layering: LayeringCovariance | None = None
+
+    @property
+    def inner(self) -> slice:
+        """The layers that have a thickness."""
+        return slice(None) if self.background else slice(1, -1)
+
+    @property
+    def beds(self) -> tuple[str, ...]:
+        return self.earth.names[self.inner]
+
+    @property
+    def key(self) -> list[str]:
+        """The quantities that the user came for."""
+        key = [f"{bed}.{key}" for bed in self.beds for key in ("thickness", "twt")]
+        return key or [f"{self.earth.names[1]}.reflectivity"]
+
+
+def require_beds(earth: Earth) -> None:
+    """Refuse an earth that is not two half-spaces with any beds between them."""
+    if len(earth.names) < 2:
+        raise InputError("layers: give two half-spaces, and any beds between them")
+    require(earth, ELASTIC)
+    require(earth, ["thickness"], slice(1, -1))

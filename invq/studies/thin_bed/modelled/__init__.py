@@ -1,1 +1,0 @@
-"""Thin beds with the errors of the model in the likelihood: any earth, waveform or amplitude."""
