@@ -21,7 +21,8 @@ from scipy import fft
 import invq
 from forward.extrapolation import padded_width
 from invq.data.traces import Traces, write_traces
-from invq.studies.migration.job import Job, build_job, load
+from invq.processing.migration.job import Migration
+from invq.studies.migration.steps import build_job, load
 from invq.studies.runner import read_study
 
 LOSSLESS = {
@@ -63,7 +64,7 @@ def repeated(case: Path, times: int, path: Path) -> str:
     return str(path)
 
 
-def pylops_image(job: Job) -> np.ndarray:
+def pylops_image(job: Migration) -> np.ndarray:
     """The same shots, padding, period and sponge; single precision; one operator for each depth."""
     grid, transform = job.model.grid.flattened(), job.imager.transform
     size, width, columns = transform.size, padded_width(grid, transform.frequencies), len(grid.x)

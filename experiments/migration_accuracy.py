@@ -12,7 +12,7 @@ import numpy as np
 from scipy.signal import hilbert, welch
 
 import invq
-from invq.studies.compensation.noise import coherence
+from invq.processing.compensation.traces import coherence
 
 OUTPUT = Path(__file__).parent / "output"
 MIDDLE = slice(38, 113)

@@ -9,8 +9,8 @@ from forward.compensation import Compensation
 from forward.extrapolation import EarthGrid, Extrapolator
 from forward.migration import Shot
 from invq.data.traces import Traces, write_traces
+from invq.processing.migration.modelling import record
 from invq.processing.wavelets import Ricker
-from invq.studies.migration.synthetic import record
 
 _STEP, _DT, _SAMPLES, _PEAK = 10.0, 0.004, 275, 20.0
 

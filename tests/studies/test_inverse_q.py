@@ -5,8 +5,7 @@ import pytest
 import xarray as xr
 
 import invq
-from invq.studies.compensation.noise import coherence
-from invq.studies.compensation.spread import mean_and_sd
+from invq.processing.compensation.traces import coherence, mean_and_sd
 from tests.studies.migration_files import in_time, outputs, read, wavenumber, write
 
 # An event at 0.4 s, under 0.16 s of Q = 50 and 0.24 s of Q = 25.

@@ -8,10 +8,10 @@ from scipy.signal import hilbert
 
 import invq
 from forward.attenuation import Attenuation
+from invq.processing.migration.imaging import migrate_task
 from invq.studies import runner
 from invq.studies.migration import KIND
-from invq.studies.migration.imaging import migrate_task
-from invq.studies.migration.job import build_job, load
+from invq.studies.migration.steps import build_job, load
 from invq.studies.runner import read_study
 from tests.studies import migration_files as files
 from tests.studies.migration_files import COEFFICIENT, mirror_study, mirror_traces, outputs, write

@@ -1,1 +1,1 @@
-"""The Q to undo, and the report on undoing it: shared by inverse Q filtering and migration."""
+"""The keys that say which Q to undo, which inverse Q filtering and migration share."""

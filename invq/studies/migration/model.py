@@ -1,44 +1,23 @@
-"""The earth of a migration: grids, values and layers brought onto one grid on the map."""
+"""From ``[model]`` to the earth of a migration: grids, values and layers, on one grid."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from forward.extrapolation import EarthGrid
+from invq.arrays import Array, Mask
 from invq.data.grids import Grid, read_grid
 from invq.data.in_memory import InMemory
 from invq.data.memory import require_memory
 from invq.data.units import unit_size
 from invq.errors import InputError
-from invq.studies.compensation.strata import Strata
-from invq.studies.migration.line import Line
+from invq.processing.compensation.strata import Strata
+from invq.processing.migration.depth_model import BYTES_PER_NODE, DepthModel
+from invq.processing.migration.map_line import MapLine
 from invq.studies.migration.settings import ModelSettings
 
-BYTES_PER_NODE = 130  # the model, its sums, and the images before, after and over draws
 _VELOCITIES = 20.0, 2e4  # m/s; beyond these a grid is in another unit
-
-
-@dataclass(frozen=True, eq=False)
-class Model:
-    """Velocities on the grid, where that lies, and what Q's zones multiply.
-
-    ``top`` is the depth of the first row. ``q`` is the user's grid of Q, or one.
-    """
-
-    grid: EarthGrid
-    line: Line
-    top: float
-    q: np.ndarray | float
-    strata: Strata | None
-    warnings: list[str]
-
-    def with_q(self, zones: np.ndarray, layered: bool) -> EarthGrid:
-        """The grid with a Q for each layer, or with one value on the whole of ``q``."""
-        if layered and self.strata is not None:
-            with np.errstate(divide="ignore"):
-                zones = 1 / _averaged(1 / zones, self.strata, self.top + self.grid.z)
-        return replace(self.grid, q=np.broadcast_to(zones * self.q, self.grid.vp.shape))
 
 
 def read_grids(settings: ModelSettings, with_q: bool) -> dict[str, Grid]:
@@ -69,8 +48,8 @@ def read_grids(settings: ModelSettings, with_q: bool) -> dict[str, Grid]:
 
 
 def build_model(
-    settings: ModelSettings, grids: dict[str, Grid], strata: Strata | None, points: np.ndarray
-) -> Model:
+    settings: ModelSettings, grids: dict[str, Grid], strata: Strata | None, points: Array
+) -> DepthModel:
     """The model under a survey whose traces stand at the map ``points``."""
     frame = next(iter(grids.values()), None)
     dx, dz, warnings = _steps(settings, frame)
@@ -89,27 +68,20 @@ def build_model(
         vp = np.broadcast_to(settings.vp, shape)
     elif strata is not None:
         z = top + dz * np.arange(shape[1])
-        vp = np.broadcast_to(1 / _averaged(1 / strata.velocities(), strata, z), shape)
+        vp = np.broadcast_to(1 / strata.averaged(1 / strata.velocities(), z), shape)
     else:
         raise InputError("there is no velocity: give model.vp, model.result or [[layers]]")
     q = grids["q"].values[:, :rows] if "q" in grids else 1.0
-    return Model(EarthGrid(vp, dx, dz), line, top, q, strata, warnings)
+    return DepthModel(EarthGrid(vp, dx, dz), line, top, q, strata, warnings)
 
 
-def _require(grid: Grid, good: np.ndarray, what: str, mend: str) -> None:
+def _require(grid: Grid, good: Mask, what: str, mend: str) -> None:
     if not good.all():
         column, row = np.argwhere(~good)[0]
         raise InputError(
             f"{grid.source}: {what} must be above zero, but is {grid.values[column, row]:g} in "
             f"column {column + 1}, sample {row + 1} ({(~good).sum():,} such nodes). {mend}"
         )
-
-
-def _averaged(values: np.ndarray, strata: Strata, z: np.ndarray) -> np.ndarray:
-    """The mean of each layer's value over the cell round each depth."""
-    edges = np.r_[-np.inf, strata.depths()[1:], np.inf]
-    half = (z[1] - z[0]) / 2
-    return np.diff(np.clip(edges, z[:, None] - half, z[:, None] + half)) @ values / (2 * half)
 
 
 def _steps(settings: ModelSettings, frame: Grid | None) -> tuple[float, float, list[str]]:
@@ -130,15 +102,15 @@ def _steps(settings: ModelSettings, frame: Grid | None) -> tuple[float, float, l
     return steps[0], steps[1], warnings
 
 
-def find_line(settings: ModelSettings, grids: dict[str, Grid], points: np.ndarray) -> Line:
+def find_line(settings: ModelSettings, grids: dict[str, Grid], points: Array) -> MapLine:
     """Where the model lies: as stated, as its file says, or else under the survey's ``points``."""
     frame = next(iter(grids.values()), None)
     if frame is None:
-        line = Line.through(points)
+        line = MapLine.through(points)
     elif (xy := frame.coordinates) is not None and (xy[0] != xy[-1]).any():
-        line = Line.joining(xy[0], xy[-1])
+        line = MapLine.joining(xy[0], xy[-1])
     else:
-        line = Line((0.0, float(np.median(points[:, 1]))))
+        line = MapLine((0.0, float(np.median(points[:, 1]))))
     if settings.azimuth is not None:
         angle = np.radians(settings.azimuth)
         line = replace(line, direction=(np.sin(angle), np.cos(angle)))

@@ -28,7 +28,7 @@ class _Plain(Settings):
     qp: Property | None = None
 
 
-def _file_or_value(value: Any, info: ValidationInfo) -> Path | InMemory | float | PriorTable:
+def _file_or_value(value: object, info: ValidationInfo) -> Path | InMemory | float | PriorTable:
     """A string is a file unless it reads as a number, with or without a unit."""
     key, quantity = ("vp", "velocity") if info.field_name == "vp" else ("qp", None)
     if isinstance(value, str | Path | list):
@@ -42,8 +42,8 @@ def _file_or_value(value: Any, info: ValidationInfo) -> Path | InMemory | float 
         raise ValueError(error.errors()[0]["msg"].removeprefix("Value error, ")) from None
 
 
-def _datum(value: Any) -> float | str:
-    return value if value == "surface" else parse("length", value)
+def _datum(value: object) -> float | str:
+    return "surface" if value == "surface" else parse("length", value)
 
 
 def _stations(ends: tuple[float, float, float]) -> tuple[float, float, float]:
@@ -108,7 +108,7 @@ class SyntheticSurvey(Synthetic):
     duration: Annotated[Time, Field(ge=0.1)] | None = None
     """The length of the record. By default, long enough for the whole model."""
     noise: Annotated[Number, Field(ge=0)] = 0.001
-    """The deviation of the white noise, as a share of the peak."""
+    """The standard deviation of the white noise, as a share of the peak."""
 
 
 class MigrationStudy(CompensatingStudy):

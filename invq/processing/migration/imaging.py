@@ -6,14 +6,16 @@ from functools import cached_property
 from itertools import islice
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import fft
 
 from forward.extrapolation import EarthGrid, Extrapolator
 from forward.migration import FREQUENCY_BLOCK, Imaging, migrate_section, migrate_shot, trace_widths
+from invq.arrays import Array, Complex
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
 from invq.processing.inverse_q import band_taper
-from invq.studies.migration.survey import Gather, Survey
+from invq.processing.migration.acquisition import Acquisition, ShotRecord
 
 _DIMMEST = 0.01  # source-normalised imaging divides by at least this share of a depth's best light
 
@@ -27,11 +29,12 @@ class Transform:
     band: tuple[float, float]
 
     @classmethod
-    def covering(cls, survey: Survey, grid: EarthGrid, band: tuple[float, float]) -> "Transform":
+    def covering(
+        cls, survey: Acquisition, grid: EarthGrid, band: tuple[float, float]
+    ) -> "Transform":
         """One whose period is long enough that no event wraps round into the image."""
-        dt = survey.index.read_as_stored(0).interval
         period = max(1.2 * survey.end, 1.5 * grid.two_way_time) - min(survey.start, 0)
-        return cls(dt, fft.next_fast_len(int(np.ceil(period / dt)), real=True), band)
+        return cls(survey.dt, fft.next_fast_len(int(np.ceil(period / survey.dt)), real=True), band)
 
     @property
     def bins(self) -> slice:
@@ -39,10 +42,10 @@ class Transform:
         return slice(int(low) + 1, int(np.ceil(high)))
 
     @property
-    def frequencies(self) -> np.ndarray:
+    def frequencies(self) -> Array:
         return fft.rfftfreq(self.size, self.dt)[self.bins]
 
-    def spectra(self, data: np.ndarray, t0: float) -> np.ndarray:
+    def spectra(self, data: Array, t0: float) -> Complex:
         """Tapered spectra, scaled so that the sum of their real parts is the value at t = 0."""
         f = self.frequencies
         shaping = band_taper(f, self.band) * np.exp(-2j * np.pi * f * t0) * 2 / self.size
@@ -54,30 +57,33 @@ class Piece:
     """What one task adds to the model's columns from ``first`` on."""
 
     first: int
-    image: np.ndarray
-    illumination: np.ndarray
+    image: NDArray[np.floating]
+    illumination: NDArray[np.floating]
     dead_traces: int
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class ImagingTask:
     """One shot, or some frequencies of a section. It reads its own traces, and can be pickled.
 
     ``grid`` is the part of the model from column ``first`` on. A section has no ``wavelet``.
     """
 
     index: TraceIndex
-    gather: Gather
+    gather: ShotRecord
     grid: EarthGrid
     first: int
     extrapolator: Extrapolator
     imaging: Imaging
     transform: Transform
-    wavelet: np.ndarray | None
+    wavelet: Complex | None
     block: slice
 
 
-def migrate_task(task: Task) -> Piece:
+MapInOrder = Callable[[Callable[[ImagingTask], Piece], Iterable[ImagingTask]], Iterable[Piece]]
+
+
+def migrate_task(task: ImagingTask) -> Piece:
     """Read, transform and migrate the live traces of a task."""
     traces, grid, shot = task.index.read(task.gather.rows), task.grid, task.gather.shot
     live, nothing = ~traces.dead, np.zeros(grid.vp.shape, np.float32)
@@ -106,42 +112,44 @@ def migrate_task(task: Task) -> Piece:
 class Imager:
     """Migrates one survey through any number of models. ``aperture`` is in metres."""
 
-    survey: Survey
+    survey: Acquisition
     transform: Transform
-    wavelet: np.ndarray | None
+    wavelet: Complex | None
     imaging: Imaging
     aperture: float
 
     @cached_property
-    def parts(self) -> list[tuple[Gather, slice]]:
+    def parts(self) -> list[tuple[ShotRecord, slice]]:
         """The gather and the frequencies of each task of one image."""
         if not self.survey.zero_offset:
             return [(gather, slice(0, None)) for gather in self.survey.gathers]
         starts = range(0, len(self.transform.frequencies), FREQUENCY_BLOCK)
         return [(self.survey.gathers[0], slice(i, i + FREQUENCY_BLOCK)) for i in starts]
 
-    def columns(self, gather: Gather, grid: EarthGrid) -> slice:
+    def columns(self, gather: ShotRecord, grid: EarthGrid) -> slice:
         """The columns within the aperture of a gather."""
         x = np.r_[gather.shot.source_x, gather.shot.receiver_x]
         first = np.floor((np.nanmin(x) - self.aperture) / grid.dx) - 1
         last = np.ceil((np.nanmax(x) + self.aperture) / grid.dx) + 1
         return slice(int(max(first, 0)), int(min(last + 1, len(grid.vp))))
 
-    def tasks(self, grid: EarthGrid, extrapolator: Extrapolator) -> Iterator[Task]:
+    def tasks(self, grid: EarthGrid, extrapolator: Extrapolator) -> Iterator[ImagingTask]:
         """The tasks of one image."""
         if extrapolator.method == "phase-shift":
             grid = grid.flattened()  # here, so that every shot sees the same earth
         for gather, block in self.parts:
             window = self.columns(gather, grid)
             medium = grid.columns(window), window.start, extrapolator, self.imaging
-            yield Task(self.survey.index, gather, *medium, self.transform, self.wavelet, block)
+            yield ImagingTask(
+                self.survey.index, gather, *medium, self.transform, self.wavelet, block
+            )
 
     def images(
         self,
         models: Iterable[tuple[EarthGrid, Extrapolator]],
         shape: tuple[int, ...],
-        map_in_order: Callable[..., Iterable[Piece]],
-    ) -> Iterator[tuple[np.ndarray, int]]:
+        map_in_order: MapInOrder,
+    ) -> Iterator[tuple[Array, int]]:
         """Each model's image, of ``shape``, with the number of dead traces left out of it."""
         tasks = (task for model in models for task in self.tasks(*model))
         pieces = iter(map_in_order(migrate_task, tasks))
@@ -156,7 +164,7 @@ class Imager:
                 return
             yield self._finished(image, light, dead), dead
 
-    def _finished(self, image: np.ndarray, light: np.ndarray, dead: int) -> np.ndarray:
+    def _finished(self, image: Array, light: Array, dead: int) -> Array:
         source = self.survey.index.source
         if dead == sum(len(gather.rows) for gather in self.survey.gathers):
             raise InputError(

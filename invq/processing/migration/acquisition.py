@@ -7,26 +7,28 @@ import numpy as np
 
 from forward.extrapolation import EarthGrid
 from forward.migration import Shot
+from invq.arrays import Array, Index, Mask
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
-from invq.studies.migration.line import Line
+from invq.processing.migration.map_line import MapLine
 
 
 @dataclass(frozen=True, eq=False)
-class Gather:
+class ShotRecord:
     """The ``rows`` of a file that make one shot, or a whole zero-offset section."""
 
-    rows: np.ndarray
+    rows: Index
     shot: Shot
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
-    """A file of traces, its gathers in the model's frame, and the times that it spans."""
+class Acquisition:
+    """A file of traces, its gathers in the model's frame, and its sampling in s."""
 
     index: TraceIndex
-    gathers: list[Gather]
+    gathers: list[ShotRecord]
     zero_offset: bool
+    dt: float
     start: float
     end: float
     warnings: list[str]
@@ -38,7 +40,7 @@ class Survey:
         return float(np.median([float(np.median(gap)) for gap in gaps if len(gap)] or [0.0]))
 
 
-def shot_points(index: TraceIndex) -> tuple[np.ndarray, np.ndarray]:
+def shot_points(index: TraceIndex) -> tuple[Array, Array]:
     """The map positions of each trace's source and receiver."""
     sources, receivers = _points(index, "source"), _points(index, "receiver")
     offsets = index.header("offset")
@@ -52,14 +54,16 @@ def shot_points(index: TraceIndex) -> tuple[np.ndarray, np.ndarray]:
     return sources, receivers
 
 
-def section_points(index: TraceIndex) -> np.ndarray | None:
+def section_points(index: TraceIndex) -> Array | None:
     """The map position of each zero-offset trace, or None if the headers give none."""
     cdp, source, receiver = (_points(index, point) for point in ("cdp", "source", "receiver"))
     middle = (source + receiver) / 2 if source.any() and receiver.any() else source + receiver
     return next((points for points in (cdp, middle) if np.ptp(points, axis=0).any()), None)
 
 
-def place_shots(index: TraceIndex, line: Line, grid: EarthGrid, datum: float | None) -> Survey:
+def place_shots(
+    index: TraceIndex, line: MapLine, grid: EarthGrid, datum: float | None
+) -> Acquisition:
     """Group traces into shots. ``datum`` is the model's top elevation; None is the ground."""
     sources, receivers = shot_points(index)
     source_x, receiver_x = line.along(sources), line.along(receivers)
@@ -79,14 +83,16 @@ def place_shots(index: TraceIndex, line: Line, grid: EarthGrid, datum: float | N
     if len(groups) > 1 and np.ptp(source_x) == 0:
         warnings.append(f"All {len(groups)} shots stand at one place. Check bytes 73-80.")
     gathers = [
-        Gather(kept, Shot(source_x[rows[0]], receiver_x[kept], source_z[rows[0]], receiver_z[kept]))
+        ShotRecord(
+            kept, Shot(source_x[rows[0]], receiver_x[kept], source_z[rows[0]], receiver_z[kept])
+        )
         for rows in groups
         if len(kept := rows[inside[rows]])
     ]
-    return Survey(index, gathers, False, *_time_span(index), warnings)
+    return Acquisition(index, gathers, False, *_sampling(index), warnings)
 
 
-def place_section(index: TraceIndex, line: Line, grid: EarthGrid) -> Survey:
+def place_section(index: TraceIndex, line: MapLine, grid: EarthGrid) -> Acquisition:
     """Put zero-offset traces on top of the model; without coordinates, one to each column."""
     points = section_points(index)
     if points is None and len(index) != len(grid.x):
@@ -97,24 +103,24 @@ def place_section(index: TraceIndex, line: Line, grid: EarthGrid) -> Survey:
     points = line.at(grid.x) if points is None else points
     x = line.along(points)
     inside, warnings = _inside(x, points, line, grid, index.source)
-    gather = Gather(np.flatnonzero(inside), Shot(np.nan, x[inside]))
-    return Survey(index, [gather], True, *_time_span(index), warnings)
+    gather = ShotRecord(np.flatnonzero(inside), Shot(np.nan, x[inside]))
+    return Acquisition(index, [gather], True, *_sampling(index), warnings)
 
 
-def _points(index: TraceIndex, point: str) -> np.ndarray:
+def _points(index: TraceIndex, point: str) -> Array:
     return np.column_stack([index.header(f"{point}_{axis}") for axis in "xy"]).astype(float)
 
 
-def _time_span(index: TraceIndex) -> tuple[float, float]:
+def _sampling(index: TraceIndex) -> tuple[float, float, float]:
     delays, dt = index.header("delay"), index.read_as_stored(0).interval
-    return float(delays.min()), float(delays.max()) + index.samples * dt
+    return dt, float(delays.min()), float(delays.max()) + index.samples * dt
 
 
-def _within(positions: np.ndarray, nodes: np.ndarray) -> np.ndarray:
+def _within(positions: Array, nodes: Array) -> Mask:
     return (positions > -0.499 * nodes[1]) & (positions < nodes[-1] + 0.499 * nodes[1])
 
 
-def _extents(x: np.ndarray, line: Line, grid: EarthGrid) -> str:
+def _extents(x: Array, line: MapLine, grid: EarthGrid) -> str:
     return (
         f"Measured from its first column, at x = {line.origin[0]:.9g}, y = {line.origin[1]:.9g}, "
         f"they run from {x.min():.0f} to {x.max():.0f} m and the model to {grid.x[-1]:.0f} m. "
@@ -122,7 +128,7 @@ def _extents(x: np.ndarray, line: Line, grid: EarthGrid) -> str:
     )
 
 
-def _check_depths(depths: np.ndarray, grid: EarthGrid, source: str) -> None:
+def _check_depths(depths: Array, grid: EarthGrid, source: str) -> None:
     if not _within(depths, grid.z).all():
         raise InputError(
             f"{source}: by their elevations (bytes 41-52), sources and receivers lie at depths of "
@@ -132,8 +138,8 @@ def _check_depths(depths: np.ndarray, grid: EarthGrid, source: str) -> None:
 
 
 def _inside(
-    x: np.ndarray, points: np.ndarray, line: Line, grid: EarthGrid, source: str
-) -> tuple[np.ndarray, list[str]]:
+    x: Array, points: Array, line: MapLine, grid: EarthGrid, source: str
+) -> tuple[Mask, list[str]]:
     """Which traces the model covers, and what to say of the rest and of a crooked line."""
     inside, name, warnings = _within(x, grid.x), Path(source).name, []
     if not inside.any():

@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from forward.extrapolation import Method
+from invq.arrays import Array
 from invq.data.traces import Traces, write_traces
+from invq.processing.migration.depth_model import DepthModel
+from invq.processing.migration.imaging import Imager
+from invq.processing.migration.job import Migration
+from invq.results.compensation.comparison import Comparison
+from invq.results.compensation.findings import alone, judged
 from invq.results.findings import Findings
 from invq.results.style import ACCENT, DATA, panels
-from invq.studies.compensation import figures
-from invq.studies.compensation.noise import noise_findings
-from invq.studies.compensation.q_model import QModel
-from invq.studies.migration.imaging import Imager
-from invq.studies.migration.model import Model
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -24,47 +24,50 @@ if TYPE_CHECKING:
 _LATERAL_LIMITS = {"phase-shift": 0.02, "split-step": 0.3}  # change of velocity along a depth
 
 
-def plan(imager: Imager, model: Model, method: Method) -> list[str]:
+def plan(job: Migration) -> list[str]:
     """The data, the grid and the method, in sentences."""
-    grid, (low, high) = model.grid, imager.transform.band
+    imager, grid, (low, high) = job.imager, job.model.grid, job.imager.transform.band
     imaging = "" if imager.survey.zero_offset else f", with {imager.imaging} imaging"
     return [
-        f"Migrates {_data(imager)} by {method}{imaging}, at {len(imager.transform.frequencies)} "
-        f"frequencies from {low:.3g} to {high:.3g} Hz.",
+        f"Migrates {_data(imager)} by {job.method}{imaging}, at "
+        f"{len(imager.transform.frequencies)} frequencies from {low:.3g} to {high:.3g} Hz.",
         f"The grid has {len(grid.x)} columns {grid.dx:g} m apart and {len(grid.z)} depths "
         f"{grid.dz:g} m apart, at {grid.vp.min():.0f} to {grid.vp.max():.0f} m/s.",
+        *job.q.plan(job.model.q),
     ]
 
 
-def sampling_warnings(imager: Imager, model: Model, method: Method) -> list[str]:
+def caveats(job: Migration) -> list[str]:
     """Where the method, the grid or the trace spacing will not do the data justice."""
-    grid, high, warnings = model.grid, imager.transform.band[1], []
+    survey, grid, high = job.imager.survey, job.model.grid, job.imager.transform.band[1]
+    warnings = [*survey.index.notes, *job.model.warnings, *survey.warnings, *job.q.warnings]
     change = float((grid.vp.max(axis=0) / grid.vp.min(axis=0)).max()) - 1
-    if change > _LATERAL_LIMITS.get(method, np.inf):
+    if change > _LATERAL_LIMITS.get(job.method, np.inf):
         warnings.append(
-            f"Velocity changes by up to {change:.0%} at one depth, which {method} cannot follow: "
-            'reflectors there will be misplaced. Use migration.extrapolator = "pspi".'
+            f"Velocity changes by up to {change:.0%} at one depth, which {job.method} cannot "
+            'follow: reflectors there will be misplaced. Use migration.extrapolator = "pspi".'
         )
     if (aliased := float(grid.vp.min()) / (4 * grid.dz)) < 0.8 * high:
         warnings.append(
             f"Depths {grid.dz:g} m apart alias the image above {aliased:.3g} Hz in the slowest "
             "rock. Use a finer grid, or end the band there."
         )
-    spacing = imager.survey.spacing * (2 if imager.survey.zero_offset else 1)
+    spacing = survey.spacing * (2 if survey.zero_offset else 1)
     if spacing * high > (slowest := float(grid.vp[:, 0].min())):
         warnings.append(
-            f"Traces {imager.survey.spacing:.3g} m apart are too few for frequencies above "
+            f"Traces {survey.spacing:.3g} m apart are too few for frequencies above "
             f"{slowest / spacing:.3g} Hz, which will smear across the image. End the band there."
         )
     return warnings
 
 
-def preview(imager: Imager, model: Model, q: QModel) -> Figure:
+def preview(job: Migration) -> Figure:
     """The velocities and Q that will be used, with the sources and the receivers."""
+    model, q = job.model, job.q
     grid = model.with_q(q.median, q.layered)
     shown = {"P velocity (m/s)": grid.vp} | ({"Q": np.asarray(grid.q)} if q.active else {})
     figure, axes = panels(1, len(shown), 3.8, sharey=True)
-    shots = [gather.shot for gather in imager.survey.gathers]
+    shots = [gather.shot for gather in job.imager.survey.gathers]
     for ax, (title, values) in zip(axes[0], shown.items(), strict=True):
         extent = 0, grid.x[-1], model.top + grid.z[-1], model.top
         figure.colorbar(ax.imshow(values.T, aspect="auto", extent=extent), ax=ax)
@@ -78,35 +81,25 @@ def preview(imager: Imager, model: Model, q: QModel) -> Figure:
     return figure
 
 
-def describe(
-    imager: Imager,
-    model: Model,
-    q: QModel,
-    before: np.ndarray,
-    after: np.ndarray,
-    spread: tuple[np.ndarray, np.ndarray] | None,
-    dead: int,
-) -> Findings:
-    """The report and the files, from the images without and with compensation and over draws."""
-    grid, images = model.with_q(q.median, q.layered), {"image.sgy": after}
-    if spread is not None:
-        images["image-mean.sgy"], images["image-sd.sgy"] = spread
+def describe(job: Migration, before: Array, images: dict[str, Array], dead: int) -> Findings:
+    """The report and the files, from what `Migration.run` gives."""
+    imager, model, q = job.imager, job.model, job.q
+    grid = model.with_q(q.median, q.layered)
     slowness, inverse_q = grid.steps()
     f = np.linspace(*imager.transform.band, 65)[1:]
     limited = q.compensation.limited_above(2 * grid.dz * slowness, inverse_q, f)
     limited = np.pad(limited, ((0, 0), (1, 0)), constant_values=np.nan)
-    sd = images.get("image-sd.sgy")
-    view = figures.Comparison(before, after, sd, limited, grid.x, model.top + grid.z, True)
+    after, sd = images["image.sgy"], images.get("image-sd.sgy")
+    view = Comparison(before, after, sd, limited, grid.x, model.top + grid.z, True)
     headline = f"Migrated {_data(imager)} to {view.down[-1]:g} m"
     warnings = [f"{dead:,} traces are dead or not finite, and are unused."] if dead else []
     if q.active:
         headline += f". {view.verdict}"
-        noisy, noise = noise_findings(view)
-        warnings += [*noisy, *figures.ceiling_warnings(view, imager.transform.band)]
-        sections = [*figures.sections(view, q.compensation.ceiling, len(q.draws)), *noise]
+        more, sections = judged(view, q, imager.transform.band)
+        warnings += more
     else:
         headline += ", with no compensation for Q."
-        sections = [figures.alone(view)]
+        sections = [alone(view)]
     files = {name: partial(_write, model, image, name) for name, image in images.items()}
     return Findings(headline, warnings, sections, view.details | {"draws": len(q.draws)}, files)
 
@@ -119,7 +112,7 @@ def _data(imager: Imager) -> str:
     return f"{len(gathers):,} shot{'s' * (len(gathers) > 1)} ({traces:,} traces)"
 
 
-def _write(model: Model, image: np.ndarray, name: str, path: Path) -> None:
+def _write(model: DepthModel, image: Array, name: str, path: Path) -> None:
     (x, y), numbers = model.line.at(model.grid.x).T, np.arange(1, len(image) + 1)
     headers = {"cdp": numbers, "cdp_x": x, "cdp_y": y, "inline": 1, "crossline": numbers}
     traces = Traces(image, model.grid.dz, model.top, headers)

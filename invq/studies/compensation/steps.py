@@ -1,69 +1,51 @@
-"""The Q to compensate: its median, the draws to run, and the law that it obeys."""
+"""The steps that inverse Q filtering and migration share: from keys to traces and Q."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import TypeVar
 
 import numpy as np
 
 from forward.compensation import Compensation
+from invq.arrays import Array
+from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
+from invq.processing.compensation.q_model import QModel, stratified_draws
+from invq.processing.compensation.strata import Strata, strata_from_values
 from invq.results.record import expecting_intact
-from invq.results.wording import listing, number
 from invq.studies.attenuation import AttenuationSettings
+from invq.studies.compensation.inherited import strata_from_result
 from invq.studies.compensation.settings import CompensatingStudy, QSettings
-from invq.studies.compensation.strata import SAMPLES, Strata, strata_from_layers, strata_from_result
-from invq.studies.layers import Layer
+from invq.studies.layers import Layer, build_earth
+from invq.studies.methods import Context
 from invq.studies.prior_tables import PriorTable
+from invq.studies.settings import TraceFile, open_traces
+from invq.wording import listing
 from priors import Rock
 
+SAMPLES = 4000  # of a prior, from which the few draws to run are picked
 _LAYER_STREAM, _Q_STREAM = 11, 12
-_WHAT = {"full": "loss and dispersion", "amplitude": "the loss alone", "phase": "dispersion alone"}
+_Item = TypeVar("_Item")
+_Done = TypeVar("_Done")
 
 
-@dataclass(frozen=True, eq=False)
-class QModel:
-    """Q as a ``median`` (zone) and ``draws`` (draw, zone), of which there may be none.
+def open_timed(settings: TraceFile, key: str) -> TraceIndex:
+    """The index of the traces in the table ``key``, which have a sample interval."""
+    index = open_traces(settings, key)
+    if index.read_as_stored(0).interval and index.samples < 4:
+        raise InputError(
+            f"{index.source}: traces of {index.samples} samples are too short. Check the file."
+        )
+    return index
 
-    Zones are layers if ``layered``. Otherwise there is one: the whole earth, or a factor on a grid.
-    """
 
-    median: np.ndarray
-    draws: np.ndarray
-    layered: bool
-    compensation: Compensation
-    warnings: tuple[str, ...] = ()
-
-    @property
-    def active(self) -> bool:
-        return self.compensation.attenuation.law != "none"
-
-    def require_valid(self, least: float, frequencies: np.ndarray) -> None:
-        """Refuse a Q, times ``least``, that the law cannot take."""
-        lowest = least * min(self.median.min(), self.draws.min(initial=np.inf))
-        try:
-            slowness = self.compensation.attenuation.slowness(1.0, lowest, frequencies)
-        except ValueError as error:
-            raise InputError(f"attenuation: {error}") from None
-        if lowest < 1 or (slowness.real <= 0).any():
-            raise InputError(
-                f"Q falls to {lowest:.3g}, too low for a wave to travel. Give Q, not 1/Q, and give "
-                "any prior a lower bound."
-            )
-
-    def plan(self, grid: np.ndarray | float = 1.0) -> list[str]:
-        """What will be compensated, in sentences."""
-        if not self.active:
-            return ["Attenuation is not compensated."]
-        law, what = self.compensation.attenuation, _WHAT[self.compensation.mode]
-        ends = np.min(grid) * self.median.min(), np.max(grid) * self.median.max()
-        values = " to ".join(dict.fromkeys(number(float(q)) for q in ends))
-        lines = [
-            f"Compensates {what} for Q of {values}, by the {law.law} law at "
-            f"{law.reference_frequency:g} Hz, with at most {self.compensation.ceiling:g} dB."
-        ]
-        if len(self.draws):
-            lines.append(f"Repeats that for {len(self.draws)} draws of Q.")
-        return lines
+def counted(
+    context: Context, label: str, total: int, work: Callable[[_Item], _Done], items: Iterable[_Item]
+) -> Iterator[_Done]:
+    """The work on each of ``total`` items, in order, with its progress shown."""
+    context.progress(label, 0.0)
+    for done, result in enumerate(context.map(work, items), 1):
+        context.progress(label, done / total)
+        yield result
 
 
 def load_strata(model: QSettings, layers: Sequence[Layer], seed: int) -> Strata | None:
@@ -73,8 +55,10 @@ def load_strata(model: QSettings, layers: Sequence[Layer], seed: int) -> Strata 
     if model.result is not None:
         with expecting_intact(model.result):
             return strata_from_result(model.result)
-    rng = np.random.default_rng([seed, _LAYER_STREAM])
-    return strata_from_layers(layers, rng) if layers else None
+    if not layers:
+        return None
+    earth, rng = build_earth(layers), np.random.default_rng([seed, _LAYER_STREAM])
+    return strata_from_values(earth.names, {**earth.known, **earth.sample(rng, SAMPLES)})
 
 
 def build_q_model(
@@ -92,14 +76,14 @@ def build_q_model(
     samples = _unscaled(q, strata, rng)
     samples = samples * _sampled(scale, len(samples) if len(samples) > 1 else SAMPLES, rng)
     uncertain = (samples != samples[0]).any()
-    draws = _spread_evenly(samples, asked.draws if uncertain else 0)
+    draws = stratified_draws(samples, asked.draws if uncertain else 0)
     warnings = strata.warnings if strata else ()
     return QModel(np.median(samples, axis=0), draws, q is None, compensation, warnings)
 
 
 def _unscaled(
     q: float | PriorTable | None, strata: Strata | None, rng: np.random.Generator
-) -> np.ndarray:
+) -> Array:
     if q is not None:
         if strata is not None and strata.has_q:
             raise InputError(f"Q is given by both model.q and {strata.source}: remove one")
@@ -114,17 +98,10 @@ def _unscaled(
     return strata.q
 
 
-def _sampled(value: float | PriorTable, count: int, rng: np.random.Generator) -> np.ndarray:
+def _sampled(value: float | PriorTable, count: int, rng: np.random.Generator) -> Array:
     if isinstance(value, PriorTable):
         return Rock("all", {"qp": value.build()}).sample(rng, count)["all.qp"][:, None]
     return np.array([[value]])
-
-
-def _spread_evenly(samples: np.ndarray, count: int) -> np.ndarray:
-    """Samples at even quantiles of their total loss, which cover its range better than chance."""
-    count = min(count, len(samples))
-    order = np.argsort((1 / samples).sum(axis=1), kind="stable")
-    return samples[order[((np.arange(count) + 0.5) * len(samples) / max(count, 1)).astype(int)]]
 
 
 def _law(own: AttenuationSettings, strata: Strata | None) -> AttenuationSettings:

@@ -1,0 +1,1 @@
+"""Depth migration of a file of traces: its geometry, its model, and the tasks that image it."""

@@ -1,0 +1,1 @@
+"""The reports on inverse Q filtering and on migration."""
