@@ -75,9 +75,8 @@ def _made(keys: dict[str, Any], folder: Path) -> Loaded:
 def _has_data(settings: Any) -> bool:
     """Whether any of the traces or amplitudes that some settings name exist."""
     if isinstance(settings, TraceFile):
-        return settings.file is not None and (
-            isinstance(settings.file, InMemory) or settings.file.exists()
-        )
+        files = [table.file for table in getattr(settings, "stacks", None) or [settings]]
+        return any(file and (isinstance(file, InMemory) or file.exists()) for file in files)
     parts = dict(settings).values() if isinstance(settings, Settings) else settings
     return isinstance(settings, Settings | list) and any(map(_has_data, parts))
 

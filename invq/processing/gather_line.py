@@ -1,7 +1,7 @@
 """From a file's traces to flat, corrected gathers with an angle for every sample."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -130,6 +130,17 @@ class GatherLine:
             )
         cdp = np.array(list(self.rows))
         return AngleGathers(np.array(gathers), self.angles, self.times, cdp), np.array(stacks)
+
+    def recorded(self, cdps: Sequence[int]) -> Traces:
+        """The traces of some gathers. Stacks make gathers, with angles in the offset word."""
+        places, chosen = self.reader.places, [self.rows[cdp] for cdp in cdps]
+        if not self.reader.stack_angles:
+            return self.reader.files[0].read(np.concatenate([places.rows[n] for n in chosen]))
+        data, angles = zip(*map(self._traces, cdps), strict=True)
+        owner = np.repeat(chosen, [own.size for own in angles])
+        headers = {f"cdp_{k}" if k in "xy" else k: x[owner] for k, x in places.numbers.items()}
+        headers["offset"] = np.concatenate(angles)
+        return replace(self.first_traces, data=np.vstack(data), headers=headers)
 
     def by_angle(self, gather: FlatGather) -> Array:
         """One gather at `angles`. Traces that came with angles are never mixed."""

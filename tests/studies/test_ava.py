@@ -14,14 +14,12 @@ from invq import run
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.examples import example
-from invq.inference.noise import Autoregressive, Gaussian
+from invq.inference.noise import Autoregressive, Gaussian, UnknownLevel
+from invq.models.interface.screening import upper_bound
+from invq.processing.picking import Amplitudes
 from invq.studies.ava import KIND
-from invq.studies.ava.noise import angle_steps
-from invq.studies.ava.screening import upper_bound
-from invq.studies.ava.unknown_level import UnknownLevel
 from invq.studies.methods import Context, Solver
 from invq.studies.runner import check, load, read_study
-from priors import LogUniform
 from priors.lithologies import lithology
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line
 
@@ -189,11 +187,11 @@ def test_volve_knows_that_its_angles_are_not_independent(shared):
     assert "mostly the prior's" in result.headline
 
 
-def test_fading_noise_is_the_multivariate_normal():
+def test_ar1_noise_is_the_multivariate_normal():
     rng = np.random.default_rng(0)
     angles, sigma = np.sort(rng.uniform(0, 40, 9)), rng.uniform(0.5, 2, 9)
     data, predicted, lengths = rng.normal(size=9), rng.normal(size=(2, 9)), np.array([0.5, 12])
-    noise = Autoregressive(sigma, "length", angle_steps(angles))
+    noise = Autoregressive(sigma, "length", Amplitudes(angles, data).steps)
     found = noise.log_likelihood(data, predicted, {"length": lengths})
     for value, mean, length in zip(found, predicted, lengths, strict=True):
         covariance = np.outer(sigma, sigma) * np.exp(-np.abs(angles[:, None] - angles) / length)
@@ -272,10 +270,10 @@ def test_a_known_wavelet_takes_out_a_phase_rotation_and_a_gain(tmp_path):
 
 @pytest.mark.parametrize("size", [1e-30, 1e-3, 0.1, 3, 100])
 def test_an_unknown_level_integrates_out_as_by_quadrature(size):
-    data, prior = size * np.random.default_rng(0).standard_normal(12), LogUniform(0.01, 1)
+    data = size * np.random.default_rng(0).standard_normal(12)
     levels = np.geomspace(0.01, 1, 400_001)
     each = -data @ data / (2 * levels**2) - data.size * np.log(np.sqrt(2 * np.pi) * levels)
-    noise, zero = UnknownLevel(Gaussian(1.0), prior), np.zeros((1, 12))
+    noise, zero = UnknownLevel(Gaussian(1.0), 0.01, 1), np.zeros((1, 12))
     weights = np.r_[0.5, np.ones(levels.size - 2), 0.5] / (levels.size - 1)
     assert noise.log_likelihood(data, zero, {})[0] == pytest.approx(
         logsumexp(each, b=weights), rel=1e-5, abs=0.2 * (size < 1e-9)

@@ -9,9 +9,10 @@ import pytest
 
 import invq
 from forward import ricker_spectrum, zoeppritz
+from forward.wavelets import ricker
 from invq.data.traces import Traces, write_traces
+from invq.errors import InputError
 from invq.studies.ava import KIND
-from invq.studies.ava.noise import measured_level
 from invq.studies.runner import load, read_study
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line
 
@@ -76,10 +77,8 @@ def test_made_gathers_have_the_noise_and_mutes_of_the_real_ones(tmp_path):
     made = [KIND.synthesize(settings, TRUTH, rng, like)["pp"] for _ in range(60)]
     np.testing.assert_array_equal(made[0].recording.traces.data == 0, data == 0)
     errors = [p.amplitudes + zoeppritz(*SHALE, *SALT, ANGLES[:-2])[0].real for p in made]
-    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(
-        measured_level(like["pp"]), rel=0.15
-    )
-    assert measured_level(like["pp"]) == pytest.approx(0.01, rel=0.2)
+    assert np.sqrt(np.mean(np.square(errors))) == pytest.approx(like["pp"].measured_level, rel=0.15)
+    assert like["pp"].measured_level == pytest.approx(0.01, rel=0.2)
     assert np.mean(np.diag(np.corrcoef(np.transpose(errors)), 1)) == pytest.approx(0.8, abs=0.1)
 
 
@@ -117,7 +116,7 @@ def test_a_well_tie_makes_picks_into_reflectivities(tmp_path):
     assert not any("phase" in warning for warning in result.warnings)
     like, truth = {"pp": replace(picks, scale_error=1e-9)}, dict(zip(TRUTH, GAS, strict=True))
     made = KIND.synthesize(loaded.study, truth, np.random.default_rng(0), like)["pp"]
-    np.testing.assert_allclose(made.amplitudes, exact, atol=4 * measured_level(picks))
+    np.testing.assert_allclose(made.amplitudes, exact, atol=4 * picks.measured_level)
 
 
 def test_a_survey_maps_lithology_along_a_horizon(tmp_path):
@@ -154,3 +153,51 @@ def test_what_was_assumed_of_a_layers_well_is_a_warning(tmp_path, kind):
         settings["layers"][-1] = {"name": "lower", **lower}
     for lines in (invq.check(settings), invq.run(settings, jobs=1).warnings):
         assert sum("logs.csv" in line and "repeat a depth" in line for line in lines) == 1
+
+
+def near_and_far(folder, angles=(7.5, 30), noise=0.004):
+    """Stacks of a cube of 2 by 5 places, with salt along inline 1 and gas along inline 2."""
+    rng, stacks = np.random.default_rng(0), []
+    places = {"inline": np.repeat([1, 2], 5), "crossline": np.tile(np.arange(1, 6), 2)}
+    for angle in angles:
+        sizes = [zoeppritz(*SHALE, *rock, np.array([angle]))[0].real for rock in (SALT, GAS)]
+        data = np.repeat(sizes, 5)[:, None] * ricker(28, 0.004 * np.arange(200) - 0.4)
+        traces = Traces(data + rng.normal(0, noise, data.shape), 0.004, 0.0, places)
+        write_traces(folder / f"{angle}.sgy", traces)
+        stacks.append({"file": str(folder / f"{angle}.sgy"), "angle": angle})
+    return {"stacks": stacks, "time": 0.4, "scale": 1, "inline": 1, "crossline": 5}
+
+
+def test_near_and_far_stacks_take_their_noise_from_neighbours_on_the_same_line(tmp_path):
+    table = near_and_far(tmp_path)
+    picks = load(read_study(study(table))).data["pp"]
+    exact = zoeppritz(*SHALE, *SALT, np.array([0, 7.5, 30]))[0].real
+    np.testing.assert_allclose(picks.amplitudes, exact[1:], atol=0.006)
+    assert picks.measured_level == pytest.approx(0.004, rel=0.25)
+    result = invq.run(study(table), tmp_path / "out", jobs=1)
+    low, high = result.summary.loc["interface.intercept", ["q05", "q95"]]
+    assert exact[0] - 0.03 < low < exact[0] < high < exact[0] + 0.03
+    with pytest.raises(InputError, match=r"too few angles to tell their noise.*pp\.noise"):
+        invq.check(study(table | {"neighbours": 0}))
+    assert (
+        "2 amplitudes at 7.5 to 30" in invq.check(study(table | {"neighbours": 0, "noise": 1}))[0]
+    )
+
+
+def test_simulated_stacks_keep_their_angles(tmp_path):
+    source = invq.simulate(study(near_and_far(tmp_path, noise=0.001)), tmp_path / "made")
+    truth = pd.read_csv(source.parent / "truth.csv", index_col="name")["value"]
+    picks = load(read_study(source)).data["pp"]
+    exact = zoeppritz(*SHALE, *truth[list(TRUTH)], np.array([7.5, 30]))[0].real
+    assert picks.angles.tolist() == [7.5, 30]
+    np.testing.assert_allclose(picks.amplitudes, exact, atol=0.004)
+
+
+def test_a_single_stack_needs_a_scale(tmp_path):
+    table = near_and_far(tmp_path, [0])
+    table["file"] = table.pop("stacks")[0]["file"]
+    result = invq.run(study(table), tmp_path / "out", jobs=1)
+    exact = zoeppritz(*SHALE, *SALT, np.zeros(1))[0].real[0]
+    assert result.summary.at["interface.intercept", "q50"] == pytest.approx(exact, abs=0.008)
+    with pytest.raises(InputError, match=r"Give pp\.scale"):
+        invq.check(study(table | {"scale": None}))

@@ -8,6 +8,7 @@ from invq.inference.noise.components import VarianceComponents
 from invq.inference.noise.correlated import Autoregressive, Correlated
 from invq.inference.noise.independent import AboveFloor, Gaussian, Rice, StudentT, rice_mean
 from invq.inference.noise.levels import Level, resolve
+from invq.inference.noise.unknown_level import UnknownLevel
 
 __all__ = [
     "AboveFloor",
@@ -17,6 +18,7 @@ __all__ = [
     "Level",
     "Rice",
     "StudentT",
+    "UnknownLevel",
     "VarianceComponents",
     "resolve",
     "rice_mean",

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from invq.models.earths import ELASTIC
-from invq.studies.gathers.settings import PickedSource
+from invq.studies.gathers.settings import PickedSource, Place
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Number, Positive, Series
@@ -18,19 +18,17 @@ from priors import Rock
 from priors.alternatives import OneOf
 from priors.lithologies import NAMES
 
-GATHER_KEYS = {*PickedSource.model_fields, "cdp"} - {"file", "angle_range"}
+GATHER_KEYS = {*PickedSource.model_fields, *Place.model_fields} - {"file", "angle_range"}
 """The keys of `[pp]` and `[ps]` that act on gathers alone."""
 
 
-class AmplitudeSource(PickedSource):
+class AmplitudeSource(Place, PickedSource):
     """A table of angle and amplitude or, with a `time` or `horizon`, a file of gathers."""
 
     curves: dict[str, str | int] | None = None
     """The columns of a table that hold `angle`, `amplitude` and `sigma`, if the choice is wrong."""
     units: dict[str, str] | None = None
     """The unit of a table's `angle`, where it is not degrees."""
-    cdp: int | None = None
-    """The number of the gather to invert, where the file has several."""
     scale: Number | None = None
     """Data over reflectivity times wavelet. Without it, the scale is unknown."""
     polarity: Literal["normal", "reversed"] = "normal"

@@ -1,74 +1,90 @@
-"""Amplitudes made from true values."""
+"""The amplitudes or the gathers of an AVA study, made from true values."""
 
 from collections.abc import Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from invq.arrays import Array
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.inference.values import as_batch
-from invq.studies.ava.inversion import interface_earth
-from invq.studies.ava.noise import angle_steps, measured_level, roughness
-from invq.studies.ava.picks import Picks, require_angles
-from invq.studies.ava.response import complex_coefficients, rms
-from invq.studies.ava.settings import AmplitudeSource, AvaStudy, SyntheticAmplitudes
-from invq.studies.ava.synthetic_gathers import blank_recording, made_picks
+from invq.models.interface import simulation
+from invq.processing.gather_line import GatherLine
+from invq.processing.picking import Amplitudes, picked_level
+from invq.studies.ava.inversion import interface_of, wave_of
+from invq.studies.ava.picking import Picked, Recording, pick_gathers, stated_wavelet
+from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy, SyntheticAmplitudes
+from invq.studies.gathers.lines import open_line
 from invq.studies.kind import Truth
+from invq.studies.settings import holding
+
+_DT, _SAMPLES, _TIME = 0.004, 128, 1.0
 
 
 def synthesize(
-    study: AvaStudy, truth: Truth, rng: np.random.Generator, like: Mapping[str, Picks] | None
-) -> dict[str, Picks]:
+    study: AvaStudy, truth: Truth, rng: np.random.Generator, like: Mapping[str, Amplitudes] | None
+) -> dict[str, Amplitudes]:
     """Exact coefficients with normal noise, as a table or on gathers, as the study has them."""
-    return {key: _made(study, key, truth, rng, like[key] if like else None) for key in study.waves}
+    synthetic, made = study.synthetic or SyntheticAmplitudes(), {}
+    for key, settings in study.waves.items():
+        picks = like[key] if like else _blank(key, settings, synthetic)
+        sign = 1 if settings.polarity == "normal" else -1
+        source = simulation.imitating(
+            interface_of(study),
+            as_batch(truth),
+            key,
+            wave_of(settings, picks),
+            synthetic.noise,
+            rng,
+        )
+        source = replace(source, scale=sign * source.scale)
+        if isinstance(picks, Picked):
+            made[key] = _picked_afresh(study, source, picks.recording, rng)
+        else:
+            amplitudes = simulation.amplitudes(source, rng)
+            made[key] = replace(picks, amplitudes=amplitudes, description="made up", notes=())
+    return made
 
 
-def _made(
-    study: AvaStudy, key: str, truth: Truth, rng: np.random.Generator, like: Picks | None
-) -> Picks:
-    settings, synthetic = study.waves[key], study.synthetic or SyntheticAmplitudes()
-    picks = like or _blank(key, settings, synthetic)
-    exact = partial(complex_coefficients, interface_earth(study), key, values=as_batch(truth))
-    signal = exact(picks.angles)[0].real
-    scale = _scale(settings, like, signal, rng) * (1 if settings.polarity == "normal" else -1)
-    level = settings.noise or picks.sigma
-    if level is None:
-        seen = (measured_level(like) or roughness(like)) if like else None
-        level = seen or synthetic.noise * np.abs(scale * signal).max()
-    if picks.recording is not None:
-        return made_picks(study, key, picks, lambda x: scale * exact(x)[0], float(level), rng)
-    amplitudes = scale * signal + level * _unit_noise(settings, picks.angles, rng)
-    return replace(picks, amplitudes=amplitudes, description="made up", notes=())
+def _picked_afresh(
+    study: AvaStudy, source: simulation.TrueWave, like: Recording, rng: np.random.Generator
+) -> Amplitudes:
+    """The noise is scaled so that it comes through the processing at the wanted level."""
+
+    def opened(traces: Traces) -> GatherLine:
+        return open_line(source.key, holding(like.settings, traces), study.velocity)
+
+    line = opened(like.traces)
+    wavelet = stated_wavelet(study, line)
+    signal, noise = simulation.traces(source, line, like.times, wavelet, rng)
+    noise_alone = opened(replace(like.traces, data=noise)).read(list(line.rows), list(like.times))
+    noise *= source.level / picked_level(noise_alone, like.times, wavelet)
+    made = replace(like.traces, data=signal + noise, notes=())
+    return pick_gathers(study, source.key, holding(like.settings, made))
 
 
-def _scale(
-    settings: AmplitudeSource, like: Picks | None, signal: Array, rng: np.random.Generator
-) -> float:
-    """As stated, or within a tie's error, or that which gives the size of the study's own data."""
-    if settings.scale is not None or like is None:
-        return settings.scale or 1.0
-    if like.scale_error:
-        return abs(rng.normal(1, like.scale_error))
-    return float(rms(like.amplitudes) / rms(signal))
-
-
-def _blank(key: str, settings: AmplitudeSource, synthetic: SyntheticAmplitudes) -> Picks:
+def _blank(key: str, settings: AmplitudeSource, synthetic: SyntheticAmplitudes) -> Amplitudes:
     first, last, step = (key == "ps" and synthetic.ps_angles) or synthetic.angles
     if first < 0 or last >= 90:
         raise InputError("synthetic.angles go as [first, last, step], from 0 to under 90 degrees")
-    angles, (low, high) = np.arange(first, last + step / 1e6, step), settings.angle_range or (0, 90)
-    angles = angles[(angles >= low) & (angles <= high)].astype(float)
-    require_angles(key, angles, "synthetic.angles")
-    recording = blank_recording(settings, angles) if settings.picked else None
-    return Picks(angles, np.zeros(angles.size), "", recording=recording)
+    angles = np.arange(first, last + step / 1e6, step, dtype=float)
+    picks = Amplitudes(angles, 0 * angles, "from synthetic.angles").within(
+        key, settings.angle_range
+    )
+    if not settings.picked:
+        return picks
+    return Picked(**vars(picks), recording=_blank_recording(settings, picks.angles))
 
 
-def _unit_noise(settings: AmplitudeSource, angles: Array, rng: np.random.Generator) -> Array:
-    noise = rng.standard_normal(angles.size)
-    if settings.correlation:
-        memory = np.exp(-angle_steps(angles) / settings.correlation)
-        for i in range(1, noise.size):
-            noise[i] = memory[i] * noise[i - 1] + np.sqrt(1 - memory[i] ** 2) * noise[i]
-    return noise
+def _blank_recording(settings: AmplitudeSource, angles: Array) -> Recording:
+    """One flat gather at these angles, for a study that has no gathers to imitate."""
+    if np.any(angles % 1):
+        raise InputError("synthetic.angles: SEG-Y holds whole degrees, so give whole ones")
+    time = settings.time or _TIME
+    t0 = max(round(time / _DT) - _SAMPLES // 2, 0) * _DT
+    plain = {name: AmplitudeSource.model_fields[name].default for name in GATHER_KEYS - {"snap"}}
+    keys = plain | {"angle_header": "offset", "time": time}
+    live = np.tile(np.arange(1.0, _SAMPLES + 1), (angles.size, 1))
+    traces = Traces(live, _DT, t0, {"offset": angles, "cdp": np.ones(angles.size, int)})
+    return Recording(traces, np.array([time]), settings.model_copy(update=keys))

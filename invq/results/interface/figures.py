@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from itertools import cycle
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,11 +13,12 @@ from invq.arrays import Array
 from invq.inference.problem import Problem
 from invq.inference.values import Values, take
 from invq.models.earths import ELASTIC
+from invq.models.interface.observation import Reflection
+from invq.models.interface.ranking import Ranking
+from invq.processing.picking import Amplitudes
 from invq.results.fit import Fit
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, band, panels, seismic
-from invq.studies.ava.candidates import Ranking
-from invq.studies.ava.picks import Picks
-from invq.studies.ava.response import Response
+from priors import Earth
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -26,31 +27,26 @@ if TYPE_CHECKING:
 _DOTS = 1500
 
 
-def _points(axes: Axes, key: str, angles: Array, amplitudes: Array) -> None:
-    axes.plot(angles, amplitudes, "o", color=DATA, markersize=3.5, label="data")
-    axes.axhline(0, color=PRIOR, linewidth=0.7, zorder=0)
-    axes.set(title=key.upper(), xlabel="angle (degrees)", ylabel="amplitude")
-
-
-def draw_preview(data: Mapping[str, Picks], problem: Problem) -> Figure:
+def preview(reflection: Reflection, problem: Problem) -> Figure:
     """The data among what the prior predicts."""
-    figure, axes = panels(1, len(data))
     models = problem.prior.sample(np.random.default_rng(0), 400)
-    for ax, observation in zip(axes[0], problem.observations, strict=True):
-        picks = data[observation.name]
-        band(ax, picks.angles, observation.predict(models), PRIOR, "prior")
-        _points(ax, observation.name, picks.angles, picks.amplitudes)
-    axes[0, 0].legend()
-    return figure
+    predicted = {key: response(models) for key, response in reflection.responses.items()}
+    return _among(reflection.picks, predicted, PRIOR, "prior")
 
 
-def draw_fit(fit: Fit) -> Figure:
-    figure, axes = panels(1, len(fit.predictions))
-    for ax, observation in zip(axes[0], fit.problem.observations, strict=True):
-        assert observation.data is not None
-        angles = observation.coords["angle"]
-        band(ax, angles, fit.predictions[observation.name], label="predicted")
-        _points(ax, observation.name, angles, observation.data)
+def draw_fit(data: Mapping[str, Amplitudes], fit: Fit) -> Figure:
+    return _among(data, fit.predictions, POSTERIOR, "predicted")
+
+
+def _among(
+    data: Mapping[str, Amplitudes], predicted: Mapping[str, Array], colour: str, label: str
+) -> Figure:
+    figure, axes = panels(1, len(data))
+    for ax, (key, picks) in zip(axes[0], data.items(), strict=True):
+        band(ax, picks.angles, predicted[key], colour, label)
+        ax.plot(picks.angles, picks.amplitudes, "o", color=DATA, markersize=3.5, label="data")
+        ax.axhline(0, color=PRIOR, linewidth=0.7, zorder=0)
+        ax.set(title=key.upper(), xlabel="angle (degrees)", ylabel="amplitude")
     axes[0, 0].legend()
     return figure
 
@@ -86,13 +82,12 @@ def draw_candidates(ranking: Ranking) -> Figure:
     figure, axes = panels(len(ranking.layers), 2, 3.8)
     rng = np.random.default_rng(0)
     for place, (layer, row) in enumerate(zip(ranking.layers, axes, strict=True)):
-        problems = {c[place]: p for c, p in zip(ranking.choices, ranking.problems, strict=True)}
-        for (name, problem), colour in zip(
-            problems.items(), cycle((*PALETTE[:5], "#35c4d7", "#d977b0"))
-        ):
-            _rock_cloud(row, layer, problem, problem.prior.sample(rng, 250), colour, name)
+        earths = {choice[place]: earth for choice, earth in ranking.choices.items()}
+        colours = cycle((*PALETTE[:5], "#35c4d7", "#d977b0"))
+        for (name, earth), colour in zip(earths.items(), colours, strict=False):
+            _rock_cloud(row, layer, earth, earth.sample(rng, 250), colour, name)
         found = take(ranking.any_rock.draws, slice(None, None, 16))
-        _rock_cloud(row, layer, ranking.problems[0], found, DATA, "what the data say")
+        _rock_cloud(row, layer, earth, found, DATA, "what the data say")
         row[0].set(title=layer, xlabel="Vp (m/s)", ylabel="Vp/Vs", ylim=(1.2, 3.2))
         row[1].set(xlabel="Vp (m/s)", ylabel="density (kg/m³)")
         row[1].legend(loc="upper left", bbox_to_anchor=(1, 1), markerscale=2.5)
@@ -100,17 +95,14 @@ def draw_candidates(ranking: Ranking) -> Figure:
 
 
 def _rock_cloud(
-    row: Any, layer: str, problem: Problem, models: Values, colour: str, label: str
+    row: Sequence[Axes], layer: str, earth: Earth, models: Values, colour: str, label: str
 ) -> None:
-    response = problem.observations[0].operator
-    assert isinstance(response, Response)
-    side = response.earth.names.index(layer)
-    vp, vs, rho = (response.earth.column(key, models)[:, side] for key in ELASTIC)
+    vp, vs, rho = (earth.column(key, models)[:, earth.names.index(layer)] for key in ELASTIC)
     for axes, y in zip(row, (vp / np.where(vs > 0, vs, np.nan), rho), strict=True):
         axes.scatter(vp, y, 6, colour, alpha=0.7, linewidths=0, label=label)
 
 
-def draw_windows(data: Mapping[str, Picks]) -> Figure:
+def draw_windows(data: Mapping[str, Amplitudes]) -> Figure:
     picked = {key: picks for key, picks in data.items() if picks.window}
     figure, axes = panels(1, len(picked), 3.6)
     for ax, (key, picks) in zip(axes[0], picked.items(), strict=True):

@@ -2,21 +2,32 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
 from invq.arrays import Array
+from invq.inference.estimate import Estimate
 from invq.inference.powell import powell
 from invq.inference.problem import Problem
 from invq.inference.target import Target
 from invq.inference.values import Values
-from invq.studies.methods import Solver
 
 HOPELESS = 1e4
 """Odds against a problem at which its evidence need not be known."""
 _FARTHEST = 1e6
 """No bound claims longer odds: the search can miss a peak that is very far out in the priors."""
 _DRAWS = 1000
+
+
+class Sampler(Protocol):
+    """Samples a problem or finds its best model, and counts the evaluations."""
+
+    evaluations: int
+
+    def sample(self, problem: Problem) -> Estimate: ...
+
+    def best(self, problem: Problem) -> Values: ...
 
 
 @dataclass(frozen=True)
@@ -28,7 +39,7 @@ class Evidence:
 
 
 def evidences(
-    problems: Sequence[Problem], prior: Array, fitting: Values, solver: Solver, seed: int
+    problems: Sequence[Problem], prior: Array, fitting: Values, solver: Sampler, seed: int
 ) -> list[Evidence]:
     """Sample the most promising problems first, and only bound those that fall hopelessly behind.
 
@@ -49,7 +60,7 @@ def evidences(
 
 
 def upper_bound(
-    problem: Problem, fitting: Values, solver: Solver, rng: np.random.Generator
+    problem: Problem, fitting: Values, solver: Sampler, rng: np.random.Generator
 ) -> float:
     """The highest log posterior plus the prior's entropy.
 

@@ -2,27 +2,37 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from forward.approximations import AVO_CLASSES, avo_class
+from invq.models.interface.observation import Reflection
+from invq.models.interface.ranking import Ranking
+from invq.models.interface.screening import HOPELESS
+from invq.processing.picking import Amplitudes
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
+from invq.results.interface import figures
 from invq.results.result import write_table
 from invq.results.review import DATA_FIT
 from invq.results.wording import listing, number, percent
-from invq.studies.ava import figures
-from invq.studies.ava.candidates import Ranking
-from invq.studies.ava.noise import measured_level, roughness
-from invq.studies.ava.picks import Picks
-from invq.studies.ava.screening import HOPELESS
 
 _NOISIER = 2.0
 
 
-def findings(data: Mapping[str, Picks], ranking: Ranking | None, fit: Fit) -> Findings:
+def plan(reflection: Reflection) -> list[str]:
+    """What will be fitted, in a sentence for each wave."""
+    return [
+        f"{key.upper()}: {picks.angles.size} amplitudes at {picks.angles[0]:g} to "
+        f"{picks.angles[-1]:g} degrees, {picks.description}."
+        for key, picks in reflection.picks.items()
+    ]
+
+
+def describe(reflection: Reflection, fit: Fit) -> Findings:
+    """The intercept, gradient and class, any lithologies, and how the amplitudes fit."""
+    data, ranking = reflection.picks, reflection.ranking
     classes = _classes(fit)
     headline = (
         f"The intercept is {fit.phrase('interface.intercept')} and the gradient "
@@ -38,10 +48,10 @@ def findings(data: Mapping[str, Picks], ranking: Ranking | None, fit: Fit) -> Fi
         Section("Intercept and gradient", _meaning(fit), partial(figures.draw_crossplot, fit))
     ]
     warnings = _noise_warnings(data, fit)
-    details: dict[str, Any] = {"avo_class": classes}
+    details: dict[str, object] = {"avo_class": classes}
     files: dict[str, Writer] = {"amplitudes.csv": partial(write_table, _amplitude_table(data, fit))}
     if ranking is not None:
-        table = ranking.table()
+        table = _lithology_table(ranking)
         headline = f"{_verdict(ranking, table)} {headline}"
         sections.insert(0, _lithology_section(ranking, table))
         files["lithologies.csv"] = partial(write_table, table)
@@ -62,7 +72,9 @@ def findings(data: Mapping[str, Picks], ranking: Ranking | None, fit: Fit) -> Fi
             Section("The picks", _picks_text(data), partial(figures.draw_windows, data))
         )
     text = "Points are the data, and the band holds 90% of the models' noise-free amplitudes."
-    sections.append(Section(DATA_FIT, text * fit.estimate.sampled, partial(figures.draw_fit, fit)))
+    sections.append(
+        Section(DATA_FIT, text * fit.estimate.sampled, partial(figures.draw_fit, data, fit))
+    )
     return Findings(headline, warnings, sections, details, files)
 
 
@@ -94,6 +106,17 @@ def _meaning(fit: Fit) -> str:
             "size of the intercept and the contrasts is also largely the priors'."
         )
     return text
+
+
+def _lithology_table(ranking: Ranking) -> pd.DataFrame:
+    """A row for each layer and lithology, the likeliest first."""
+    parts = []
+    for place, layer in enumerate(ranking.layers):
+        names = np.array([choice[place] for choice in ranking.choices])
+        rows = {name: ranking.pooled(names == name) for name in dict.fromkeys(names.tolist())}
+        order = sorted(rows, key=lambda n: -rows[n]["log_evidence"] - np.log(rows[n]["prior"]))
+        parts += [{"layer": layer, "lithology": name, **rows[name]} for name in order]
+    return pd.DataFrame(parts)
 
 
 def _verdict(ranking: Ranking, table: pd.DataFrame) -> str:
@@ -141,14 +164,14 @@ def _lithology_section(ranking: Ranking, table: pd.DataFrame) -> Section:
     return Section("Lithology", text, partial(figures.draw_candidates, ranking), shown)
 
 
-def _picks_text(data: Mapping[str, Picks]) -> str:
+def _picks_text(data: Mapping[str, Amplitudes]) -> str:
     sentences = []
     for key, picks in data.items():
         sentences.append(f"The {key.upper()} amplitudes were {picks.description}.")
         if picks.covariance is not None:
             worth = np.trace(picks.covariance) ** 2 / np.sum(picks.covariance**2)
             sentences.append(
-                f"Their noise was measured as {number(measured_level(picks) or 0.0, 2)}, and the "
+                f"Their noise was measured as {number(picks.measured_level or 0.0, 2)}, and the "
                 f"{picks.angles.size} angles are worth {worth:.0f} independent ones."
             )
         if picks.window is not None and picks.window.agreement.count.min() > 1:
@@ -157,13 +180,13 @@ def _picks_text(data: Mapping[str, Picks]) -> str:
     return " ".join(sentences)
 
 
-def _noise_warnings(data: Mapping[str, Picks], fit: Fit) -> list[str]:
+def _noise_warnings(data: Mapping[str, Amplitudes], fit: Fit) -> list[str]:
     """A sampled noise can hide a misfit by growing, so compare it with what the data show."""
     warnings = []
     for key, picks in data.items():
         if f"{key}.noise" not in fit.draws:
             continue
-        seen = measured_level(picks) or roughness(picks)
+        seen = picks.visible_level
         if seen and (ratio := np.quantile(fit.draws[f"{key}.noise"], 0.05) / seen) > _NOISIER:
             warnings.append(
                 f"What the model leaves of the {key} amplitudes is at least {ratio:.1f} times the "
@@ -173,7 +196,7 @@ def _noise_warnings(data: Mapping[str, Picks], fit: Fit) -> list[str]:
     return warnings
 
 
-def _amplitude_table(data: Mapping[str, Picks], fit: Fit) -> pd.DataFrame:
+def _amplitude_table(data: Mapping[str, Amplitudes], fit: Fit) -> pd.DataFrame:
     parts = []
     for key, picks in data.items():
         columns = {"wave": key, "angle": picks.angles, "amplitude": picks.amplitudes}

@@ -4,28 +4,26 @@ A sampled level and the misfit hold each other up, and both then creep towards a
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import gammainc, gammaincc, gammaincinv
 
 from invq.arrays import Array
-from invq.inference.estimate import Estimate
-from invq.inference.problem import Problem
 from invq.inference.values import Noise, Values
-from priors import Joint, LogUniform
 
 
 @dataclass(frozen=True, eq=False)
 class UnknownLevel:
-    """Normal noise that is ``unit`` times a level with this prior.
+    """Normal noise that is ``unit`` times a level, whose prior is log-uniform from low to high.
 
     With n data and a sum of squares S under ``unit``, ``S / (2 level^2)`` has a gamma distribution
     of shape n/2, cut to the prior's bounds.
     """
 
     unit: Noise
-    prior: LogUniform
+    low: float
+    high: float
 
     def _half_squares(self, data: Array, predicted: Array, values: Values) -> Array:
         misfit = self.unit.residuals(data, predicted, values)
@@ -34,8 +32,8 @@ class UnknownLevel:
     def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
         shape, half = data.size / 2, self._half_squares(data, predicted, values)
         norm = self.unit.log_likelihood(data, np.broadcast_to(data, predicted.shape), values)
-        span = math.log(self.prior.high / self.prior.low)
-        mass = _log_gamma_mass(shape, half / self.prior.high**2, half / self.prior.low**2)
+        span = math.log(self.high / self.low)
+        mass = _log_gamma_mass(shape, half / self.high**2, half / self.low**2)
         return norm + math.lgamma(shape) - shape * np.log(half) + mass - math.log(2 * span)
 
     def residuals(self, data: Array, predicted: Array, values: Values) -> Array:
@@ -47,10 +45,10 @@ class UnknownLevel:
     ) -> Array:
         """A quantile of the level, given each model."""
         shape, half = data.size / 2, self._half_squares(data, predicted, values)
-        least, most = (gammainc(shape, half / end**2) for end in self.prior.support[::-1])
+        least, most = (gammainc(shape, half / end**2) for end in (self.high, self.low))
         found = gammaincinv(shape, most + quantile * (least - most))
         found = np.where(most > least, found, shape)
-        return np.sqrt(half / found).clip(*self.prior.support)
+        return np.sqrt(half / found).clip(self.low, self.high)
 
 
 def _log_gamma_mass(shape: float, start: Array, end: Array) -> Array:
@@ -61,22 +59,3 @@ def _log_gamma_mass(shape: float, start: Array, end: Array) -> Array:
     edge = np.where(late, start, end)
     tail = shape * np.log(edge) - edge - np.log1p(np.abs(edge - shape)) - math.lgamma(shape)
     return np.where(mass > 1e-280, np.log(np.maximum(mass, 1e-280)), tail)
-
-
-def with_levels(problem: Problem, estimate: Estimate, seed: int) -> tuple[Problem, Estimate]:
-    """The problem and its estimate with each level among the unknowns again, as ``NAME.noise``."""
-    rng, priors = np.random.default_rng(seed), {}
-    draws, best = dict(estimate.draws), dict(estimate.best)
-    for each in problem.observations:
-        if isinstance(each.noise, UnknownLevel) and each.data is not None:
-            name, size = f"{each.name}.noise", estimate.log_likelihood.size
-            priors[name] = each.noise.prior
-            for models, quantile in (
-                (draws, rng.random(size) if estimate.sampled else 0.5),
-                (best, 0.5),
-            ):
-                models[name] = each.noise.level(each.data, each.predict(models), models, quantile)
-    assert isinstance(problem.prior, Joint)
-    return replace(problem, prior=Joint(problem.prior, priors)), replace(
-        estimate, draws=draws, best=best
-    )

@@ -1,43 +1,31 @@
 """The probability of each candidate lithology, from the evidence of a run with its prior."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from itertools import product
-from typing import Any
 
 import numpy as np
-import pandas as pd
 from scipy.special import logsumexp, softmax
 
-from invq.arrays import Array
+from invq.arrays import Array, Mask
 from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem
-from invq.studies.ava.screening import HOPELESS, Evidence, evidences
-from invq.studies.ava.settings import AvaLayer, Candidate
-from invq.studies.layers import Layer
-from invq.studies.methods import Solver
+from invq.models.interface.screening import HOPELESS, Evidence, Sampler, evidences
+from priors import Earth
 
 Choice = tuple[str, ...]
 """A lithology for each layer that has candidates."""
 
 _NONE_FITS = 5.0
 """No candidate fits when the data favour a rock of any kind by these odds."""
-_ANY_ROCK = {
-    "name": "any rock",
-    "vp": {"loguniform": [1400, 7500]},
-    "vs": {"linear": [0.55, -100], "sigma": 550},
-    "rho": {"uniform": [1400, 3200]},
-}
 
 
 @dataclass(frozen=True, eq=False)
 class Ranking:
-    """Each choice's prior probability, problem and evidence, beside a run that allowed any rock."""
+    """Each choice's earth, prior probability and evidence, beside a run that allowed any rock."""
 
     layers: tuple[str, ...]
-    choices: list[Choice]
+    choices: Mapping[Choice, Earth]
     prior: Array
-    problems: list[Problem]
     evidence: list[Evidence]
     any_rock: Estimate
 
@@ -76,19 +64,7 @@ class Ranking:
     def none_fits(self) -> bool:
         return bool(self.log_odds_for_another > np.log(_NONE_FITS))
 
-    def table(self) -> pd.DataFrame:
-        """A row for each layer and lithology, the likeliest first."""
-        parts = []
-        for place, layer in enumerate(self.layers):
-            names = np.array([choice[place] for choice in self.choices])
-            rows = [
-                {"layer": layer, "lithology": name, **self._pooled(names == name)}
-                for name in dict.fromkeys(names.tolist())
-            ]
-            parts += sorted(rows, key=lambda row: -row["log_evidence"] - np.log(row["prior"]))
-        return pd.DataFrame(parts)
-
-    def _pooled(self, own: np.ndarray) -> dict[str, Any]:
+    def pooled(self, own: Mask) -> dict[str, float]:
         """Some choices as one. Its evidence is a bound if bounds make up any real part of it."""
         prior, weights = self.prior[own].sum(), self.log_weights[own]
         shares, errors = softmax(weights), np.array([each.error for each in self.evidence])[own]
@@ -102,35 +78,18 @@ class Ranking:
         }
 
 
-def combinations(layers: Sequence[AvaLayer]) -> dict[Choice, list[Layer]]:
-    """The layers under every choice of candidates; none if no layer has any."""
-    asked = [layer for layer in layers if layer.candidates]
-    return {
-        tuple(candidate.name for candidate in chosen): _replaced(layers, chosen)
-        for chosen in product(*(layer.candidates for layer in asked))
-        if chosen
-    }
-
-
 def weigh(
-    layers: Sequence[AvaLayer],
-    pose: Callable[[Sequence[Layer]], Problem],
-    solver: Solver,
+    layers: tuple[str, ...],
+    choices: Mapping[Choice, Earth],
+    prior: Array,
+    any_rock: Earth,
+    pose: Callable[[Earth], Problem],
+    solver: Sampler,
     seed: int,
 ) -> Ranking:
-    """Find the evidence of the problem that ``pose`` makes of each choice, by sampling."""
-    asked, trials = [layer for layer in layers if layer.candidates], combinations(layers)
-    weights = product(*([each.probability for each in layer.candidates] for layer in asked))
-    prior = np.prod(list(weights), axis=1)
-    prior /= prior.sum()
-    anything = _replaced(layers, [Candidate.model_validate(_ANY_ROCK)] * len(asked))
-    problems = [pose(trial) for trial in trials.values()]
-    any_rock = solver.sample(pose(anything))
-    evidence = evidences(problems, prior, any_rock.best, solver, seed)
-    names = tuple(layer.name for layer in asked)
-    return Ranking(names, list(trials), prior, problems, evidence, any_rock)
-
-
-def _replaced(layers: Sequence[AvaLayer], chosen: Sequence[Candidate]) -> list[Layer]:
-    queue = iter(chosen)
-    return [layer.made_of(next(queue)) if layer.candidates else layer for layer in layers]
+    """Find the evidence of the problem that ``pose`` makes of each choice's earth, by sampling."""
+    free = solver.sample(pose(any_rock))
+    problems = [pose(earth) for earth in choices.values()]
+    return Ranking(
+        layers, choices, prior, evidences(problems, prior, free.best, solver, seed), free
+    )

@@ -1,0 +1,104 @@
+"""What a batch of models reflects, and the attributes of that reflection."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from forward.approximations import contrast
+from forward.interface import zoeppritz
+from invq.arrays import Array, Complex
+from invq.errors import InputError
+from invq.inference.noise import Level, resolve
+from invq.inference.values import Values
+from invq.models.earths import ELASTIC, require
+from priors import Earth
+
+_NEAR = np.array([0.0, 0.5])
+
+
+@dataclass(frozen=True, eq=False)
+class Interface:
+    """The reflector between two of an earth's layers, which `sides` picks."""
+
+    earth: Earth
+    sides: slice
+
+    @classmethod
+    def above(cls, earth: Earth, layer: str | None = None, converted: bool = False) -> "Interface":
+        """The top of a layer; by default, of the second of two. It may have to return S waves."""
+        if not isinstance(earth, Earth) or len(earth.names) < 2:
+            raise InputError("earth: give a priors.Earth with a rock on each side of the reflector")
+        choices = earth.names[1:]
+        if layer is None and len(choices) == 1:
+            layer = choices[0]
+        if layer not in choices:
+            raise InputError(
+                f"layer: name the layer whose top reflects, one of {', '.join(choices)}; "
+                f"not {layer!r}"
+            )
+        upper = choices.index(layer)
+        interface = cls(earth, slice(upper, upper + 2))
+        require(earth, ELASTIC, interface.sides)
+        if converted and earth.known.get(f"{earth.names[upper]}.vs") == 0:
+            raise InputError(
+                f"ps: no S wave can come back through {earth.names[upper]}, which is a fluid"
+            )
+        return interface
+
+    def rocks(self, values: Values) -> list[Array]:
+        """Vp, Vs and density, each ``(side, batch)``."""
+        return [self.earth.column(name, values, self.sides).T for name in ELASTIC]
+
+    def coefficients(self, wave: str, angles: Array, values: Values) -> Complex:
+        """Exact coefficients, ``(batch, angle)``.
+
+        Past the critical angle, their real part is what a zero-phase wavelet shows at its own time.
+        """
+        vp, vs, rho = self.rocks(values)
+        return zoeppritz(vp[0], vs[0], rho[0], vp[1], vs[1], rho[1], angles)[wave == "ps"]
+
+    def attributes(self, values: Values) -> dict[str, Array]:
+        """Impedances, Vp/Vs, contrasts, and the PP intercept and slope against sine squared."""
+        vp, vs, rho = self.rocks(values)
+        found = {}
+        for side, name in enumerate(self.earth.names[self.sides]):
+            found[f"{name}.ip"] = vp[side] * rho[side]
+            if self.earth.known.get(f"{name}.vs") != 0:
+                found[f"{name}.vp_vs"] = vp[side] / vs[side]
+        for name, both in {"vp": vp, "vs": vs, "rho": rho, "ip": vp * rho}.items():
+            found[f"interface.{name}_contrast"] = contrast(*both)
+        normal, near = self.coefficients("pp", _NEAR, values).real.T
+        gradient = (near - normal) / np.sin(np.radians(_NEAR[1])) ** 2
+        return found | {"interface.intercept": normal, "interface.gradient": gradient}
+
+
+def rms(amplitudes: Array) -> Array:
+    """The root mean square over angle."""
+    return np.sqrt(np.einsum("...i,...i", amplitudes, amplitudes) / amplitudes.shape[-1])
+
+
+@dataclass(frozen=True, eq=False)
+class Response:
+    """The operator of one wave.
+
+    Without a ``scale``, the unknown is the RMS amplitude of the data, ``WAVE.rms``. Unlike the
+    scale, it does not trade off against the contrasts. A log-uniform prior is the same for both.
+    """
+
+    interface: Interface
+    wave: str
+    angles: Array
+    scale: Level | None
+
+    def __call__(self, values: Values) -> Array:
+        found = self.interface.coefficients(self.wave, self.angles, values).real
+        if self.scale is None:
+            return found * self._scale(found, values)[:, None]
+        return found * resolve(self.scale, values, 1)
+
+    def implied_scale(self, values: Values) -> Array:
+        """Data over reflectivity, for each model, where that is unknown."""
+        return self._scale(self.interface.coefficients(self.wave, self.angles, values).real, values)
+
+    def _scale(self, found: Array, values: Values) -> Array:
+        return values[f"{self.wave}.rms"] / np.maximum(rms(found), 1e-12)
