@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from invq.data.header_words import find_word
+from invq.data.notes import about
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
 
@@ -45,7 +46,6 @@ class Numbering:
 
     keys: tuple[str, ...]
     words: Words
-    notes: tuple[str, ...] = ()
 
 
 def coordinates(traces: HasHeaders) -> np.ndarray:
@@ -59,29 +59,43 @@ def coordinates(traces: HasHeaders) -> np.ndarray:
     return (source + receiver) / 2 if receiver.any() else source
 
 
-def find_numbering(index: TraceIndex, given: Words, stacked: bool) -> Numbering:
-    """How a file numbers its gathers or, if it is ``stacked``, its traces.
+def find_words(index: TraceIndex, given: Words, stacked: bool, key: str) -> Words:
+    """The words that place a file's traces and are not the standard ones, with a note on each find.
 
-    Words that are ``given`` come first, then the standard ones, then those that the text header
-    names. A CDP number that stands for several places gives way to the two words that follow the
-    coordinates as line numbers do.
+    Those ``given`` in the study's table ``key`` come first, then the standard ones, then those
+    that the text header names. Failing these and a CDP number for each place, the line numbers
+    are the two words that follow the coordinates. A ``stacked`` file has one trace at a place.
     """
-    words, notes = dict(given), list[str]()
-    if not {*VOLUME, *LINE} & set(words) and not _sorts(index, {}, VOLUME, stacked):
-        stated = stated_words(index)
-        if stated and _sorts(index, stated, VOLUME, stacked):
-            words |= stated
-            notes.append(_took(stated, "as its text header says"))
-        by_cdp = _sorts(index, words, LINE, stacked) and not _mixes_places(index, words, stacked)
-        if by_cdp:
-            return Numbering(LINE, words, _about(index, notes + _repeats(index, words, LINE)))
-        if not notes and (found := _from_coordinates(index, words)):
-            words |= found
-            notes.append(_took(found, "since these follow the coordinates"))
+    if {*VOLUME, *LINE} & set(given) or all(x.any() for x in _columns(index, {}, VOLUME)):
+        return given
+    found, reason = stated_words(index), "as its text header says"
+    if not (found and _sorts(index, found, VOLUME, stacked)):
+        if _numbers_places(index, given, stacked):
+            return given
+        found = _from_coordinates(index, given, stacked, key)
+        reason = "since these follow the coordinates"
+    if found:
+        inline, crossline = (find_word(found[name]).byte for name in VOLUME)
+        note = f"Took the inline from byte {inline} and the crossline from byte {crossline}"
+        about(index.source, [f"{note}, {reason}. If they are elsewhere, give {key}.headers."])
+    return {**given, **found}
+
+
+def find_numbering(index: TraceIndex, given: Words, stacked: bool) -> Numbering:
+    """How a survey's file numbers its gathers or, if it is ``stacked``, its traces.
+
+    Line numbers serve if they tell the gathers apart, and otherwise the CDP number does.
+    """
+    words = find_words(index, given, stacked, "survey")
     only_cdp = "cdp" in words and not set(VOLUME) & set(words)
-    for keys in (LINE,) if only_cdp else (VOLUME, LINE):
+    if only_cdp or (words != given and _numbers_places(index, words, stacked)):
+        choices: tuple[tuple[str, ...], ...] = (LINE,)
+    else:
+        choices = VOLUME, LINE
+    for keys in choices:
         if _sorts(index, words, keys, stacked):
-            return Numbering(keys, words, _about(index, notes + _repeats(index, words, keys)))
+            about(index.source, _repeats(index, words, keys))
+            return Numbering(keys, words)
     raise InputError(
         f"{index.source}: neither inline and crossline (bytes 189 and 193) nor cdp (byte 21) sort "
         "its traces into gathers. `invq inspect` shows the words that vary; name them, as in "
@@ -89,7 +103,7 @@ def find_numbering(index: TraceIndex, given: Words, stacked: bool) -> Numbering:
     )
 
 
-def stated_words(index: TraceIndex) -> dict[str, str | int]:
+def stated_words(index: TraceIndex) -> Words:
     """The bytes of inline and crossline, if the text header gives both and they are unusual."""
     text = "\n".join(index.layout.text if index.layout else ()).lower()
     found = dict[str, str | int]()
@@ -104,18 +118,6 @@ def stated_words(index: TraceIndex) -> dict[str, str | int]:
             found[key] = f"{int(match[1])}-{int(match[1]) + (1 if short else 3)}"
     usual = [find_word(word).byte for word in found.values()] == [189, 193]
     return found if len(set(found.values())) == 2 and not usual else {}
-
-
-def _took(words: Words, reason: str) -> str:
-    inline, crossline = (find_word(words[key]).byte for key in VOLUME)
-    return (
-        f"took the inline from byte {inline} and the crossline from byte {crossline}, {reason}. "
-        "If they are elsewhere, give survey.headers."
-    )
-
-
-def _about(index: TraceIndex, notes: list[str]) -> tuple[str, ...]:
-    return tuple(f"{index.path.name}: {note}" for note in notes)
 
 
 def _distinct(*columns: np.ndarray) -> int:
@@ -133,12 +135,13 @@ def _sorts(index: TraceIndex, words: Words, keys: tuple[str, ...], stacked: bool
     return all(x.any() for x in columns) and count > 1 and (stacked or count < len(index))
 
 
-def _mixes_places(index: TraceIndex, words: Words, stacked: bool) -> bool:
-    """Whether a CDP number stands for several places, and not for one bin's scattered midpoints."""
+def _numbers_places(index: TraceIndex, words: Words, stacked: bool) -> bool:
+    """Whether each CDP number stands for one place. A bin's scattered midpoints are one place."""
     cdp, x, y = _columns(index, words, ("cdp", "cdp_x", "cdp_y"))
-    if stacked:
-        return _distinct(cdp) < len(index)
-    return _repeated(index, [cdp]) > 1 or 1.5 * _distinct(cdp) <= _distinct(cdp, x, y) <= len(x) / 2
+    if stacked or not _sorts(index, words, LINE, stacked):
+        return stacked and _distinct(cdp) == len(index)
+    several = 1.5 * _distinct(cdp) <= _distinct(cdp, x, y) <= len(index) / 2
+    return not several and _repeated(index, [cdp]) == 1
 
 
 def _repeated(index: TraceIndex, columns: list[np.ndarray]) -> int:
@@ -151,17 +154,17 @@ def _repeats(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> list[str
     times = _repeated(index, _columns(index, words, keys))
     what = "CDP" if keys == LINE else "inline and crossline"
     note = (
-        f"each {what} repeats its offsets or angles {times} times, so it may hold {times} places. "
+        f"Each {what} repeats its offsets or angles {times} times, so it may hold {times} places. "
         "If so, name the words of inline and crossline in survey.headers."
     )
     return [note] if times > 1 else []
 
 
-def _from_coordinates(index: TraceIndex, words: Words) -> dict[str, str | int]:
+def _from_coordinates(index: TraceIndex, words: Words, stacked: bool, key: str) -> Words:
     """The two words that are linear in x and y and give each place a pair of its own, if any."""
     xy = coordinates(Placed(index, words, slice(None)))
     first = np.flatnonzero(~pd.DataFrame(xy).duplicated().to_numpy())
-    if len(first) < 4:
+    if len(first) < 4 or (not stacked and 2 * len(first) > len(index)):
         return {}
     some = first[:: len(first) // _MOST_PLACES + 1]
     design = np.column_stack([xy[some] - xy[some].mean(axis=0), np.ones(len(some))])
@@ -184,8 +187,8 @@ def _from_coordinates(index: TraceIndex, words: Words) -> dict[str, str | int]:
         raise InputError(
             f"{index.source}: bytes 189 and 193 hold no line numbers, and those at {a} and {b} "
             f"follow the coordinates as well as those at {c} and {d}. Choose, as in "
-            f"survey.headers = {{ inline = {a}, crossline = {b} }}"
+            f"{key}.headers = {{ inline = {a}, crossline = {b} }}"
         )
     # By custom the CDP word holds the crossline, and otherwise the inline comes first.
     ordered = sorted(pairs[0], key=lambda byte: (byte == 21, byte)) if pairs else ()
-    return {key: f"{byte}-{byte + 3}" for key, byte in zip(VOLUME, ordered, strict=False)}
+    return {name: f"{byte}-{byte + 3}" for name, byte in zip(VOLUME, ordered, strict=False)}

@@ -136,7 +136,7 @@ def _from_trace(path: str | Path) -> _Samples:
 
 def _from_table(path: str | Path, curves: Curves, units: Units) -> _Samples:
     table, stated = parse_wavelet(path)
-    limits.TRACE_SAMPLES.check(len(table), path)
+    limits.TRACE_SAMPLES.check(max(len(table), int(stated.count or 0)), path)
     table = replace(table, curves=dict(curves or {}), units=dict(units or {}))
     roles = ("time", "amplitude")
     named = table.expecting(*roles, order=roles[-len(table.columns) :])

@@ -6,7 +6,7 @@ import struct
 import numpy as np
 
 TYPES = {2: "i4", 3: "i2", 5: "f4", 6: "f8", 8: "i1", 9: "i8", 10: "u4", 11: "u2", 16: "u1"}
-SHORT_WORDS = {29, 69, 71, 89, 109, 215}
+SHORT_WORDS = {29, 69, 71, 89, 109, 169, 215}
 
 
 def ibm(value):

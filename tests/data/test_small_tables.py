@@ -159,3 +159,28 @@ def test_field_tables(shared):
     lab = read_table(field / "lab/sandstones.csv")
     assert (len(lab), lab.column("saturated vp", quantity="velocity")[0]) == (270, 4810)
     assert len(read_table(field / "marmousi/vp.txt")) == 384 * 122
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "angle,amplitude,mode\n10,0.1,PP\n20,0.2,PP\n10,-0.3,PS\n20,-0.4,PS\n",
+        "Kind;Angle;Amp\nP-P;10;0,1\n;20;0,2\nP-SV;10;-0,3\n;20;-0,4\n",
+        "pp 10 0.1\nps 10 -0.3\npp 20 0.2\nps 20 -0.4\n",
+    ],
+)
+def test_a_column_may_mark_each_row_pp_or_ps(saved, text):
+    path = saved(text)
+    assert read_amplitudes(path, wave="pp").amplitude.tolist() == [0.1, 0.2]
+    assert read_amplitudes(path, wave="ps").amplitude.tolist() == [-0.3, -0.4]
+    with pytest.raises(InputError, match="several waves"):
+        read_amplitudes(path)
+
+
+def test_amplitudes_of_another_wave_or_gather_are_not_mixed_in_silently(saved):
+    with pytest.raises(InputError, match="no row as PS"):
+        read_amplitudes(saved("angle,amp,wave\n10,0.1,PP\n20,0.2,PP\n"), wave="ps")
+    with pytest.raises(InputError, match="no row as PP"):
+        read_amplitudes(saved("angle,amp,mode\n10,0.1,1\n10,0.2,2\n"), wave="pp")
+    pooled = read_amplitudes(saved("cdp,angle,amp\n7,10,0.1\n7,20,0.2\n8,10,0.3\n8,20,0.4\n"))
+    assert "2 values of cdp" in pooled.notes[0]

@@ -85,7 +85,8 @@ def find_sites(survey: Survey, tables: Mapping[str, TraceFile]) -> Sites:
     sources = {key: _open(key, table, survey) for key, table in tables.items()}
     first = next(iter(sources.values()))
     given = dict[str, str | int](survey.headers.items())
-    numbering = find_numbering(first.files[0], given, bool(first.angles))
+    with keeping_notes() as notes:
+        numbering = find_numbering(first.files[0], given, bool(first.angles))
     keys, words = numbering.keys, numbering.words
     rows = {
         key: [_gathers(file, keys, words, bool(source.angles)) for file in source.files]
@@ -95,7 +96,7 @@ def find_sites(survey: Survey, tables: Mapping[str, TraceFile]) -> Sites:
     traces = Placed(first.files[0], words, starts)
     table = pd.DataFrame({key: traces.header(key) for key in (*VOLUME, *LINE)})
     table[["x", "y"]] = coordinates(traces)
-    chosen, notes = _selected(survey, table), list(numbering.notes)
+    chosen = _selected(survey, table)
     notes += [note for source in sources.values() for file in source.files for note in file.notes]
     for column, horizon in (("time", survey.horizon), ("ps_time", survey.ps_horizon)):
         table[column] = np.nan

@@ -44,6 +44,15 @@ def with_roles(table: Table, name: str | None, line: str | None) -> Table:
     return table
 
 
+def without_false_names(table: Table) -> Table:
+    """The table unnamed, if its names are a remark with as many words as it has columns."""
+    placed = any(replace(table, curves={}).has(role, *names) for role, names in PLACES.items())
+    if placed or not table.has_names or any(isinstance(x, str) for x in table.curves.values()):
+        return table
+    columns = (replace(own, name=str(n), unit="") for n, own in enumerate(table.columns, 1))
+    return replace(table, columns=tuple(columns))
+
+
 def places(table: Table) -> dict[str, np.ndarray]:
     """The values of each trace header word by which the table places its picks."""
     keys = {}

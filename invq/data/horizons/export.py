@@ -14,13 +14,14 @@ class Export:
     """The picks of a file as a ``table``, and the lines of the ``header`` above them.
 
     A grid has a row for each node of its ``lattice``. ``name`` is that of the horizon, if the
-    parser chose one.
+    parser chose one. ``commented`` says that any names of the columns came from a comment.
     """
 
     table: Table
     header: Sequence[str] = ()
     lattice: Lattice | None = None
     name: str | None = None
+    commented: bool = False
 
 
 class SeveralHorizonsError(InputError):

@@ -52,8 +52,8 @@ def read_header(lines: Iterable[str]) -> Stated:
             null = float(number[0])
         elif _OF_DOMAIN.search(key) and (domain := _domain(_words(value))):
             domains.append((0, domain, line))
-        elif said := _IN_DOMAIN.search(text):
-            domains.append((2, _domain(said[0]), line))
+        else:
+            domains += [(2, _domain(said[0]), line) for said in _IN_DOMAIN.finditer(text)]
         for role, unit in _units(key, _words(value), text).items():
             units.setdefault(role, unit)
             if role == "unit":
@@ -95,4 +95,4 @@ def _units(key: str, value: str, text: str) -> dict[str, str]:
 
 
 def _is_unit(word: str) -> bool:
-    return word not in ("in", "f", "us") and quantity_of(word) in ("length", "time")
+    return word not in ("in", "f") and quantity_of(word) in ("length", "time")

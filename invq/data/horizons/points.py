@@ -38,7 +38,7 @@ def parse_points(lines: list[str], name: str | None, source: str) -> Export:
     body = ["" if _NOT_FOR_TABLES.match(line) else line for line in body]
     table = table_of_lines(kept + body, source)
     above = lines[: min(table.columns[0].lines[0] - 1, _HEADER_LINES)]
-    return Export(_named(table, names), above)
+    return Export(_named(table, names), above, commented=not names and len(above) == count)
 
 
 def _header_length(lines: list[str]) -> int:

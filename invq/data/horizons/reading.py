@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from invq.data.columns import Column, plain_name
-from invq.data.horizons.columns import PLACES, places, with_roles
+from invq.data.horizons.columns import PLACES, places, with_roles, without_false_names
 from invq.data.horizons.export import Export
 from invq.data.horizons.gridded import irap_byte_order, is_grid, parse_grid, read_irap_binary
 from invq.data.horizons.header import Stated, read_header
@@ -49,6 +49,7 @@ def read_horizon(
     export = parse_export(path, name)
     stated = read_header(export.header)
     table = replace(export.table, curves=dict(curves or {}), units=dict(units or {}))
+    table = without_false_names(table) if export.commented else table
     table = with_roles(table, name if export.name is None else None, line)
     table = _with_map_unit(table, stated)
     time, notes = _two_way_times(table, stated)

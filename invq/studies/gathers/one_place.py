@@ -11,6 +11,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from invq.data.numbering import find_words
 from invq.errors import InputError
 from invq.processing.gather import Gather, pool
 from invq.processing.gather_reader import GatherReader
@@ -27,9 +28,9 @@ def open_gathers(settings: GatherFiles, key: str) -> GatherReader:
     tables = [TraceFile.model_construct(file=stack.file, dt=settings.dt) for stack in stacks]
     files = [open_traces(table, key) for table in tables or [settings]]
     angles = [stack.angle for stack in stacks]
-    return GatherReader(
-        key, files, angles, settings.angle_header, settings.offset_unit, settings.words
-    )
+    stacked = bool(angles) or not (settings.angle_header or files[0].word("offset").any())
+    words = find_words(files[0], settings.words, stacked, key)
+    return GatherReader(key, files, angles, settings.angle_header, settings.offset_unit, words)
 
 
 def read_gather(
