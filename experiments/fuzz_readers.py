@@ -23,6 +23,7 @@ import numpy as np
 import openpyxl
 import segyio
 
+from experiments.fuzz_seismic import seismic_seeds, use_survey
 from invq.data.amplitudes import read_amplitudes
 from invq.data.checkshots import read_checkshots
 from invq.data.deviation import read_deviation
@@ -48,7 +49,7 @@ TOKENS = [
 ]
 EXTREMES = [b"\0\0", b"\xff\xff", b"\x7f\xff", b"\x80\0", b"\0\1", b"\2\0", b"\x7f\xff\xff\xff"]
 HEADER_WORDS = [3217, 3221, 3225, 3255, 3269, 3273, 3501, 3505, 3507, 3513, 3521, 3529]
-TRACE_WORDS = [29, 37, 41, 69, 71, 89, 109, 115, 117, 215]
+TRACE_WORDS = [29, 37, 41, 69, 71, 89, 109, 115, 117, 169, 181, 185, 215]
 GATHER = Traces(
     np.random.default_rng(0).normal(size=(6, 40)),
     0.002,
@@ -124,6 +125,7 @@ def seeds(folder: Path) -> list[tuple[bytes, Reader]]:
     ]
     files = [(text.encode(), reader) for text, reader in texts]
     files += [(texts[2][0].encode("utf-16"), read_well), (workbook(), read_amplitudes)]
+    files += seismic_seeds()
     return files + [(content, use_traces) for content in trace_files(folder) * 2]
 
 
@@ -190,7 +192,7 @@ def fuzz(inputs: int, seed: int, folder: Path) -> Outcome:
         if content.startswith(b"PK") and rng.random() < 0.7:
             path.write_bytes(mutate_sheet(content, rng))
         else:
-            path.write_bytes(mutate(content, rng, binary=reader is use_traces))
+            path.write_bytes(mutate(content, rng, binary=reader in (use_traces, use_survey)))
         attempt(reader, path, outcome)
         attempt(use_inspection, path, outcome)
     return outcome

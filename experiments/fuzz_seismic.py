@@ -1,6 +1,5 @@
 """The horizons, wavelets and odd trace files that `fuzz_readers.py` damages."""
 
-import sys
 from collections.abc import Callable
 from pathlib import Path
 
@@ -13,8 +12,6 @@ from invq.data.segy_copy import rewrite_traces
 from invq.data.trace_index import index_traces
 from invq.data.traces import Traces
 from invq.data.wavelets import read_wavelet
-
-sys.path.append(str(Path(__file__).resolve().parents[1]))
 from tests.data import exports
 from tests.data.segy_bytes import noise, records, segy
 
