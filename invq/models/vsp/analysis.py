@@ -164,7 +164,7 @@ def analyse(zones: Zones, data: VspData, options: VspOptions) -> Analysis:
     picks, peaks = _picks(data, screened, options)
     curve = time_depth(screened.survey, picks, screened.breaks.error, options.static)
 
-    inside = zones.holding(screened.survey.depth).any(axis=0)
+    inside = zones.inside(screened.survey.depth)
     if inside.sum() < FEWEST_LEVELS:
         raise InputError(
             f"layers: only {inside.sum()} good levels lie in the zones, and {FEWEST_LEVELS} are "
@@ -173,7 +173,7 @@ def analyse(zones: Zones, data: VspData, options: VspOptions) -> Analysis:
     survey, peaks = screened.survey.select(inside), peaks[inside]
     period = float(np.median(screened.breaks.period[inside]))
     window = options.window or default_window(options.band, period)
-    logged = data.logs and LayerStack.logged(data.logs, survey.depth[0], survey.depth[-1])
+    logged = LayerStack.logged(data.logs, survey.depth[0], survey.depth[-1]) if data.logs else None
     # Without logs, the longest is the echo from the last zone, heard at the first level.
     reverberation = logged.reverberation if logged else 2 * float(np.ptp(peaks))
     arrivals = cut_arrivals(survey, peaks, options.band, window, reverberation)

@@ -37,7 +37,7 @@ def simulate(
     are those of the traces in `data`. A velocity that `truth` lacks comes from the logs, the picks
     of those traces, or a gentle gradient.
     """
-    survey = data.survey.select(zones.holding(data.survey.depth).any(axis=0))
+    survey = data.survey.select(zones.inside(data.survey.depth))
     q, law = zones.column("qp", truth)[0], options.attenuation
     if noise is None:
         wavelet, noise, vp = _measured(survey, zones, options)
@@ -46,8 +46,9 @@ def simulate(
     edges = survey.depth[:: 1 + survey.depth.size // 200]
     edges = np.union1d(zones.tops, edges.clip(zones.tops[0]))
     if data.logs is None:
-        vp = np.nan_to_num(zones.column("vp", truth)[0], nan=vp)
-        rho = np.nan_to_num(zones.column("rho", truth)[0], nan=310 * vp**0.25)
+        stated, rho = (zones.column(key, truth)[0] for key in ("vp", "rho"))
+        vp = np.where(np.isnan(stated), vp, stated)
+        rho = np.where(np.isnan(rho), 310 * vp**0.25, rho)  # Gardner's rule.
         rays = _rays(survey, edges, vp[zone_of(edges, zones.tops)])
         layering = LayerStack.blocky(rays, zones.tops, np.log(rho * vp))
     else:

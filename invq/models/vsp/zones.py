@@ -45,6 +45,10 @@ class Zones:
         below_top = depths >= self.tops[:, None] - SAME_LEVEL
         return below_top & (depths <= self.bases[:, None] + SAME_LEVEL)
 
+    def inside(self, depths: Array) -> Mask:
+        """Which levels lie in any zone."""
+        return np.asarray(self.holding(depths).any(axis=0))
+
 
 def crossed_zones(earth: Earth, depths: Array) -> Zones:
     """The zones for levels at these increasing vertical `depths`."""

@@ -102,7 +102,7 @@ def histograms(analysis: Analysis, fit: Fit, classical: Classical) -> Figure:
         low, middle, high = np.quantile(posterior[:, zone], [0.05, 0.5, 0.95])
         ends = np.nanquantile(np.append(pooled, middle), [0.03, 0.97])
         bins = np.linspace(min(ends[0], low, 0), max(ends[1], high) * 1.1 + 1, 25)
-        axis.hist(found, bins, stacked=True, color=colours, label=labels)
+        axis.hist(found, bins.tolist(), stacked=True, color=colours, label=labels)
         axis.axvspan(low, high, color=POSTERIOR, alpha=0.25, linewidth=0)
         axis.axvline(middle, color=POSTERIOR, label="this study")
         axis.set(title=zones.names[zone][:28], xlabel="1000 / Q")

@@ -15,8 +15,9 @@ from invq.models.vsp.analysis import Analysis
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
-from invq.results.vsp import q_figures, trace_figures
 from invq.results.vsp.classical import Classical, classical_estimates
+from invq.results.vsp.q_figures import histograms, misfit, q_log
+from invq.results.vsp.trace_figures import fields, section
 from invq.wording import listing, number
 
 _METHODS = {
@@ -116,7 +117,7 @@ class _Report:
             "Bands hold 50% and 90% of the posterior. t* is the sum of vertical time over Q, from "
             "the top level to the base of each zone. Velocities are at "
             f"{analysis.options.attenuation.reference_frequency:g} Hz.",
-            partial(q_figures.q_log, analysis, fit, classical, self.bounded),
+            partial(q_log, analysis, fit, classical, self.bounded),
             self._zone_table(),
         )
         yield Section(
@@ -125,7 +126,7 @@ class _Report:
             "histograms hold the spectral ratio from a reference level to each level below it, in "
             "1/Q so that wild values stay on the page. These methods include scattering, and give "
             f"no error of their own. {classical.drift.statement if classical.drift else ''}",
-            partial(q_figures.histograms, analysis, fit, classical),
+            partial(histograms, analysis, fit, classical),
             self._classical_table(),
         )
         yield Section(
@@ -138,14 +139,14 @@ class _Report:
             "Levels and picks",
             "Each velocity comes from a line through the picks of seven levels. Its band is one "
             "standard error.",
-            partial(trace_figures.section, analysis),
+            partial(section, analysis),
             _bad_level_table(analysis),
         )
         yield Section(
             "Separated fields and spectra",
             "A median over seven levels separates the fields for these figures and the classical "
             "estimates. The posterior does not use it, since it mixes levels.",
-            partial(trace_figures.fields, analysis, classical),
+            partial(fields, analysis, classical),
         )
         yield Section(
             DATA_FIT,
@@ -153,7 +154,7 @@ class _Report:
             "integrated out. Beyond the noise, the spectra scatter about the model by "
             f"{analysis.traces.floor:.1%}. The misfit between levels, and any part of it that "
             "persists with depth, is counted as error, and widens the intervals.",
-            partial(q_figures.misfit, analysis),
+            partial(misfit, analysis),
         )
 
     def _zone_table(self) -> pd.DataFrame:

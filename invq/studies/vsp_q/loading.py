@@ -54,7 +54,7 @@ def _in_the_well(study: VspStudy, shots: Vsp, path: WellPath) -> VspData:
     """The chosen levels, with the logs and tops on their datum."""
     survey, excluded = _choose_levels(shots, study.vsp)
     path = replace(path, kelly_bushing=shots.kelly_bushing)
-    logs = study.well and vertical_logs(read_well(*study.well.arguments), path)
+    logs = vertical_logs(read_well(*study.well.arguments), path) if study.well else None
     tops: Formations = ()
     if (zones := study.zones) and zones.file is not None:
         found = on_datum(read_tops(zones.file, zones.curves, zones.units, zones.well), path)

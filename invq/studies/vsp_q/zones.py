@@ -17,6 +17,8 @@ from invq.studies.prior_tables import LogUniformTable
 from invq.studies.vsp_q.settings import VspLayer, VspStudy, ZoneSettings
 from priors import Earth, Joint, Rock
 from priors.attenuation import SmoothLogUniform
+from priors.distributions import Distribution
+from priors.joint import Key
 
 
 def build_zones(study: VspStudy, depths: Array, tops: Formations) -> Zones:
@@ -72,5 +74,7 @@ def _regular(zones: ZoneSettings, spacing: float, depths: Array) -> Zones:
     assert isinstance(zones.qp, LogUniformTable)
     step = math.log(2) * math.sqrt(spacing / zones.smoothness)
     smooth = SmoothLogUniform(*zones.qp.build().support, count, step)
-    earth = Earth(rocks, [Joint({tuple(f"{rock.name}.qp" for rock in rocks): smooth})])
-    return replace(crossed_zones(earth, depths), smoothness=zones.smoothness)
+    across: dict[Key, Distribution] = {tuple(f"{rock.name}.qp" for rock in rocks): smooth}
+    return replace(
+        crossed_zones(Earth(rocks, [Joint(across)]), depths), smoothness=zones.smoothness
+    )
