@@ -3,7 +3,9 @@
 import warnings
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from forward._arrays import Array
 
 # Name, unit, and whether zero is allowed.
 _PROPERTIES = (
@@ -14,7 +16,7 @@ _PROPERTIES = (
 )
 
 
-def check_rocks(rocks: NDArray[np.float64]) -> None:
+def check_rocks(rocks: Array) -> None:
     """`rocks` has rows of vp, vs, rho and perhaps thickness."""
     lowest = np.fmin.reduce(rocks, axis=1, initial=np.inf).tolist()
     highest = np.fmax.reduce(rocks, axis=1, initial=0.0).tolist()
@@ -29,7 +31,7 @@ def check_rocks(rocks: NDArray[np.float64]) -> None:
         warnings.warn(message, RuntimeWarning, stacklevel=4)
 
 
-def sin_cos(angles: ArrayLike) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def sin_cos(angles: ArrayLike) -> tuple[Array, Array]:
     """Sines and cosines, with at least one axis, of angles of incidence in degrees."""
     degrees = np.array(angles, dtype=float, ndmin=1, order="C")
     if not np.abs(degrees).max(initial=0.0) <= 90:

@@ -7,13 +7,12 @@ from math import prod
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from forward._arrays import Array
 from forward._checks import check_rocks, common_shape
 from forward._kernels import elastic, lossy
 from forward._kernels.lanes import aligned
 from forward._threads import share
 from forward.attenuation import Attenuation
-
-Real = NDArray[np.float64]
 
 # Slownesses computed at a time for lossy stacks: few enough to stay in the processor's cache.
 _TABLE_SIZE = 16_384
@@ -22,11 +21,11 @@ _TABLE_SIZE = 16_384
 @dataclass(frozen=True)
 class Stacks:
     batch: tuple[int, ...]
-    rocks: Real  # (vp vs rho thickness, model, layer)
-    q: Real | None  # (qp qs, model, layer), or None if nothing is lossy
+    rocks: Array  # (vp vs rho thickness, model, layer)
+    q: Array | None  # (qp qs, model, layer), or None if nothing is lossy
     law: Attenuation
 
-    def respond(self, incidence: Real, hertz: Real, dtype: type) -> NDArray:
+    def respond(self, incidence: Array, hertz: Array, dtype: type) -> NDArray:
         """(PP or PS, *batch, angle, frequency): the response if `dtype` is complex, else its size.
 
         `incidence` is (angle, sin cos stretch), and no frequency is negative.
@@ -78,7 +77,7 @@ def pack(
     )
 
 
-def _count_layers(shape: tuple[int, ...], beds: Real) -> int:
+def _count_layers(shape: tuple[int, ...], beds: Array) -> int:
     layers = shape[-1] if shape else 1
     if layers < 2:
         raise ValueError("vp, vs and rho need two layers or more along their last axis.")
@@ -90,7 +89,7 @@ def _count_layers(shape: tuple[int, ...], beds: Real) -> int:
     return layers
 
 
-def _admit_fluids(table: Real) -> None:
+def _admit_fluids(table: Array) -> None:
     table[5:, table[1] == 0] = np.inf  # A fluid has no Qs, and tables often give it as 0.
     # A solid of no thickness between fluids is 0/0: give such beds the rock below them.
     for bed in 1 + np.flatnonzero((table[3, :, 1:-1] == 0).any(axis=0))[::-1]:
@@ -99,14 +98,14 @@ def _admit_fluids(table: Real) -> None:
         table[3, absent, bed] = 0
 
 
-def _spacing(hertz: Real) -> float:
+def _spacing(hertz: Array) -> float:
     """The step between frequencies that rise evenly, to rounding error; otherwise 0."""
     step = (hertz[-1] - hertz[0]) / max(len(hertz) - 1, 1)
     error = np.abs(hertz - hertz[0] - step * np.arange(len(hertz))).max()
     return float(step) if step > 0 and error <= 1e-15 * hertz[-1] else 0.0
 
 
-def _elastic(rocks: Real, incidence: Real, hertz: Real, dtype: type) -> NDArray:
+def _elastic(rocks: Array, incidence: Array, hertz: Array, dtype: type) -> NDArray:
     _, models, layers = rocks.shape
     out = aligned((2, models * len(incidence), len(hertz)), dtype)
     if out.size:
@@ -115,7 +114,7 @@ def _elastic(rocks: Real, incidence: Real, hertz: Real, dtype: type) -> NDArray:
     return out.reshape(2, models, len(incidence), len(hertz))
 
 
-def _lossy(rocks: Real, q: Real, law: Attenuation, incidence: Real, hertz: Real) -> NDArray:
+def _lossy(rocks: Array, q: Array, law: Attenuation, incidence: Array, hertz: Array) -> NDArray:
     _, models, layers = rocks.shape
     out = aligned((2, models, len(incidence), len(hertz)), complex)
     velocity = np.where(rocks[:2] == 0, 1.0, rocks[:2]) / rocks[0, :, :1]

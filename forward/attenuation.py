@@ -8,16 +8,14 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from forward._arrays import Complex
-
-Real = NDArray[np.float64]
+from forward._arrays import Array, Complex
 
 DEFINITIONS = ("modulus", "energy-loss")
 
 
-def q_from_energy_loss(q: ArrayLike) -> Real:
+def q_from_energy_loss(q: ArrayLike) -> Array:
     """The usual Q, ``-2 pi / ln(1 - 2 pi / q)``, of a rock that loses ``2 pi / q`` per cycle."""
     q = np.asarray(q, dtype=float)
     if not np.all(q > 2 * np.pi):
@@ -29,20 +27,20 @@ def q_from_energy_loss(q: ArrayLike) -> Real:
         return 2 * np.pi / np.abs(np.log1p(-2 * np.pi / q))
 
 
-def q_to_energy_loss(q: ArrayLike) -> Real:
+def q_to_energy_loss(q: ArrayLike) -> Array:
     """The energy-loss Q, ``2 pi / (1 - exp(-2 pi / q))``, that decays as the usual `q` does."""
     with np.errstate(divide="ignore"):
         return 2 * np.pi / np.abs(np.expm1(-2 * np.pi / _positive(q)))
 
 
-def _positive(q: ArrayLike) -> Real:
+def _positive(q: ArrayLike) -> Array:
     q = np.asarray(q, dtype=float)
     if not np.all(q > 0):
         raise ValueError(f"Q must be positive, but one is {np.min(q):g}. Use inf for no loss.")
     return q
 
 
-def _half_tangent(loss: Real) -> Real:
+def _half_tangent(loss: Array) -> Array:
     """``-Im(s) / Re(s)`` of the slowness whose modulus has ``Im(M) / Re(M) = loss``."""
     return loss / (1 + np.hypot(1, loss))
 
@@ -51,7 +49,7 @@ def _from_compliance(compliance: Callable[[Complex], Complex], z: Complex) -> Co
     return np.sqrt(compliance(z)) / np.sqrt(compliance(np.array(1j))).real
 
 
-def _kjartansson(z: Complex, loss: Real, exponent: float) -> Complex:
+def _kjartansson(z: Complex, loss: Array, exponent: float) -> Complex:
     g = np.arctan(loss) / np.pi
     if not z.real.any() and np.all(z.imag > 0):  # The phase is constant: no complex powers.
         slowness = np.exp(-g * np.log(z.imag)) * (1 - 1j * _half_tangent(loss))
@@ -60,16 +58,16 @@ def _kjartansson(z: Complex, loss: Real, exponent: float) -> Complex:
     return np.asarray(slowness, dtype=np.complex128)
 
 
-def _kolsky_futterman(z: Complex, loss: Real, exponent: float) -> Complex:
+def _kolsky_futterman(z: Complex, loss: Array, exponent: float) -> Complex:
     return np.asarray(1 - loss / np.pi * np.log(z), dtype=np.complex128)
 
 
-def _power_law(z: Complex, loss: Real, exponent: float) -> Complex:
+def _power_law(z: Complex, loss: Array, exponent: float) -> Complex:
     angle = np.pi * exponent / 2
     return 1 + _half_tangent(loss) * ((z**-exponent - np.cos(angle)) / np.sin(angle))
 
 
-def _cole_cole(z: Complex, loss: Real, exponent: float) -> Complex:
+def _cole_cole(z: Complex, loss: Array, exponent: float) -> Complex:
     """The relaxation peak lies at the reference frequency."""
     strength = _half_tangent(loss) / np.tan(np.pi * exponent / 4)
     if np.any(strength >= 1):
@@ -81,23 +79,23 @@ def _cole_cole(z: Complex, loss: Real, exponent: float) -> Complex:
     return _from_compliance(lambda z: (1 + z**exponent / ratio) / (1 + z**exponent * ratio), z)
 
 
-def _zener(z: Complex, loss: Real, exponent: float) -> Complex:
+def _zener(z: Complex, loss: Array, exponent: float) -> Complex:
     return _cole_cole(z, loss, 1.0)
 
 
-def _maxwell(z: Complex, loss: Real, exponent: float) -> Complex:
+def _maxwell(z: Complex, loss: Array, exponent: float) -> Complex:
     return _from_compliance(lambda z: 1 + loss / z, z)
 
 
-def _kelvin_voigt(z: Complex, loss: Real, exponent: float) -> Complex:
+def _kelvin_voigt(z: Complex, loss: Array, exponent: float) -> Complex:
     return _from_compliance(lambda z: 1 / (1 + loss * z), z)
 
 
-def _lossless(z: Complex, loss: Real, exponent: float) -> Complex:
+def _lossless(z: Complex, loss: Array, exponent: float) -> Complex:
     return np.ones(np.broadcast_shapes(z.shape, loss.shape), dtype=complex)
 
 
-LAWS: dict[str, Callable[[Complex, Real, float], Complex]] = {
+LAWS: dict[str, Callable[[Complex, Array, float], Complex]] = {
     "kjartansson": _kjartansson,
     "kolsky-futterman": _kolsky_futterman,
     "power-law": _power_law,
@@ -140,7 +138,7 @@ class Attenuation:
         if not 0 < self.exponent <= 1:
             raise ValueError(f"exponent is {self.exponent:g}. Give one above 0 and at most 1.")
 
-    def modulus_q(self, q: ArrayLike) -> Real:
+    def modulus_q(self, q: ArrayLike) -> Array:
         """`q`, given by this `definition`, as the Q of ``exp(-pi f t / Q)``."""
         return q_from_energy_loss(q) if self.definition == "energy-loss" else _positive(q)
 

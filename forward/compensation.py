@@ -6,6 +6,7 @@ from typing import Literal, get_args
 import numpy as np
 from numpy.typing import NDArray
 
+from forward._arrays import Array, Complex
 from forward.attenuation import Attenuation
 
 Mode = Literal["full", "amplitude", "phase"]
@@ -29,7 +30,7 @@ class Compensation:
         if not self.ceiling >= 0:
             raise ValueError(f"The ceiling is {self.ceiling:g} dB. Give 0 or more.")
 
-    def relative_slowness(self, inverse_q: NDArray, frequencies: NDArray) -> NDArray[np.complex128]:
+    def relative_slowness(self, inverse_q: NDArray, frequencies: NDArray) -> Complex:
         """Complex slowness times velocity, (1/Q, frequency), without what is left undone."""
         with np.errstate(divide="ignore"):
             full = self.attenuation.slowness(1.0, 1 / inverse_q[:, None], frequencies)
@@ -37,9 +38,7 @@ class Compensation:
             return 1 + 1j * full.imag
         return full.real.astype(complex) if self.mode == "phase" else full
 
-    def limited_above(
-        self, times: NDArray, inverse_q: NDArray, frequencies: NDArray
-    ) -> NDArray[np.float64]:
+    def limited_above(self, times: NDArray, inverse_q: NDArray, frequencies: NDArray) -> Array:
         """The lowest of ``frequencies`` (Hz) that needs more gain than the ceiling, else NaN.
 
         ``times`` (s) and ``inverse_q`` are (..., step) along a path. The answer has that shape,

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from scipy import fft
 
 from forward import _extrapolation_kernels as kernels
+from forward._arrays import Array
 from forward._references import REFERENCE_SPACING, choose_references
 from forward.compensation import NEPERS_PER_DB, Compensation
 
@@ -50,12 +51,12 @@ class EarthGrid:
             raise ValueError("q must be above zero everywhere")
 
     @property
-    def x(self) -> NDArray[np.float64]:
+    def x(self) -> Array:
         """Position of each column, in metres."""
         return np.arange(self.vp.shape[0], dtype=float) * self.dx
 
     @property
-    def z(self) -> NDArray[np.float64]:
+    def z(self) -> Array:
         """Depth of each row, in metres."""
         return np.arange(self.vp.shape[1], dtype=float) * self.dz
 
@@ -109,7 +110,7 @@ class Extrapolator:
             raise ValueError(f"Unknown extrapolator {self.method!r}. Use one of {known}.")
 
 
-def padded_width(grid: EarthGrid, frequencies: NDArray[np.float64]) -> int:
+def padded_width(grid: EarthGrid, frequencies: Array) -> int:
     """How many columns a grid has with its absorbing sides, each some wavelengths wide."""
     wavelength = grid.vp[:, 0].mean() / frequencies.mean()
     side = int(np.clip(_SPONGE_WAVELENGTHS * wavelength / grid.dx, *_SPONGE_COLUMNS))
@@ -128,7 +129,7 @@ class Stepper:
         self,
         grid: EarthGrid,
         extrapolator: Extrapolator,
-        frequencies: NDArray[np.float64],
+        frequencies: Array,
         signs: tuple[int, ...] = (-1,),
         limit: float = np.inf,
     ) -> None:

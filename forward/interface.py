@@ -9,9 +9,9 @@ from math import prod
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from forward._arrays import Complex
+from forward._arrays import Array, Complex
 from forward._checks import check_rocks, common_shape, sin_cos
 from forward._kernels.interface import all_waves, incident_p
 from forward._kernels.lanes import aligned
@@ -111,7 +111,7 @@ def scattering(
     return Scattering(Coefficients(*out[:8]), Coefficients(*out[8:]))
 
 
-def _pack(angle_rows: Shape, *columns: ArrayLike) -> tuple[Shape, NDArray[np.float64]]:
+def _pack(angle_rows: Shape, *columns: ArrayLike) -> tuple[Shape, Array]:
     """The shape of the batch, and a flat row for each of `columns`, which `_NAMES` names."""
     shapes = dict(zip(_NAMES, map(np.shape, columns), strict=False))
     shape = common_shape(**shapes, **({"angles": angle_rows} if angle_rows else {}))
@@ -123,7 +123,7 @@ def _pack(angle_rows: Shape, *columns: ArrayLike) -> tuple[Shape, NDArray[np.flo
 
 
 def _incident_p(
-    shape: Shape, media: NDArray[np.float64], angles: ArrayLike, transmitted: bool
+    shape: Shape, media: Array, angles: ArrayLike, transmitted: bool
 ) -> tuple[Complex, Complex]:
     sin, cos = sin_cos(angles)
     count, width = prod(shape), sin.shape[-1]

@@ -1,14 +1,12 @@
 """The plane-wave response of a stack of layers, with every multiple and conversion."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
-from forward._arrays import Complex
+from forward._arrays import Array, Complex
 from forward._checks import sin_cos
 from forward._stacks import pack
 from forward.attenuation import Attenuation
-
-Real = NDArray[np.float64]
 
 _KJARTANSSON = Attenuation()
 
@@ -79,7 +77,7 @@ def layered_amplitudes(
     qp: ArrayLike | None = None,
     qs: ArrayLike | None = None,
     attenuation: Attenuation | None = None,
-) -> tuple[Real, Real]:
+) -> tuple[Array, Array]:
     """The moduli of `layered_response`, each (..., angle, frequency).
 
     `stretch`, of shape (angle,), multiplies the frequencies at each angle.
@@ -89,7 +87,7 @@ def layered_amplitudes(
     return out[0], out[1]
 
 
-def _incidence(angles: ArrayLike, stretch: ArrayLike | None) -> Real:
+def _incidence(angles: ArrayLike, stretch: ArrayLike | None) -> Array:
     """(angle, sin cos stretch)."""
     sin, cos = sin_cos(angles)
     if sin.ndim > 1:
@@ -100,7 +98,7 @@ def _incidence(angles: ArrayLike, stretch: ArrayLike | None) -> Real:
     return incidence
 
 
-def _frequencies(frequencies: ArrayLike) -> Real:
+def _frequencies(frequencies: ArrayLike) -> Array:
     hertz = np.array(frequencies, ndmin=1)
     if hertz.ndim > 1 or np.iscomplexobj(hertz) or not np.isfinite(hertz).all():
         raise ValueError("frequencies must be one list of finite, real numbers, in Hz.")

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy import fft, sparse, special
 
 from forward import _extrapolation_kernels as kernels
+from forward._arrays import Array
 from forward.extrapolation import EarthGrid, Extrapolator, Stepper
 
 Imaging = Literal["cross-correlation", "source-normalised", "adjoint"]
@@ -28,9 +29,9 @@ class Shot:
     """Where a source and its receivers stand: metres from the grid's first node, depth down."""
 
     source_x: float
-    receiver_x: NDArray[np.float64]
+    receiver_x: Array
     source_z: float = 0.0
-    receiver_z: NDArray[np.float64] | float = 0.0
+    receiver_z: Array | float = 0.0
 
 
 def model_shot(
@@ -38,7 +39,7 @@ def model_shot(
     reflectivity: NDArray[np.floating],
     shot: Shot,
     wavelet: NDArray[np.number],
-    frequencies: NDArray[np.float64],
+    frequencies: Array,
     extrapolator: Extrapolator,
 ) -> NDArray[np.complex64]:
     """Primary reflections at the receivers, from a line source with spectrum ``wavelet``.
@@ -66,7 +67,7 @@ def migrate_shot(
     spectra: NDArray[np.complexfloating],
     shot: Shot,
     wavelet: NDArray[np.number],
-    frequencies: NDArray[np.float64],
+    frequencies: Array,
     extrapolator: Extrapolator,
     imaging: Imaging = "cross-correlation",
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
@@ -103,7 +104,7 @@ def migrate_shot(
 def model_section(
     grid: EarthGrid,
     reflectivity: NDArray[np.floating],
-    frequencies: NDArray[np.float64],
+    frequencies: Array,
     extrapolator: Extrapolator,
 ) -> NDArray[np.complex64]:
     """Zero-offset impulse response at the top of each column, from exploding reflectors."""
@@ -121,8 +122,8 @@ def model_section(
 def migrate_section(
     grid: EarthGrid,
     spectra: NDArray[np.complexfloating],
-    x: NDArray[np.float64],
-    frequencies: NDArray[np.float64],
+    x: Array,
+    frequencies: Array,
     extrapolator: Extrapolator,
 ) -> NDArray[np.float32]:
     """Compensated image of zero-offset traces at ``x`` metres along the top of the grid.
@@ -144,7 +145,7 @@ def migrate_section(
     return image.T
 
 
-def trace_widths(x: NDArray[np.float64]) -> NDArray[np.float64]:
+def trace_widths(x: Array) -> Array:
     """The length of line (m) that each trace stands for; NaN if all are at one place.
 
     Traces at one place share it, and none reaches further into a gap than the usual spacing.

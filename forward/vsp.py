@@ -3,15 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from forward._arrays import Complex
+from forward._arrays import Array, Complex
 from forward._jit import kernel
 from forward.attenuation import Attenuation
 from forward.rays import trace_rays
 
-Real = NDArray[np.float64]
 
-
-def direct_paths(vp: ArrayLike, tops: ArrayLike, depths: ArrayLike, offsets: ArrayLike = 0) -> Real:
+def direct_paths(
+    vp: ArrayLike, tops: ArrayLike, depths: ArrayLike, offsets: ArrayLike = 0
+) -> Array:
     """Metres that the direct ray to each receiver travels in each layer; ``(receiver, layer)``.
 
     `vp` (m/s) and `tops` (m, increasing) are ``(layer,)``. The source is at ``tops[0]`` and the
@@ -96,7 +96,13 @@ def vsp_field(
 
 
 def _one_field(
-    vp: Real, rho: Real, qp: Real, nodes: Real, stops: NDArray[np.intp], f: Real, law: Attenuation
+    vp: Array,
+    rho: Array,
+    qp: Array,
+    nodes: Array,
+    stops: NDArray[np.intp],
+    f: Array,
+    law: Attenuation,
 ) -> tuple[Complex, Complex]:
     """Both fields at ``nodes[stops]``, for one earth whose layers begin at the `nodes`."""
     distinct, kind = np.unique(qp, return_inverse=True)
@@ -120,13 +126,13 @@ def _one_field(
 
 @kernel
 def _climb(
-    delay: Real,
+    delay: Array,
     pieces: NDArray[np.int64],
-    impedance: Real,
+    impedance: Array,
     kind: NDArray[np.intp],
-    tables: Real,
+    tables: Array,
     stops: NDArray[np.intp],
-    saved: Real,
+    saved: Array,
 ) -> None:
     """Carry motion and stress up from the bottom, where nothing comes back.
 
@@ -152,7 +158,7 @@ def _climb(
 
 
 @kernel
-def _cross(state: Real, table: Real, delay: float, impedance: float) -> None:
+def _cross(state: Array, table: Array, delay: float, impedance: float) -> None:
     """One layer at every frequency. With ``|kh| <= 1``, nine terms give cos and sin to rounding."""
     for j in range(state.shape[1]):
         phase = complex(table[0, j] * delay, table[1, j] * delay)

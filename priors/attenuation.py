@@ -29,6 +29,7 @@ def qs_from_qp(qp: ArrayLike, vp: ArrayLike, vs: ArrayLike) -> Array:
 @dataclass(frozen=True)
 class _LogNormalAboutRule(Trend):
     factor: float = 2.0
+    """The rules come with no scatter. Two is our choice: they are rules of thumb."""
     bounds: Bounds = (0.0, math.inf)
 
     def __post_init__(self) -> None:

@@ -106,6 +106,7 @@ def _sensitivity(trend: LinearVs | Gardner, vp: Array) -> Array:
 
 def _with_errors(trend: LinearVs | Gardner, vp: Array, values: Array) -> TrendFit:
     misfit = values - trend.mean(vp)
+    # Our choice: at least four, which leaves Student's t two degrees of freedom.
     independent = max(vp.size / _correlation_length(misfit), 4.0)
     variance = max(np.mean(misfit**2) / (1 - 2 / independent), 1e-12)
     inverse = np.linalg.pinv(_sensitivity(trend, vp))

@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from priors._arrays import Array
 from priors.distributions import Bounds
 
-LEAST_SPREAD = 0.005
-"""Added to a fitted spread of logarithms, so that a constant or derived log is not a certainty."""
+LEAST_SD = 0.005
+"""Added in quadrature to the fitted standard deviation of each logarithm, so that a constant or
+derived log is not a certainty. Half a percent is our choice: too small to widen a real scatter."""
 
 
 class JointLogNormal:
@@ -37,7 +38,7 @@ class JointLogNormal:
 
     @classmethod
     def fit(cls, samples: ArrayLike) -> "JointLogNormal":
-        """The prior with the centre and spread of `samples`, of shape (sample, property).
+        """The prior with the median and covariance of `samples`, of shape (sample, property).
 
         Samples with a missing or non-positive value are left out.
         """
@@ -45,7 +46,7 @@ class JointLogNormal:
         logs = np.log(samples[np.all(np.isfinite(samples) & (samples > 0), axis=1)])
         if len(logs) < 3:
             raise ValueError(f"only {len(logs)} samples have every property; 3 are needed")
-        floor = LEAST_SPREAD**2 * np.eye(logs.shape[1])
+        floor = LEAST_SD**2 * np.eye(logs.shape[1])
         return cls(np.exp(logs.mean(axis=0)), np.cov(logs.T) + floor)
 
     def marginal(self, indices: Sequence[int]) -> "JointLogNormal":

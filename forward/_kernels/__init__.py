@@ -3,17 +3,18 @@
 import zlib
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import TypeVar
 
 from numba.extending import register_jitable
 
 from forward._jit import OPTIONS, kernel
 from forward._kernels import llvm_arithmetic, llvm_memory  # noqa: F401  (they register lanes)
 
+_Function = TypeVar("_Function", bound=Callable[..., object])
 _SOURCES = b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 
 
-def entry(function: Callable[..., None]) -> Any:
+def entry(function: Callable[..., None]) -> Callable[..., None]:
     """Compile a kernel that Python calls.
 
     numba's cache notices edits to the kernel's own file alone. Naming the cached code after
@@ -23,6 +24,6 @@ def entry(function: Callable[..., None]) -> Any:
     return kernel(function)
 
 
-def inlined(function: Callable[..., Any]) -> Any:
+def inlined(function: _Function) -> _Function:
     """Let kernels call `function`, compiled in place for each set of argument types."""
     return register_jitable(forceinline=True, **OPTIONS)(function)

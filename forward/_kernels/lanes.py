@@ -17,9 +17,10 @@ from numpy.typing import NDArray
 WIDTH = 8
 DEPTH = 64
 
+# These two stand for one type in NumPy and another when compiled, which Python cannot name.
 Lanes: TypeAlias = Any
 Buffer: TypeAlias = Any
-Table: TypeAlias = NDArray[Any]
+Table: TypeAlias = NDArray[np.number]
 
 
 def spread(x: float) -> Lanes:
@@ -58,7 +59,7 @@ def polynomial(x: Lanes, coefficients: tuple[float, ...]) -> Lanes:
     return np.polyval(coefficients[::-1], x)
 
 
-def buffer_of(value: Any) -> Buffer:
+def buffer_of(value: object) -> Buffer:
     """Uninitialised room on the stack for `DEPTH` values of the type of `value`."""
     return [value] * DEPTH
 

@@ -1,12 +1,14 @@
 """Teaches numba the types of `lanes` and their arithmetic, as LLVM vector instructions."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
+from numba.core.base import BaseContext
+from numba.core.datamodel import DataModelManager
 from numba.core.typing.templates import AbstractTemplate, Signature, infer_global
 from numba.extending import lower_builtin, make_attribute_wrapper, models, register_model
 
@@ -34,13 +36,13 @@ REAL, MASK, COMPLEX = VectorType("lanes"), VectorType("mask"), ComplexType("comp
 
 @register_model(VectorType)
 class _VectorModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, kind: VectorType) -> None:
+    def __init__(self, manager: DataModelManager, kind: VectorType) -> None:
         super().__init__(manager, kind, DOUBLES if kind == REAL else BITS)
 
 
 @register_model(ComplexType)
 class _ComplexModel(models.StructModel):
-    def __init__(self, manager: Any, kind: ComplexType) -> None:
+    def __init__(self, manager: DataModelManager, kind: ComplexType) -> None:
         super().__init__(manager, kind, [("real", REAL), ("imag", REAL)])
 
 
@@ -51,25 +53,25 @@ make_attribute_wrapper(ComplexType, "imag", "imag")
 class Emitter:
     """An LLVM builder, with the numba types of the arguments of the call that it builds."""
 
-    def __init__(self, context: Any, builder: ir.IRBuilder, signature: Any) -> None:
+    def __init__(self, context: BaseContext, builder: ir.IRBuilder, signature: Signature) -> None:
         self.context, self.builder, self.types = context, builder, signature.args
 
-    def __getattr__(self, name: str) -> Any:
+    def __getattr__(self, name: str) -> Any:  # Any method or member of the builder.
         return getattr(self.builder, name)
 
-    def intrinsic(self, name: str, result: ir.Type, *arguments: Any) -> Any:
+    def intrinsic(self, name: str, result: ir.Type, *arguments: ir.Value) -> ir.Value:
         kind = ir.FunctionType(result, [argument.type for argument in arguments])
         return self.call(cgutils.get_or_insert_function(self.module, kind, name), arguments)
 
-    def shuffle(self, a: Any, b: Any, order: Any) -> Any:
+    def shuffle(self, a: ir.Value, b: ir.Value, order: Sequence[int]) -> ir.Value:
         return self.shuffle_vector(a, b, vector(ir.IntType(32), len(order))(list(order)))
 
-    def spread(self, scalar: Any, width: int = WIDTH) -> Any:
+    def spread(self, scalar: ir.Value, width: int = WIDTH) -> ir.Value:
         empty = vector(scalar.type, width)(ir.Undefined)
         first = self.insert_element(empty, scalar, ir.IntType(32)(0))
         return self.shuffle(first, empty, [0] * width)
 
-    def parts(self, value: Any, position: int) -> list[Any]:
+    def parts(self, value: ir.Value, position: int) -> list[ir.Value]:
         """The argument at `position` as vectors: one if it is real, two if complex."""
         kind = self.types[position]
         if kind == COMPLEX:
@@ -78,23 +80,35 @@ class Emitter:
             return [value]
         return [self.spread(self.context.cast(self.builder, value, kind, types.float64))]
 
-    def join(self, parts: list[Any]) -> Any:
+    def join(self, parts: list[ir.Value]) -> ir.Value:
         return parts[0] if len(parts) == 1 else cgutils.make_anonymous_struct(self.builder, parts)
 
 
-def compiles(function: Any, result: Any, *patterns: tuple[Any, ...]) -> Callable[[Any], Any]:
+Emit = Callable[..., ir.Value | None]
+
+
+def compiles(
+    function: Callable[..., object],
+    result: types.Type | Callable[..., types.Type | None],
+    *patterns: tuple[type, ...],
+) -> Callable[[Emit], Emit]:
     """Register the decorated ``emit(emitter, *values)`` as the compiled form of `function`.
 
     `result` is its numba type, or a function from the arguments' types to that (None declines).
     """
 
     class Template(AbstractTemplate):
-        def generic(self, arguments: Any, keywords: Any) -> Any:
+        def generic(self, arguments: tuple[types.Type, ...], keywords: object) -> Signature | None:
             kind = result if isinstance(result, types.Type) else result(*arguments)
             return None if kind is None else Signature(kind, arguments, None)
 
-    def register(emit: Any) -> Any:
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    def register(emit: Emit) -> Emit:
+        def lower(
+            context: BaseContext,
+            builder: ir.IRBuilder,
+            signature: Signature,
+            values: Sequence[ir.Value],
+        ) -> ir.Value:
             value = emit(Emitter(context, builder, signature), *values)
             return context.get_dummy_value() if value is None else value
 
@@ -106,7 +120,7 @@ def compiles(function: Any, result: Any, *patterns: tuple[Any, ...]) -> Callable
     return register
 
 
-def _widest(*kinds: Any) -> Any:
+def _widest(*kinds: types.Type) -> types.Type | None:
     if all(k in (REAL, COMPLEX) or isinstance(k, types.Float | types.Integer) for k in kinds):
         return COMPLEX if COMPLEX in kinds else REAL if REAL in kinds else None
     return None
@@ -118,18 +132,18 @@ _PAIRS = [(a, b) for a in _OPERANDS for b in _OPERANDS if a in _LANES or b in _L
 
 
 @compiles(operator.add, _widest, *_PAIRS)
-def _add(emit: Emitter, left: Any, right: Any) -> Any:
+def _add(emit: Emitter, left: ir.Value, right: ir.Value) -> ir.Value:
     a, b = emit.parts(left, 0), emit.parts(right, 1)
     return emit.join([*map(emit.fadd, a, b), *a[len(b) :], *b[len(a) :]])
 
 
 @compiles(operator.sub, _widest, *_PAIRS)
-def _subtract(emit: Emitter, left: Any, right: Any) -> Any:
+def _subtract(emit: Emitter, left: ir.Value, right: ir.Value) -> ir.Value:
     a, b = emit.parts(left, 0), emit.parts(right, 1)
     return emit.join([*map(emit.fsub, a, b), *a[len(b) :], *map(emit.fneg, b[len(a) :])])
 
 
-def _product(emit: Emitter, a: list[Any], b: list[Any]) -> Any:
+def _product(emit: Emitter, a: list[ir.Value], b: list[ir.Value]) -> ir.Value:
     terms = [emit.fmul(x, y) for x in a for y in b]
     if len(terms) == 4:
         terms = [emit.fsub(terms[0], terms[3]), emit.fadd(terms[1], terms[2])]
@@ -137,12 +151,12 @@ def _product(emit: Emitter, a: list[Any], b: list[Any]) -> Any:
 
 
 @compiles(operator.mul, _widest, *_PAIRS)
-def _multiply(emit: Emitter, left: Any, right: Any) -> Any:
+def _multiply(emit: Emitter, left: ir.Value, right: ir.Value) -> ir.Value:
     return _product(emit, emit.parts(left, 0), emit.parts(right, 1))
 
 
 @compiles(operator.truediv, _widest, *_PAIRS)
-def _divide(emit: Emitter, left: Any, right: Any) -> Any:
+def _divide(emit: Emitter, left: ir.Value, right: ir.Value) -> ir.Value:
     a, b = emit.parts(left, 0), emit.parts(right, 1)
     if len(b) == 1:
         return emit.join([emit.fdiv(x, b[0]) for x in a])
@@ -151,53 +165,53 @@ def _divide(emit: Emitter, left: Any, right: Any) -> Any:
 
 
 @compiles(operator.neg, _widest, (VectorType,), (ComplexType,))
-def _negate(emit: Emitter, value: Any) -> Any:
+def _negate(emit: Emitter, value: ir.Value) -> ir.Value:
     return emit.join([emit.fneg(part) for part in emit.parts(value, 0)])
 
 
 @compiles(operator.lt, lambda *kinds: MASK if _widest(*kinds) == REAL else None, *_PAIRS)
-def _less(emit: Emitter, left: Any, right: Any) -> Any:
+def _less(emit: Emitter, left: ir.Value, right: ir.Value) -> ir.Value:
     return emit.fcmp_ordered("<", *emit.parts(left, 0), *emit.parts(right, 1))
 
 
 @compiles(abs, lambda kind: REAL if kind == REAL else None, (VectorType,))
-def _abs(emit: Emitter, x: Any) -> Any:
+def _abs(emit: Emitter, x: ir.Value) -> ir.Value:
     return emit.intrinsic(f"llvm.fabs.v{WIDTH}f64", DOUBLES, x)
 
 
 @compiles(lanes.sqrt, REAL)
-def _sqrt(emit: Emitter, x: Any) -> Any:
+def _sqrt(emit: Emitter, x: ir.Value) -> ir.Value:
     return emit.intrinsic(f"llvm.sqrt.v{WIDTH}f64", DOUBLES, x)
 
 
 @compiles(lanes.rint, REAL)
-def _rint(emit: Emitter, x: Any) -> Any:
+def _rint(emit: Emitter, x: ir.Value) -> ir.Value:
     return emit.intrinsic(f"llvm.rint.v{WIDTH}f64", DOUBLES, x)
 
 
 @compiles(lanes.spread, REAL)
-def _spread(emit: Emitter, x: Any) -> Any:
+def _spread(emit: Emitter, x: ir.Value) -> ir.Value:
     return emit.parts(x, 0)[0]
 
 
 @compiles(lanes.join, COMPLEX)
-def _join(emit: Emitter, real: Any, imag: Any) -> Any:
+def _join(emit: Emitter, real: ir.Value, imag: ir.Value) -> ir.Value:
     return emit.join(emit.parts(real, 0) + emit.parts(imag, 1))
 
 
 @compiles(lanes.where, lambda condition, yes, no: _widest(REAL, yes, no))
-def _where(emit: Emitter, condition: Any, yes: Any, no: Any) -> Any:
+def _where(emit: Emitter, condition: ir.Value, yes: ir.Value, no: ir.Value) -> ir.Value:
     pairs = zip(emit.parts(yes, 1), emit.parts(no, 2), strict=True)
     return emit.join([emit.select(condition, a, b) for a, b in pairs])
 
 
 @compiles(lanes.anywhere, types.boolean)
-def _anywhere(emit: Emitter, condition: Any) -> Any:
+def _anywhere(emit: Emitter, condition: ir.Value) -> ir.Value:
     return emit.intrinsic(f"llvm.vector.reduce.or.v{WIDTH}i1", ir.IntType(1), condition)
 
 
 @compiles(lanes.power_of_two, REAL)
-def _power_of_two(emit: Emitter, n: Any) -> Any:
+def _power_of_two(emit: Emitter, n: ir.Value) -> ir.Value:
     # Adding 2**52 leaves the biased exponent in the lowest bits, to be shifted into place.
     integers = vector(ir.IntType(64))
     biased = emit.bitcast(emit.fadd(n, DOUBLES(2.0**52 + 1023)), integers)
@@ -205,7 +219,7 @@ def _power_of_two(emit: Emitter, n: Any) -> Any:
 
 
 @compiles(lanes.polynomial, REAL)
-def _polynomial(emit: Emitter, x: Any, coefficients: Any) -> Any:
+def _polynomial(emit: Emitter, x: ir.Value, coefficients: ir.Value) -> ir.Value:
     *lower, total = map(emit.spread, cgutils.unpack_tuple(emit.builder, coefficients))
     for coefficient in reversed(lower):
         total = emit.fadd(emit.fmul(total, x), coefficient)

@@ -1,7 +1,5 @@
 """Teaches numba to move `lanes` to and from memory."""
 
-from typing import Any
-
 from llvmlite import ir
 from numba import types
 
@@ -13,7 +11,9 @@ INDEX = ir.IntType(64)
 ALIGNMENT = ir.IntType(32)(8)
 
 
-def _locate(emit: Emitter, table: Any, row: Any, column: Any) -> tuple[Any, Any]:
+def _locate(
+    emit: Emitter, table: ir.Value, row: ir.Value, column: ir.Value
+) -> tuple[ir.Value, ir.Value]:
     """The address of ``table[row, column]``, and how many items remain in that row."""
     array = emit.context.make_array(emit.types[0])(emit.context, emit.builder, table)
     length = emit.extract_value(array.shape, 1)
@@ -21,7 +21,9 @@ def _locate(emit: Emitter, table: Any, row: Any, column: Any) -> tuple[Any, Any]
     return address, emit.sub(length, column)
 
 
-def _span(emit: Emitter, table: Any, row: Any, start: Any) -> tuple[Any, Any, Any]:
+def _span(
+    emit: Emitter, table: ir.Value, row: ir.Value, start: ir.Value
+) -> tuple[ir.Value, ir.Value, ir.Value]:
     """A pointer to the doubles of `WIDTH` items, whether all lie in the row, and which do."""
     address, room = _locate(emit, table, row, start)
     parts = 2 if emit.types[0].dtype == types.complex128 else 1
@@ -35,7 +37,7 @@ def _span(emit: Emitter, table: Any, row: Any, start: Any) -> tuple[Any, Any, An
 
 
 @compiles(lanes.load, lambda table, *_: COMPLEX if table.dtype == types.complex128 else REAL)
-def _load(emit: Emitter, table: Any, row: Any, start: Any) -> Any:
+def _load(emit: Emitter, table: ir.Value, row: ir.Value, start: ir.Value) -> ir.Value:
     pointer, _, inside = _span(emit, table, row, start)
     count = inside.type.count
     ones = vector(ir.DoubleType(), count)([1.0, 0.0] * WIDTH if count > WIDTH else 1.0)
@@ -47,7 +49,9 @@ def _load(emit: Emitter, table: Any, row: Any, start: Any) -> Any:
 
 
 @compiles(lanes.store, types.none)
-def _store(emit: Emitter, table: Any, row: Any, start: Any, values: Any) -> None:
+def _store(
+    emit: Emitter, table: ir.Value, row: ir.Value, start: ir.Value, values: ir.Value
+) -> None:
     pointer, whole, inside = _span(emit, table, row, start)
     count = inside.type.count
     if count > WIDTH:
@@ -62,7 +66,7 @@ def _store(emit: Emitter, table: Any, row: Any, start: Any, values: Any) -> None
 
 
 @compiles(lanes.gather, REAL)
-def _gather(emit: Emitter, table: Any, rows: Any, column: Any) -> Any:
+def _gather(emit: Emitter, table: ir.Value, rows: ir.Value, column: ir.Value) -> ir.Value:
     values = DOUBLES(ir.Undefined)
     for lane in map(INDEX, range(WIDTH)):
         address, _ = _locate(emit, table, emit.load(emit.gep(rows, [lane])), column)
@@ -71,14 +75,14 @@ def _gather(emit: Emitter, table: Any, rows: Any, column: Any) -> Any:
 
 
 @compiles(lanes.buffer_of, lambda kind: types.CPointer(types.unliteral(kind)))
-def _buffer_of(emit: Emitter, value: Any) -> Any:
+def _buffer_of(emit: Emitter, value: ir.Value) -> ir.Value:
     item = emit.context.get_data_type(emit.types[0])
     with emit.goto_entry_block():
         return emit.bitcast(emit.alloca(ir.ArrayType(item, DEPTH)), item.as_pointer())
 
 
 @compiles(lanes.transpose, types.none)
-def _transpose(emit: Emitter, buffer: Any, start: Any) -> None:
+def _transpose(emit: Emitter, buffer: ir.Value, start: ir.Value) -> None:
     slots = [emit.gep(buffer, [emit.add(start, INDEX(i))]) for i in range(WIDTH)]
     rows = [emit.load(slot) for slot in slots]
     for bit in (1 << level for level in range(WIDTH.bit_length() - 1)):
@@ -94,7 +98,7 @@ def _transpose(emit: Emitter, buffer: Any, start: Any) -> None:
 
 
 @compiles(lanes.prefetch, types.none)
-def _prefetch(emit: Emitter, table: Any, item: Any) -> None:
+def _prefetch(emit: Emitter, table: ir.Value, item: ir.Value) -> None:
     address = emit.bitcast(_locate(emit, table, INDEX(0), item)[0], ir.IntType(8).as_pointer())
     write, locality, data = map(ir.IntType(32), (1, 2, 1))
     emit.intrinsic("llvm.prefetch.p0", ir.VoidType(), address, write, locality, data)
