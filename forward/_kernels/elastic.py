@@ -28,7 +28,7 @@ from forward._kernels.minors import FLUID, RESCALE_EVERY, Medium, Turn
 TILE = DEPTH // 2
 
 
-class Rays(NamedTuple):
+class RayLanes(NamedTuple):
     models: Buffer  # the model of each lane
     vp: Lanes  # of the top layer: the unit of velocity
     sin: Lanes
@@ -37,7 +37,7 @@ class Rays(NamedTuple):
 
 
 @inlined
-def _medium(stacks: Table, rays: Rays, layer: int) -> Medium:
+def _medium(stacks: Table, rays: RayLanes, layer: int) -> Medium:
     vp, vs = gather(stacks[0], rays.models, layer), gather(stacks[1], rays.models, layer)
     density = gather(stacks[2], rays.models, layer)
     sp, speed = rays.vp / vp, vs / rays.vp
@@ -75,7 +75,9 @@ def _advance(turn: Turn, step: Turn, square: Lanes) -> Turn:
 
 
 @inlined
-def _climb(stacks: Table, rays: Rays, frequencies: Table, spacing: float, state: Buffer) -> Medium:
+def _climb(
+    stacks: Table, rays: RayLanes, frequencies: Table, spacing: float, state: Buffer
+) -> Medium:
     """Fill `state` with each frequency's minors in the upper half-space, and return that."""
     beds = stacks.shape[2] - 2
     below, layer = _medium(stacks, rays, beds + 1), _medium(stacks, rays, beds)
@@ -137,7 +139,9 @@ def respond(
             if row + lane + 1 < stop:
                 model, angle = (model, angle + 1) if angle + 1 < len(incidence) else (model + 1, 0)
         sin, cos = gather(incidence, angles, 0), gather(incidence, angles, 1)
-        rays = Rays(models, gather(stacks[0], models, 0), sin, cos, gather(incidence, angles, 2))
+        rays = RayLanes(
+            models, gather(stacks[0], models, 0), sin, cos, gather(incidence, angles, 2)
+        )
         vs = gather(stacks[1], models, 0) / rays.vp
         vp_vs = where(vs < 1e-15, 0.0, 1.0 / (vs + 1e-60))
         for first in range(0, len(frequencies), TILE):

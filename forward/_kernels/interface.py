@@ -17,7 +17,7 @@ from forward._kernels.lanes import (
 )
 
 
-class Rock(NamedTuple):
+class RockLanes(NamedTuple):
     """Velocities are in units of the P velocity of medium 1."""
 
     vp: Lanes
@@ -29,14 +29,14 @@ class Rock(NamedTuple):
 
 
 @inlined
-def _rock(vp: Lanes, vs: Lanes, density: Lanes, unit: Lanes) -> Rock:
+def _rock(vp: Lanes, vs: Lanes, density: Lanes, unit: Lanes) -> RockLanes:
     fluid = vs < 1e-15 * unit
     vs = where(fluid, 1e-15 * unit, vs)
-    return Rock(vp / unit, vs / unit, unit / vp, unit / vs, density, where(fluid, 0.0, 1.0))
+    return RockLanes(vp / unit, vs / unit, unit / vp, unit / vs, density, where(fluid, 0.0, 1.0))
 
 
 @inlined
-def _squares(one: Rock, two: Rock, cos2: Lanes) -> tuple[Lanes, ...]:
+def _squares(one: RockLanes, two: RockLanes, cos2: Lanes) -> tuple[Lanes, ...]:
     """Squared vertical slownesses of P and S in each medium, exact even at grazing incidence."""
     return (
         cos2,
@@ -47,7 +47,7 @@ def _squares(one: Rock, two: Rock, cos2: Lanes) -> tuple[Lanes, ...]:
 
 
 @inlined
-def _scatter(one: Rock, two: Rock, p: Lanes, q: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
+def _scatter(one: RockLanes, two: RockLanes, p: Lanes, q: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
     """rpp, rps, tpp, tps, rsp, rss, tsp, tss from medium `one`. Unused ones compile to nothing."""
     qp1, qs1, qp2, qs2 = q
     p2 = p * p
@@ -90,7 +90,7 @@ def _decaying_roots(squares: tuple[Lanes, ...]) -> tuple[Lanes, ...]:
 
 
 @inlined
-def _pair(media: Table, i: int) -> tuple[Rock, Rock]:
+def _pair(media: Table, i: int) -> tuple[RockLanes, RockLanes]:
     unit = spread(media[0, i])
     return (
         _rock(unit, spread(media[2, i]), spread(media[4, i]), unit),

@@ -23,7 +23,7 @@ from forward._kernels.minors import FLUID, RESCALE_EVERY, Medium, Turn
 TILE = DEPTH // 2
 
 
-class Block(NamedTuple):
+class LossyBlock(NamedTuple):
     """One model, at the vector of frequencies that begins with number `first`."""
 
     stacks: Table
@@ -33,7 +33,7 @@ class Block(NamedTuple):
 
 
 @inlined
-def _grazed(block: Block, layer: int) -> Medium:
+def _grazed(block: LossyBlock, layer: int) -> Medium:
     """A layer as a grazing ray meets it. No vertical slowness is ever quite zero."""
     stacks, slowness, model, first = block
     sp, ss = load(slowness[0, model], layer, first), load(slowness[1, model], layer, first)
@@ -76,7 +76,7 @@ def _cross_bed(
 
 
 @inlined
-def _respond(block: Block, incidence: Table, frequencies: Table, pp: Table, ps: Table) -> None:
+def _respond(block: LossyBlock, incidence: Table, frequencies: Table, pp: Table, ps: Table) -> None:
     stacks, slowness, model, first = block
     beds, angles = stacks.shape[2] - 2, len(incidence)
     below, layer = _grazed(block, beds + 1), _grazed(block, beds)
@@ -118,5 +118,5 @@ def respond(
         for angle in range(0, len(incidence), TILE):
             tile = slice(angle, angle + TILE)
             for first in range(0, frequencies.shape[1], WIDTH):
-                block = Block(stacks, slowness, model, first)
+                block = LossyBlock(stacks, slowness, model, first)
                 _respond(block, incidence[tile], frequencies, pp[model, tile], ps[model, tile])

@@ -20,8 +20,8 @@ def earth(**changes):
     q = {"qp": LogUniform(8, 1000), "qs": LogUniform(8, 1000), "rho": Uniform(2000, 2500)}
     layers = [{"thickness": H[n], "vp": VP[n], "vs": VS[n], **q} for n in range(3)]
     layers[0] = {key: x for key, x in (layers[0] | changes).items() if x is not None}
-    base = Rock("base", {"vp": Uniform(2000, 4000)})
-    return Earth([*(Rock(f"layer{n}", layer) for n, layer in enumerate(layers)), base])
+    below = [Rock("base", {"vp": Uniform(2000, 4000)}), Rock("bed", {"thickness": Uniform(5, 30)})]
+    return Earth([*(Rock(f"layer{n}", layer) for n, layer in enumerate(layers)), *below])
 
 
 def assert_holds(observation, key, truth):
@@ -31,7 +31,7 @@ def assert_holds(observation, key, truth):
     np.testing.assert_allclose(found.mean(axis=1), truth, rtol=0.04)
 
 
-def test_finds_qs_among_unknowns_that_it_does_not_use():
+def test_finds_qs_among_layers_and_unknowns_that_it_does_not_use():
     pp, ps = gather(noise=0.005), gather("ps", noise=0.005, seed=1)
     observation = gather_q(earth(), pp, ps, wavelet=30, attenuation=LAW)
     assert_holds(cloudpickle.loads(cloudpickle.dumps(observation)), "qs", QS)

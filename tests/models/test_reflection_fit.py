@@ -10,12 +10,12 @@ from invq.inference.noise.mixed_model import Block, Quadratic, solve
 from invq.models.reflections.joint_fit import fit_events
 from invq.processing.gather import Gather
 from invq.processing.reflections.events import Reason
-from invq.processing.reflections.source import Source
+from invq.processing.reflections.source import SourceSpectrum
 from invq.processing.reflections.windowing import window_events
 from tests.processing.reflection_data import OFFSETS, QP, QS, VP, VS, H, gather, ricker
 
 LAW = Attenuation("kolsky-futterman")
-GIVEN = Source.given(ricker)
+GIVEN = SourceSpectrum.given(ricker)
 
 
 def fitted(pp, ps=None, source=GIVEN, h=H):
@@ -54,7 +54,7 @@ def test_errors_are_the_size_that_is_claimed():
 
 def test_unknown_source_widens_only_the_first_layer():
     noisy = gather(noise=0.02)
-    known, unknown = fitted(noisy), fitted(noisy, source=Source.unknown(0.05))
+    known, unknown = fitted(noisy), fitted(noisy, source=SourceSpectrum.unknown(0.05))
     growth = np.sqrt(np.diag(unknown.covariance) / np.diag(known.covariance))
     assert growth[0] > 3
     assert growth[2] < 1.5
@@ -62,7 +62,7 @@ def test_unknown_source_widens_only_the_first_layer():
 
 
 def test_a_wrong_wavelet_is_noticed_and_does_not_mislead():
-    fit = fitted(gather(noise=0.02), source=Source.given(lambda f: ricker(f, 36)))
+    fit = fitted(gather(noise=0.02), source=SourceSpectrum.given(lambda f: ricker(f, 36)))
     assert fit.source_error > 0.05
     assert np.abs(scores(fit)).max() < 3
 

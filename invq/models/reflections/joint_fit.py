@@ -19,20 +19,21 @@ from invq.arrays import Array, Complex
 from invq.inference.noise.mixed_model import Block, Quadratic, Solution, solve
 from invq.models.reflections.losses import EventFit, JointFit, law_loss
 from invq.processing.gather import Gather
-from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
+from invq.processing.reflections.events import FEWEST_TRACES, Omission, Reason, Reflection
 from invq.processing.reflections.pulses import Pulses
 from invq.processing.reflections.shapes import TERMS, Shapes, fine_shapes, rough_shapes
-from invq.processing.reflections.source import CURVES, Source, smooth_curves
+from invq.processing.reflections.source import CURVES, SourceSpectrum, smooth_curves
 
-TYPICAL_LOSS, LOSS_SPREAD = 0.02, 0.1  # Only holds the search still where the data are silent.
+TYPICAL_LOSS, LOSS_SD = 0.02, 0.1  # Holds the search still; it is not in the final likelihood.
 SETTLED, UNSETTLED = 0.3, 3.0  # Standard deviations in the last step.
-INTERFERING = 0.08  # An event with more ripple than this is many reflections, not one pulse.
+INTERFERING = 0.08
+"""An event with more ripple, in nepers, is many reflections and not one pulse. It is our choice."""
 
 
 def fit_events(
     gathers: Mapping[str, Gather],
-    events: list[Event],
-    source: Source,
+    events: list[Reflection],
+    source: SourceSpectrum,
     attenuation: Attenuation,
     leg_errors: Mapping[str, Array] | None = None,
 ) -> JointFit:
@@ -58,8 +59,8 @@ class _Search:
     def __init__(
         self,
         gathers: Mapping[str, Gather],
-        events: list[Event],
-        source: Source,
+        events: list[Reflection],
+        source: SourceSpectrum,
         leg_errors: Mapping[str, Array] | None,
     ) -> None:
         self.gathers, self.events, self.source = gathers, events, source
@@ -143,7 +144,7 @@ class _Search:
         q = 1 / np.clip(np.median(self.x[: self.count]), 0.005, 0.05)
         return -path_filter([1.0], [q], frequencies, self.law).real / law_loss(self.law, q)
 
-    def _spectra(self, event: Event, f: Array, dispersion: bool) -> Complex:
+    def _spectra(self, event: Reflection, f: Array, dispersion: bool) -> Complex:
         """The law itself as far as it reaches, and its slope beyond, where loss is negative."""
         losses, legs = self.x[: self.count], event.legs - self.source.legs
         q = 1 / np.clip(losses, 1e-4, 0.25)
@@ -182,7 +183,7 @@ class _Search:
         for each in pulses:
             each.fit([self._spectra(e, each.frequencies, dispersion) for e in each.events])
 
-    def _block(self, event: Event, shapes: Shapes, least_colour: float) -> Block:
+    def _block(self, event: Reflection, shapes: Shapes, least_colour: float) -> Block:
         slope = -(shapes.projector @ self._axis(event.frequencies))[..., None]
         columns = [
             slope * (event.legs - self.source.legs)[:, None],
@@ -202,9 +203,9 @@ class _Search:
         )
         return Block(data[:, 0], shared, colour, max(shapes.ripple, least_colour))
 
-    def _prior(self, source_error: float, spread: float = LOSS_SPREAD) -> Quadratic:
+    def _prior(self, source_error: float, loss_sd: float = LOSS_SD) -> Quadratic:
         mean, sd = np.zeros(self.x.size), np.ones(self.x.size)
-        mean[: self.count], sd[: self.count] = TYPICAL_LOSS, spread
+        mean[: self.count], sd[: self.count] = TYPICAL_LOSS, loss_sd
         sd[self.count : self.count + CURVES] = source_error
         return Quadratic.normal(mean - self.x, sd)
 
@@ -216,7 +217,7 @@ class _Search:
         return Quadratic(gram, np.zeros(()))
 
     def _step(self, shapes: list[Shapes], share: float = 1.0) -> float:
-        """Go a `share` of the way to the best fit; returns how far off it was, in deviations."""
+        """Go a `share` of the way to the best fit; returns that way in standard deviations."""
         blocks = list(map(self._block, self.events, shapes, self.least_colours))
         self.shapes = shapes
         detail = self._detail(shapes)

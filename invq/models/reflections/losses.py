@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from forward.attenuation import Attenuation
 from invq.arrays import Array
 from invq.inference.noise.mixed_model import Quadratic
-from invq.processing.reflections.events import Event, Omission
+from invq.processing.reflections.events import Omission, Reflection
 
 
 @dataclass(frozen=True)
@@ -23,7 +23,7 @@ class EventFit:
         seen, modelled: Amplitude, noise included, at ``(window, frequency)``.
     """
 
-    event: Event
+    event: Reflection
     t_star: Array
     t_star_sd: Array
     colour: float
@@ -68,9 +68,8 @@ class JointFit:
     @property
     def covariance(self) -> Array:
         """Of the losses; one that the data do not touch has a variance of 1."""
-        return np.linalg.inv(self.likelihood.gram[:-1, :-1] + np.eye(self.losses.size)).astype(
-            float
-        )
+        precision = self.likelihood.gram[:-1, :-1] + np.eye(self.losses.size)
+        return np.linalg.inv(precision).astype(float)
 
 
 def law_loss(attenuation: Attenuation, q: ArrayLike) -> Array:

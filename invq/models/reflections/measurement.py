@@ -13,8 +13,8 @@ from invq.models.reflections.losses import JointFit
 from invq.models.reflections.rays import RayModel
 from invq.processing.gather import Gather
 from invq.processing.moveout import undo_moveout
-from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
-from invq.processing.reflections.source import Source, shallow_source
+from invq.processing.reflections.events import FEWEST_TRACES, Omission, Reason, Reflection
+from invq.processing.reflections.source import SourceSpectrum, shallow_source
 from invq.processing.reflections.windowing import default_reach, window_events
 from invq.processing.velocity import VelocityModel
 from invq.processing.wavelets import Wavelet
@@ -33,12 +33,12 @@ class Measurement:
 
     gathers: Mapping[str, Gather]
     model: RayModel
-    source: Source
+    source: SourceSpectrum
     spectra: JointFit
     omissions: list[Omission]
 
     @property
-    def events(self) -> list[Event]:
+    def events(self) -> list[Reflection]:
         return [fit.event for fit in self.spectra.events]
 
     @property
@@ -69,7 +69,7 @@ class Measurement:
         main = omission is max(same, key=lambda o: o.offsets.size)
         return omission.reason in _ROUTINE and not (lost and main)
 
-    def label(self, part: Event | Omission) -> str:
+    def label(self, part: Reflection | Omission) -> str:
         """The name of an event, for messages."""
         return f"{part.wave.upper()} from the base of {self.model.names[part.layer]}"
 
@@ -99,7 +99,7 @@ def measure(
             f"the model has {len(model.names)} reflectors, and at most {MOST_EVENTS} can be "
             "windowed: keep the strong, well separated ones (with [velocity], list their times)"
         )
-    events, omissions, errors = list[Event](), list[Omission](), {}
+    events, omissions, errors = list[Reflection](), list[Omission](), {}
     for wave, gather in gathers.items():
         legs = model.centre.legs(wave, gather.offsets)
         spread, errors[wave] = model.time_errors(wave, gather.offsets)
@@ -161,7 +161,7 @@ def _judged(
     wave: str,
     gather: Gather,
     model: RayModel,
-    events: list[Event],
+    events: list[Reflection],
     omissions: list[Omission],
     arrivals: Array,
 ) -> list[Omission]:
@@ -210,20 +210,15 @@ def _source(
     wavelet: Wavelet | tuple[float, float] | None,
     gathers: Mapping[str, Gather],
     model: RayModel,
-    events: list[Event],
-) -> Source:
+    events: list[Reflection],
+) -> SourceSpectrum:
     if wavelet is None:
-        return Source.unknown(min(event.period for event in events))
+        return SourceSpectrum.unknown(min(event.period for event in events))
     if not isinstance(wavelet, tuple):
-        return Source.given(wavelet.spectrum)
+        return SourceSpectrum.given(wavelet.spectrum)
     wave, gather = next(iter(gathers.items()))
-    try:
-        shallow = shallow_source(gather, *wavelet)
-    except ValueError as error:
-        raise InputError(
-            f"wavelet.estimate: in {wave}.file {error}. Choose a longer, shallow window"
-        ) from None
-    legs = model.centre.legs(wave, np.array([shallow.offset]))[:, 0]
+    shallow, time, offset = shallow_source(gather, *wavelet)
+    legs = model.centre.legs(wave, np.array([offset]))[:, 0]
     legs = np.vstack([np.zeros(legs.shape[1]), legs])
-    reached = [np.interp(shallow.time, legs.sum(axis=1), leg) for leg in legs.T]
-    return Source.measured(shallow.spectrum, np.array(reached))
+    reached = [np.interp(time, legs.sum(axis=1), leg) for leg in legs.T]
+    return SourceSpectrum.measured(shallow.spectrum, np.array(reached))

@@ -41,7 +41,8 @@ def gather_q(
 
     Args:
         earth: Layers from the surface down, each with ``thickness``, ``vp`` and ``qp``; for a PS
-            gather, ``vs`` and ``qs`` too. A last layer with no thickness is the half-space.
+            gather, ``vs`` and ``qs`` too. The first layer with no thickness is the half-space, and
+            any below it are left to other observations.
         pp, ps: Gathers with offsets, in any order. Give either or both. One that is `corrected`
             has its moveout put back, with the earth's stacking velocities.
         wavelet: A Ricker's peak frequency in Hz, or ``(times, amplitudes)``. Without one the

@@ -129,7 +129,8 @@ def ray_model(
         raise InputError("the earth must be a priors.Earth, made from a list of priors.Rock")
     if attenuation.law == "none":
         raise InputError('attenuation.law "none" has no Q to find: choose another law')
-    first, count = earth.names[0], len(earth.names) - (not earth.has(earth.names[-1], "thickness"))
+    first = earth.names[0]
+    count = [*(earth.has(name, "thickness") for name in earth.names), False].index(False)
     if not count:
         raise InputError(f"layers.{first}.thickness is missing, so nothing reflects")
     if top := earth.known.get(f"{first}.top"):

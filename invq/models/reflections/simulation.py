@@ -15,7 +15,7 @@ from invq.processing.wavelets import Wavelet
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
+class GatherRecording:
     """How a made-up gather is recorded, in m and s.
 
     Without an `end`, it stops half a second after the last event. `noise` is the standard deviation
@@ -30,7 +30,7 @@ class Recording:
     weakest: bool = False
 
     @classmethod
-    def like(cls, gather: Gather) -> "Recording":
+    def like(cls, gather: Gather) -> "GatherRecording":
         """That of a real gather, whose noise is what its quietest stretches hold."""
         length = min(100, gather.data.shape[1])
         stretches = gather.data[:, : gather.data.shape[1] // length * length].reshape(-1, length)
@@ -44,7 +44,7 @@ def simulate_gather(
     truth: Mapping[str, float],
     wave: str,
     wavelet: Wavelet,
-    recording: Recording,
+    recording: GatherRecording,
     rng: np.random.Generator,
     *,
     dispersion: bool = True,

@@ -7,6 +7,7 @@ from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.compensation.traces import sample_traces
 from invq.processing.migration.acquisition import Acquisition
+from invq.processing.reflections.source import windowed_source
 from invq.processing.spectra import check_band
 from invq.processing.wavelets import Wavelet, estimate_wavelet
 
@@ -18,14 +19,7 @@ def estimate_source(survey: Acquisition, start: float, end: float) -> Wavelet:
     """The source of the shots, from their nearest traces between two times in s."""
     gathers = survey.gathers[:: len(survey.gathers) // _SAMPLED + 1]
     nearest = [g.rows[np.argsort(np.abs(g.shot.receiver_x - g.shot.source_x))[:5]] for g in gathers]
-    traces = survey.index.read(np.concatenate(nearest)).live()
-    window = traces.data[:, (traces.times >= start) & (traces.times < end)]
-    if window.shape[1] < 16 or not window.any():
-        raise InputError(
-            f"wavelet.estimate: the traces hold too little from {start:g} to {end:g} s. "
-            "Give a longer window, with reflections in it."
-        )
-    return estimate_wavelet(window, traces.interval)
+    return windowed_source(survey.index.read(np.concatenate(nearest)).live(), start, end)[0]
 
 
 def choose_band(

@@ -5,20 +5,17 @@ frequency is ``-t*/2``. Times are in s. `definition` is that of Q, "modulus" or 
 of them has an error bar, and a slope of the wrong sign gives a negative Q.
 """
 
-from collections.abc import Callable
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forward.converted import leg_time_ratio, loss_from_q, q_from_loss
+from forward.converted import loss_from_q, q_from_loss
 from invq.arrays import Array
-from invq.processing.reflections.events import Event
-
-Spectrum = Callable[[Array], ArrayLike]
+from invq.processing.reflections.events import Reflection
+from invq.processing.reflections.source import Spectrum
 
 
 def spectral_t_star(
-    event: Event, source: Spectrum | None = None, band: tuple[float, float] | None = None
+    event: Reflection, source: Spectrum | None = None, band: tuple[float, float] | None = None
 ) -> Array:
     """t* of each window, from a straight line through its log ratio to the `source` spectrum.
 
@@ -83,20 +80,6 @@ def qps_at_zero_offset(
     return float(q_from_loss(loss, definition))
 
 
-def qps_without_rays(
-    offsets: Array,
-    times: Array,
-    t_star: Array,
-    ps_time: float,
-    v_ps: float,
-    vp_vs: float,
-    definition: str = "modulus",
-) -> float:
-    """`qps_at_zero_offset`, with ``t_P/t_S`` from the zero-offset time and average velocities."""
-    ratio = leg_time_ratio(offsets, ps_time, v_ps, vp_vs)
-    return qps_at_zero_offset(times, t_star, ratio, vp_vs, definition)
-
-
 def qs_from_qps(
     qp: ArrayLike, qps: ArrayLike, time_ratio: ArrayLike, definition: str = "modulus"
 ) -> Array:
@@ -117,8 +100,9 @@ def interval_q(times: ArrayLike, effective: ArrayLike, definition: str = "modulu
     Its error grows as the events' times over their difference.
     """
     times = np.asarray(times, dtype=float)
-    total = np.diff(times * signed_loss(effective, definition), prepend=0)
-    return q_from_loss(total / np.diff(times, prepend=0), definition)
+    with np.errstate(invalid="ignore"):
+        total = np.diff(times * signed_loss(effective, definition), prepend=0)
+        return q_from_loss(total / np.diff(times, prepend=0), definition)
 
 
 def signed_loss(q: ArrayLike, definition: str) -> Array:

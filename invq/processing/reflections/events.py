@@ -36,7 +36,7 @@ class Omission:
 
 
 @dataclass(frozen=True)
-class Event:
+class Reflection:
     """The usable windows on the reflection from the base of one layer.
 
     Attributes:
@@ -67,7 +67,7 @@ class Event:
         """The usable frequencies, in Hz."""
         return self.windows.frequencies[self.usable]
 
-    def select(self, kept: NDArray) -> "Event":
+    def select(self, kept: NDArray) -> "Reflection":
         """The event on fewer traces."""
         names = ("traces", "offsets", "legs", "centres", "spectra", "noise")
         fewer = {name: getattr(self, name)[kept] for name in names}

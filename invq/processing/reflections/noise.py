@@ -5,7 +5,11 @@ import numpy as np
 from invq.arrays import Array, Complex
 
 QUIETEST = 3e-4
-"""Noise is taken to be at least this share of a window's spectral peak."""
+"""Noise is taken to be at least this share of a window's spectral peak.
+
+That is 70 dB down, by our choice. It sets the intervals on data with no noise, and keeps them wider
+than what is left of the errors of windowing.
+"""
 
 
 def noise_power(spectra: Complex) -> Array:

@@ -5,13 +5,15 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike
 
+from forward.converted import leg_time_ratio
 from forward.gathers import leg_times
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.gather import Gather
 from invq.processing.reflections import estimators as classic
-from invq.processing.reflections.events import Event
+from invq.processing.reflections.events import Reflection
 from invq.processing.reflections.recipe import Recipe
+from invq.processing.reflections.source import Spectrum
 from invq.processing.reflections.windowing import window_events
 
 Estimates = dict[tuple[str, str], Array]
@@ -25,7 +27,7 @@ def reflection_q(
     *,
     ps: Gather | None = None,
     vs: ArrayLike | None = None,
-    source: classic.Spectrum | None = None,
+    source: Spectrum | None = None,
     definition: str = "modulus",
 ) -> Estimates:
     """Q by each spectral-ratio estimator of Ortiz Osornio (2004) that the gathers allow.
@@ -40,7 +42,7 @@ def reflection_q(
     """
     if ps is not None and (vs is None or source is None):
         raise InputError("a PS gather needs vs and a source: give both, or leave out ps")
-    h, events = np.asarray(thickness, dtype=float), list[Event]()
+    h, events = np.asarray(thickness, dtype=float), list[Reflection]()
     for wave, gather, up in (("pp", pp, None), ("ps", ps, vs)):
         if gather is not None:
             live = gather.within()
@@ -52,10 +54,10 @@ def reflection_q(
 
 
 def published_estimates(
-    events: list[Event],
+    events: list[Reflection],
     thickness: Array,
     vertical: Array,
-    source: classic.Spectrum | None,
+    source: Spectrum | None,
     definition: str = "modulus",
     source_time: float = 0.0,
 ) -> Estimates:
@@ -70,20 +72,23 @@ def published_estimates(
     whole = None if source_time else source
     found: Estimates = {}
 
-    def each(events: list[Event], estimate: Callable[[Event, Array, Array], float]) -> Array:
+    def each(
+        events: list[Reflection], estimate: Callable[[Reflection, Array, Array], float]
+    ) -> Array:
         values = np.full(count, np.nan)
         for e in events:
             values[e.layer] = estimate(e, e.legs.sum(axis=1), classic.spectral_t_star(e, whole))
         return values
 
-    def with_rays(e: Event, t: Array, t_star: Array) -> float:
+    def with_rays(e: Reflection, t: Array, t_star: Array) -> float:
         ratio = e.legs[:, :count].sum(axis=1) / e.legs[:, count:].sum(axis=1)
         return classic.qps_at_zero_offset(t, t_star, ratio, ts[e.layer] / tp[e.layer], definition)
 
-    def without_rays(e: Event, t: Array, t_star: Array) -> float:
+    def without_rays(e: Reflection, t: Array, t_star: Array) -> float:
         time, depth = tp[e.layer] + ts[e.layer], thickness[: e.layer + 1].sum()
-        average = (time, 2 * depth / time, ts[e.layer] / tp[e.layer])
-        return classic.qps_without_rays(e.offsets, t, t_star, *average, definition)
+        vp_vs = ts[e.layer] / tp[e.layer]
+        ratio = leg_time_ratio(e.offsets, time, 2 * depth / time, vp_vs)
+        return classic.qps_at_zero_offset(t, t_star, ratio, vp_vs, definition)
 
     if pp:
         found["qp_effective", "on offset"] = each(
@@ -94,15 +99,15 @@ def published_estimates(
             qp = found["qp_effective", "against the source"] = each(
                 pp, lambda _, t, t_star: classic.q_against_source(t, t_star, definition)
             )
-        found["qp", "by differencing"] = _differenced(tp, qp, definition)
+        found["qp", "by differencing"] = classic.interval_q(tp, qp, definition)
     if ps and whole:
         qps = found["qps_effective", "with rays"] = each(ps, with_rays)
         found["qps_effective", "without rays"] = each(ps, without_rays)
-        found["qps", "by differencing"] = _differenced(tp + ts, qps, definition)
+        found["qps", "by differencing"] = classic.interval_q(tp + ts, qps, definition)
         if pp:
             qs = classic.qs_from_qps(qp, qps, tp / ts, definition)
             found["qs_effective", "from Qp and Qps"] = qs
-            found["qs", "by differencing"] = _differenced(ts, qs, definition)
+            found["qs", "by differencing"] = classic.interval_q(ts, qs, definition)
     recipe = Recipe(definition=definition)
     for name, wave in (("qp_effective", pp), ("qps_effective", ps if whole else [])):
         if wave and source:
@@ -113,7 +118,7 @@ def published_estimates(
     return found
 
 
-def _stripped(pp: list[Event], vertical: Array, definition: str) -> Array:
+def _stripped(pp: list[Reflection], vertical: Array, definition: str) -> Array:
     count = vertical.size // 2
     layers = [event.layer for event in pp]
     values = np.full(count, np.nan)
@@ -124,8 +129,3 @@ def _stripped(pp: list[Event], vertical: Array, definition: str) -> Array:
         definition,
     )
     return values
-
-
-def _differenced(times: Array, effective: Array, definition: str) -> Array:
-    with np.errstate(invalid="ignore"):
-        return classic.interval_q(times, effective, definition)

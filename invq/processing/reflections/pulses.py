@@ -4,13 +4,13 @@ import numpy as np
 
 from invq.arrays import Array, Complex
 from invq.processing.gather import Gather
-from invq.processing.reflections.events import Event
+from invq.processing.reflections.events import Reflection
 
 
 class Pulses:
     """The modelled pulses of one gather's events, each with its own gain, phase and delay."""
 
-    def __init__(self, gather: Gather, events: list[Event]) -> None:
+    def __init__(self, gather: Gather, events: list[Reflection]) -> None:
         from scipy.fft import next_fast_len
 
         self.gather, self.events = gather, events
@@ -41,7 +41,7 @@ class Pulses:
             self._traces[n] = np.einsum("wk,kws->ws", weights, pair)
             self.rest[event.traces] = data - self._traces[n]
 
-    def _delays(self, event: Event, spectrum: Complex, seen: Complex) -> Array:
+    def _delays(self, event: Reflection, spectrum: Complex, seen: Complex) -> Array:
         """The peak of the envelope of the correlation, sought near the pulse's group delay."""
         f, step = event.frequencies, self.frequencies[1]
         turn = (spectrum[:, 1:] * spectrum[:, :-1].conj()).sum(axis=1)

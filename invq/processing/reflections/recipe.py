@@ -14,13 +14,12 @@ from forward.gathers import leg_times
 from invq.arrays import Array
 from invq.processing.gather import Gather, pool
 from invq.processing.reflections.estimators import (
-    Spectrum,
     interval_q,
     signed_loss,
     spectral_t_star,
 )
-from invq.processing.reflections.events import Event
-from invq.processing.reflections.source import shallow_source
+from invq.processing.reflections.events import Reflection
+from invq.processing.reflections.source import Spectrum, shallow_source
 from invq.processing.reflections.windowing import window_events
 
 OFFSETS = {"pp": (100.0, 1500.0), "ps": (500.0, 1500.0)}
@@ -49,7 +48,7 @@ class Recipe:
     definition: str = "modulus"
 
     def event_q(
-        self, event: Event, source: Spectrum, source_time: float = 0.0
+        self, event: Reflection, source: Spectrum, source_time: float = 0.0
     ) -> tuple[float, int]:
         """Q from `source_time` (s) down to the event, and how many traces passed the rules."""
         near, far = self.offsets or OFFSETS[event.wave]
@@ -119,7 +118,7 @@ def recipe_along_line(
         gather = pool(list(gathers[first : n + (recipe.pooled + 1) // 2])).within()
         if not gather.offsets.size:
             continue
-        spectrum = source if callable(source) else shallow_source(gather, *source).spectrum
+        spectrum = source if callable(source) else shallow_source(gather, *source)[0].spectrum
         legs = leg_times(h[n], down[n], gather.offsets, None if vs is None else up[n])
         for event in window_events(gather, legs, wave)[0]:
             q[n, event.layer], traces[n, event.layer] = recipe.event_q(event, spectrum, start)

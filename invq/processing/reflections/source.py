@@ -8,15 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from invq.arrays import Array
+from invq.data.traces import Traces
+from invq.errors import InputError
 from invq.processing.gather import Gather
-from invq.processing.wavelets import estimate_wavelet
+from invq.processing.wavelets import Wavelet, estimate_wavelet
 
+Spectrum = Callable[[Array], ArrayLike]
 SPLINES = 9
 CURVES = SPLINES + 3
 
 
 @dataclass(frozen=True)
-class Source:
+class SourceSpectrum:
     """A source spectrum.
 
     Attributes:
@@ -29,45 +32,48 @@ class Source:
     """
 
     origin: Literal["given", "measured", "unknown"]
-    spectrum: Callable[[Array], ArrayLike]
+    spectrum: Spectrum
     errors: tuple[float, ...]
     legs: Array | float = 0.0
 
     @classmethod
-    def given(cls, spectrum: Callable[[Array], ArrayLike]) -> "Source":
+    def given(cls, spectrum: Spectrum) -> "SourceSpectrum":
         """A source that is trusted as long as the data agree with it."""
         return cls("given", spectrum, (1e-7, *np.geomspace(1e-3, 3, 12)))
 
     @classmethod
-    def measured(cls, spectrum: Callable[[Array], ArrayLike], legs: Array) -> "Source":
+    def measured(cls, spectrum: Spectrum, legs: Array) -> "SourceSpectrum":
         """A source taken from the data, which has already been through `legs`."""
         return cls("measured", spectrum, tuple(np.geomspace(0.02, 3, 9)), legs)
 
     @classmethod
-    def unknown(cls, period: float) -> "Source":
+    def unknown(cls, period: float) -> "SourceSpectrum":
         """Any smooth spectrum; the search starts from a broad one of this dominant period (s)."""
         return cls("unknown", lambda f: (f * period) ** 2 * np.exp(-2 * f * period), (10.0,))
 
 
-@dataclass(frozen=True)
-class ShallowSource:
-    """A source spectrum from the data, and the time (s) and offset (m) at which it was seen."""
+def shallow_source(gather: Gather, start: float, end: float) -> tuple[Wavelet, float, float]:
+    """From the autocorrelation, between two times in s, of the nearest eighth of the traces.
 
-    spectrum: Callable[[Array], ArrayLike]
-    time: float
-    offset: float
-
-
-def shallow_source(gather: Gather, start: float, end: float) -> ShallowSource:
-    """From the autocorrelation, between two times in s, of the nearest eighth of the traces."""
+    The time in s and the offset in m at which it was seen come with it.
+    """
     near = gather.select(np.argsort(np.abs(gather.offsets))[: max(3, len(gather.offsets) // 8)])
-    inside = (near.times >= start) & (near.times < end)
-    segments = near.data[:, inside]
+    wavelet, time = windowed_source(near, start, end)
+    return wavelet, time, float(np.abs(near.offsets).mean())
+
+
+def windowed_source(traces: Gather | Traces, start: float, end: float) -> tuple[Wavelet, float]:
+    """The wavelet of some traces between two times in s, and its mean time."""
+    inside = (traces.times >= start) & (traces.times < end)
+    segments = traces.data[:, inside]
     if inside.sum() < 16 or not segments.any():
-        raise ValueError(f"the nearest traces hold too little from {start:g} to {end:g} s")
-    wavelet = estimate_wavelet(segments, gather.dt)
-    time = np.average(near.times[inside], weights=(segments**2).sum(axis=0))
-    return ShallowSource(wavelet.spectrum, float(time), float(np.abs(near.offsets).mean()))
+        raise InputError(
+            f"wavelet.estimate: the nearest traces hold too little from {start:g} to {end:g} s. "
+            "Give a longer window, with shallow reflections in it"
+        )
+    dt = traces.dt if isinstance(traces, Gather) else traces.interval
+    time = np.average(traces.times[inside], weights=(segments**2).sum(axis=0))
+    return estimate_wavelet(segments, dt), float(time)
 
 
 def smooth_curves(frequencies: Array, low: float, high: float) -> Array:

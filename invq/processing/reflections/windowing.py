@@ -7,11 +7,12 @@ from numpy.typing import ArrayLike
 
 from invq.arrays import Array, Mask
 from invq.processing.gather import Gather
-from invq.processing.reflections.events import FEWEST_TRACES, Event, Omission, Reason
+from invq.processing.reflections.events import FEWEST_TRACES, Omission, Reason, Reflection
 from invq.processing.reflections.noise import noise_power
 from invq.processing.reflections.picking import Pick, pick_event
 from invq.processing.reflections.windows import Windows
 
+# These are our own choice. They select the data, and so bear on the intervals only through that.
 FEWEST_FREQUENCIES = 5
 HALF_WINDOW = 3.0  # In dominant periods, where neighbours leave room.
 SHORTEST_HALF_WINDOW = 0.9
@@ -27,7 +28,7 @@ def window_events(
     band: tuple[float, float] | None = None,
     reach: ArrayLike | None = None,
     length: float | None = None,
-) -> tuple[list[Event], list[Omission]]:
+) -> tuple[list[Reflection], list[Omission]]:
     """The events of a gather whose traces are in order of offset, and what was left out.
 
     Args:
@@ -38,31 +39,31 @@ def window_events(
     """
     arrivals = legs.sum(axis=-1)
     reaches = np.broadcast_to(default_reach(arrivals) if reach is None else reach, len(legs))
-    sieves = [_Sieve(gather, wave, layer) for layer in range(len(legs))]
+    by_layer = [_LiveTraces(gather, wave, layer) for layer in range(len(legs))]
     picks = {}
-    for layer, sieve in enumerate(sieves):
-        if pick := _find(sieve, arrivals, layer, reaches[layer]):
+    for layer, remaining in enumerate(by_layer):
+        if pick := _find(remaining, arrivals, layer, reaches[layer]):
             picks[layer] = pick
     events = []
-    _claim_hidden(picks, sieves, arrivals)
+    _claim_hidden(picks, by_layer, arrivals)
     for layer, pick in picks.items():
         others = [other for n, other in picks.items() if n != layer]
-        if event := _window(sieves[layer], legs[layer], pick, others, band, length):
+        if event := _window(by_layer[layer], legs[layer], pick, others, band, length):
             events.append(event)
-    return events, [omission for sieve in sieves for omission in sieve.omissions]
+    return events, [omission for remaining in by_layer for omission in remaining.omissions]
 
 
-def _claim_hidden(picks: dict[int, Pick], sieves: list["_Sieve"], arrivals: Array) -> None:
+def _claim_hidden(picks: dict[int, Pick], by_layer: list["_LiveTraces"], arrivals: Array) -> None:
     """An event that is not found because it lies within another still spoils that one."""
     for layer, pick in list(picks.items()):
-        for other in set(range(len(sieves))) - set(picks):
+        for other in set(range(len(by_layer))) - set(picks):
             gap = np.abs(arrivals[other] - arrivals[layer])
             close = gap < 2 * SHORTEST_HALF_WINDOW * pick.period
-            sieves[layer].drop(close[sieves[layer].traces], Reason.CROSSES)
+            by_layer[layer].drop(close[by_layer[layer].traces], Reason.CROSSES)
             if close.mean() > 0.5:
-                sieves[other].omissions = [
+                by_layer[other].omissions = [
                     replace(o, reason=Reason.CROSSES) if o.reason is Reason.MISSING else o
-                    for o in sieves[other].omissions
+                    for o in by_layer[other].omissions
                 ]
 
 
@@ -71,7 +72,7 @@ def default_reach(arrivals: Array) -> Array:
     return 0.03 + 0.04 * np.median(arrivals, axis=1)
 
 
-class _Sieve:
+class _LiveTraces:
     """The traces on which one event is still in use."""
 
     def __init__(self, gather: Gather, wave: str, layer: int) -> None:
@@ -108,21 +109,23 @@ class _Sieve:
         return self.drop(cut | faded, Reason.MUTED)
 
 
-def _find(sieve: _Sieve, arrivals: Array, layer: int, reach: float) -> Pick | None:
-    gather, times = sieve.gather, arrivals[layer]
-    if not sieve.drop_unrecorded(times, 4 * gather.dt):
+def _find(remaining: _LiveTraces, arrivals: Array, layer: int, reach: float) -> Pick | None:
+    gather, times = remaining.gather, arrivals[layer]
+    if not remaining.drop_unrecorded(times, 4 * gather.dt):
         return None
-    silent = ~gather.data[sieve.traces].any(axis=1, where=_near(gather, times[sieve.traces], reach))
-    if not sieve.drop(silent, Reason.MISSING if silent.all() else Reason.MUTED):
+    silent = ~gather.data[remaining.traces].any(
+        axis=1, where=_near(gather, times[remaining.traces], reach)
+    )
+    if not remaining.drop(silent, Reason.MISSING if silent.all() else Reason.MUTED):
         return None
-    gaps = np.abs(np.delete(arrivals, layer, axis=0) - times)[:, sieve.traces]
+    gaps = np.abs(np.delete(arrivals, layer, axis=0) - times)[:, remaining.traces]
     room = float(np.median(gaps.min(axis=0, initial=np.inf)))
     reach = max(min(reach, 0.45 * room), 3 * gather.dt)
-    pick = pick_event(gather.select(sieve.traces), times[sieve.traces], room, reach)
+    pick = pick_event(gather.select(remaining.traces), times[remaining.traces], room, reach)
     if pick is None:
-        sieve.drop(True, Reason.MISSING)
+        remaining.drop(True, Reason.MISSING)
         return None
-    delays = np.interp(times, times[sieve.traces], pick.centres - times[sieve.traces])
+    delays = np.interp(times, times[remaining.traces], pick.centres - times[remaining.traces])
     return Pick(times + delays, pick.period)
 
 
@@ -150,25 +153,25 @@ def _room(gather: Gather, pick: Pick, others: list[Pick], half: float) -> tuple[
 
 
 def _window(
-    sieve: _Sieve,
+    remaining: _LiveTraces,
     legs: Array,
     pick: Pick,
     others: list[Pick],
     band: tuple[float, float] | None,
     length: float | None,
-) -> Event | None:
+) -> Reflection | None:
     half = HALF_WINDOW * pick.period if length is None else length / 2
     shortest = min(SHORTEST_HALF_WINDOW * pick.period, half)
-    before, after, swamped = _room(sieve.gather, pick, others, half)
+    before, after, swamped = _room(remaining.gather, pick, others, half)
     crossed = swamped | (np.minimum(before, after) < shortest)
     if not (
-        sieve.drop_unrecorded(pick.centres, max(shortest, 0.5 * half if length else 0))
-        and sieve.drop(crossed[sieve.traces], Reason.CROSSES)
+        remaining.drop_unrecorded(pick.centres, max(shortest, 0.5 * half if length else 0))
+        and remaining.drop(crossed[remaining.traces], Reason.CROSSES)
     ):
         return None
 
-    kept = sieve.traces
-    live = sieve.gather.select(kept)
+    kept = remaining.traces
+    live = remaining.gather.select(kept)
     first, last = live.times[[0, -1]]
     centres = pick.centres[kept]
     before, after = (
@@ -180,14 +183,14 @@ def _window(
     noise = noise_power(spectra)
     usable = _usable(windows.frequencies, np.abs(spectra) ** 2, noise, band)
     if usable.sum() < FEWEST_FREQUENCIES:
-        sieve.drop(True, Reason.NARROW if usable.any() else Reason.DROWNED)
+        remaining.drop(True, Reason.NARROW if usable.any() else Reason.DROWNED)
         return None
     energy = ((np.abs(spectra) ** 2 / noise - 1) * windows.fill)[:, usable].sum(axis=1)
     heard = energy > max(LEAST_ENERGY, 3 * np.sqrt(usable.sum()))
-    if not sieve.drop(~heard, Reason.DROWNED):
+    if not remaining.drop(~heard, Reason.DROWNED):
         return None
-    event = Event(
-        sieve.wave, sieve.layer, kept, live.offsets, legs[kept], centres, pick.period,
+    event = Reflection(
+        remaining.wave, remaining.layer, kept, live.offsets, legs[kept], centres, pick.period,
         windows, spectra, noise, usable,
     )  # fmt: skip
     return event.select(heard)

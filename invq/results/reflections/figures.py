@@ -9,9 +9,11 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.inference.problem import Problem
+from invq.inference.values import Values
 from invq.models.reflections.measurement import Measurement
 from invq.models.reflections.rays import RayModel
 from invq.processing.gather import Gather
+from invq.processing.reflections.events import Reflection
 from invq.processing.reflections.published import Estimates
 from invq.results import style
 from invq.results.fit import Fit
@@ -69,22 +71,27 @@ def windows(measured: Measurement) -> Figure:
 
 def preview(measured: Measurement, problem: Problem) -> Figure:
     """The windows, and under them each one's t* against the prior's predictions."""
-    waves = list(measured.gathers)
-    figure, (above, below) = style.panels(2, len(waves), 4.2, height_ratios=(2, 1))
+    figure, (above, below) = style.panels(2, len(measured.gathers), 4.2, height_ratios=(2, 1))
     _windows(above, measured)
-    drawn = problem.prior.sample(np.random.default_rng(0), 200)
-    t_stars = (measured.by_event(1e3 * x) for x in (measured.t_star, measured.predict(drawn)))
-    for event, t_star, predicted in zip(measured.events, *t_stars, strict=True):
-        axes = below[waves.index(event.wave)]
-        colour = style.PALETTE[event.layer % len(style.PALETTE)]
-        style.band(axes, event.offsets, predicted, style.PRIOR)
-        axes.plot(event.offsets, t_star, ".", color=colour, markersize=3, zorder=3)
-    label = f"t*{' less its mean' * measured.relative} (ms)"
+    _t_star(below, measured, problem.prior.sample(np.random.default_rng(0), 200), style.PRIOR)
     for axes in below:
-        axes.set(
-            title="Observed (dots) and the prior's predictions", xlabel="Offset (m)", ylabel=label
-        )
+        axes.set_title("Observed (dots) and the prior's predictions")
     return figure
+
+
+def _colour(event: Reflection) -> str:
+    return style.PALETTE[event.layer % len(style.PALETTE)]
+
+
+def _t_star(row: Sequence[Axes], measured: Measurement, models: Values, shade: str = "") -> None:
+    """Each window's t* with its error, and the models' predictions: a panel for each wave."""
+    t_stars = (measured.by_event(1e3 * x) for x in (measured.t_star, measured.predict(models)))
+    for fit, t_star, predicted in zip(measured.spectra.events, *t_stars, strict=True):
+        axes, colour = row[list(measured.gathers).index(fit.event.wave)], _colour(fit.event)
+        points = (fit.event.offsets, t_star, 1e3 * fit.t_star_sd)
+        axes.errorbar(*points, fmt=".", color=colour, markersize=3, elinewidth=0.5, alpha=0.7)
+        style.band(axes, fit.event.offsets, predicted, shade or colour)
+        axes.set(xlabel="Offset (m)", ylabel=f"t*{' less its mean' * measured.relative} (ms)")
 
 
 def _windows(row: Sequence[Axes], measured: Measurement) -> None:
@@ -122,26 +129,16 @@ def _balanced(axes: Axes, gather: Gather) -> None:
 def data_fit(measured: Measurement, fit: Fit) -> Figure:
     """Each window's t* against its prediction, and each event's spectrum."""
     waves = list(measured.gathers)
-    figure, grid = style.panels(2, len(waves), 3.3)
-    t_stars = (measured.by_event(1e3 * x) for x in (measured.t_star, measured.predict(fit.typical)))
-    for each, t_star, predicted in zip(measured.spectra.events, *t_stars, strict=True):
-        event = each.event
-        above, below = grid[:, waves.index(event.wave)]
-        colour = style.PALETTE[event.layer % len(style.PALETTE)]
-        points = (event.offsets, t_star, 1e3 * each.t_star_sd)
-        above.errorbar(*points, fmt=".", color=colour, markersize=3, elinewidth=0.5, alpha=0.7)
-        style.band(above, event.offsets, predicted, colour)
-        scale = each.seen.max(axis=1, keepdims=True)
-        seen, modelled = (
-            20 * np.log10((x / scale).mean(axis=0)) for x in (each.seen, each.modelled)
-        )
-        below.plot(event.frequencies, seen, ".", color=colour, markersize=4)
-        below.plot(
-            event.frequencies, modelled, color=colour, label=measured.model.names[event.layer]
-        )
-    relative = " less its mean" if measured.relative else ""
-    for wave, (above, below) in zip(waves, grid.T, strict=True):
-        above.set(title=wave.upper(), xlabel="Offset (m)", ylabel=f"t*{relative} (ms)")
-        below.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB)")
-        below.legend(title="From the base of")
+    figure, (above, below) = style.panels(2, len(waves), 3.3)
+    _t_star(above, measured, fit.typical)
+    for each in measured.spectra.events:
+        event, scale = each.event, each.seen.max(axis=1, keepdims=True)
+        axes, name = below[waves.index(event.wave)], measured.model.names[event.layer]
+        seen, modelled = 20 * np.log10(np.mean([each.seen / scale, each.modelled / scale], axis=1))
+        axes.plot(event.frequencies, seen, ".", color=_colour(event), markersize=4)
+        axes.plot(event.frequencies, modelled, color=_colour(event), label=name)
+    for wave, upper, lower in zip(waves, above, below, strict=True):
+        upper.set_title(wave.upper())
+        lower.set(xlabel="Frequency (Hz)", ylabel="Amplitude (dB)")
+        lower.legend(title="From the base of")
     return figure

@@ -3,6 +3,7 @@
 import numpy as np
 
 from invq.errors import InputError
+from invq.models.earths import require
 from invq.models.reflections.rays import GEOMETRY, FlatLayers, RayModel, dix_layers, ray_model
 from invq.processing.velocity import VelocityModel, picks
 from invq.studies.gather_q.settings import GatherQStudy, ReflectorVelocities
@@ -18,8 +19,9 @@ def build_model(study: GatherQStudy, velocity: VelocityModel | None) -> RayModel
     converted, layers, variants = study.ps is not None, study.layers, None
     if study.velocity and velocity:
         layers, variants = _tabled_layers(layers, study.velocity, velocity, converted)
-    last = max(len(layers) - (layers[-1].thickness is None), 1)
+    last = len(layers) - (layers[-1].thickness is None)
     earth = build_earth([_with_q(x, n < last, converted) for n, x in enumerate(layers)])
+    require(earth, ["thickness"], slice(last))
     return ray_model(earth, study.attenuation.build(), converted, variants)
 
 

@@ -17,7 +17,7 @@ from invq.studies.wavelet import WaveletSettings
 VpVs = Annotated[Number, Field(gt=1.15)]
 
 
-class GatherSettings(GatherTable):
+class OffsetGatherSettings(GatherTable):
     """One wave's gather. Unless a place is chosen, all of the file's traces are pooled."""
 
     offset_range: LengthRange | None = None
@@ -30,7 +30,7 @@ class GatherSettings(GatherTable):
     """The stacking velocities of that correction, where they are not the model's."""
 
     @model_validator(mode="after")
-    def _consistent(self) -> "GatherSettings":
+    def _consistent(self) -> "OffsetGatherSettings":
         if self.corrected_with and not self.corrected:
             raise ValueError("corrected_with is for a corrected gather: add corrected = true")
         return self
@@ -54,7 +54,7 @@ class ReflectorVelocities(TableFile):
         return times
 
 
-class SyntheticGathers(Synthetic):
+class SyntheticPrimaries(Synthetic):
     """Ray-traced primaries with white noise, for each of `[pp]` and `[ps]` that the study has."""
 
     offsets: tuple[Length, Length, Annotated[Length, Positive]] = (25.0, 1500.0, 25.0)
@@ -85,8 +85,8 @@ class SyntheticGathers(Synthetic):
 class GatherQStudy(InversionStudy):
     """Interval Q from reflection gathers."""
 
-    pp: GatherSettings | None = None
-    ps: GatherSettings | None = None
+    pp: OffsetGatherSettings | None = None
+    ps: OffsetGatherSettings | None = None
     band: Band | None = None
     """The frequencies to fit. By default, all at which an event stands above the noise."""
     window_length: Annotated[Time, Positive] | None = None
@@ -96,7 +96,7 @@ class GatherQStudy(InversionStudy):
     attenuation: AttenuationSettings = AttenuationSettings()
     velocity: ReflectorVelocities | None = None
     layers: list[Layer] = Field(default_factory=list)
-    synthetic: SyntheticGathers | None = None
+    synthetic: SyntheticPrimaries | None = None
 
     @model_validator(mode="after")
     def _complete(self) -> "GatherQStudy":
@@ -107,6 +107,6 @@ class GatherQStudy(InversionStudy):
         return self
 
     @property
-    def waves(self) -> dict[str, GatherSettings]:
+    def waves(self) -> dict[str, OffsetGatherSettings]:
         """The gathers that the study has, under "pp" and "ps"."""
         return {wave: table for wave, table in (("pp", self.pp), ("ps", self.ps)) if table}

@@ -9,12 +9,12 @@ import numpy as np
 from invq.data.traces import Traces, write_traces
 from invq.models.reflections.measurement import live_traces, measure, with_moveout
 from invq.models.reflections.observation import observation_of
-from invq.models.reflections.simulation import Recording, simulate_gather
+from invq.models.reflections.simulation import GatherRecording, simulate_gather
 from invq.processing.gather import Gather
 from invq.processing.velocity import VelocityModel
 from invq.processing.wavelets import Ricker, Wavelet
 from invq.studies.gather_q.earth import build_model
-from invq.studies.gather_q.settings import GatherQStudy, SyntheticGathers
+from invq.studies.gather_q.settings import GatherQStudy, SyntheticPrimaries
 from invq.studies.gathers.one_place import read_gather
 from invq.studies.kind import Inversion, Truth
 from invq.studies.settings import TableFile
@@ -66,7 +66,7 @@ def synthesize(
     study: GatherQStudy, truth: Truth, rng: np.random.Generator, like: GatherData | None
 ) -> GatherData:
     """Gathers as ``[synthetic]`` says, or like the loaded ones. An unknown source is at 30 Hz."""
-    plan = study.synthetic or SyntheticGathers()
+    plan = study.synthetic or SyntheticPrimaries()
     data = like or GatherData(
         {},
         study.wavelet.load(plan.dt) if study.wavelet else None,
@@ -76,9 +76,11 @@ def synthesize(
     drawn = {name: float(x[0]) for name, x in model.earth.sample(rng, 1).items()}
     truth, gathers = {**model.earth.known, **drawn, **truth}, {}
     offsets = np.arange(near, far + step / 2, step).round()
-    planned = Recording(offsets, plan.dt, 0.0, plan.duration, plan.noise, plan.peak != "gather")
+    planned = GatherRecording(
+        offsets, plan.dt, 0.0, plan.duration, plan.noise, plan.peak != "gather"
+    )
     for wave, table in study.waves.items():
-        recording = Recording.like(like.gathers[wave]) if like else planned
+        recording = GatherRecording.like(like.gathers[wave]) if like else planned
         gathers[wave] = simulate_gather(
             model, truth, wave, data.wavelet or Ricker(30.0), recording, rng,
             dispersion=plan.dispersion, spreading=plan.spreading,
