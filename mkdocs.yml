@@ -17,6 +17,7 @@ nav:
       - reports.md
   - Studies:
       - thin-bed.md
+      - wells.md
       - real-earth.md
       - vsp-q.md
       - ava.md

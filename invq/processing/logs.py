@@ -134,11 +134,10 @@ def vertical_logs(
     A straight line fills the sonic's gaps, and trends on Vp fill those of the other logs. Rows
     that a file leaves out make a gap just as null values do.
     """
-    others = (table.reference for table in (tops, checkshots) if table is not None)
-    path = (path or WellPath()).for_logs(well.reference, *others)
+    path = (path or WellPath()).for_tables(well, tops, checkshots)
     depth = path.vertical(well.depth, well.reference, well.source)
     md = path.measured(well.depth, well.reference, well.source)
-    descending = _descending(depth)
+    descending = descends(depth)
     sonic = np.flatnonzero(np.isfinite(well.vp) & descending)
     if len(sonic) < _FEWEST_SAMPLES:
         raise InputError(
@@ -148,7 +147,7 @@ def vertical_logs(
     if np.isnan(md[sonic[-1]]):
         raise InputError(f"{well.source} goes deeper than the well's path. Check well.deviation")
     rows = sonic[0] + np.flatnonzero(descending[sonic[0] : sonic[-1] + 1])
-    notes = (*well.notes, *(checkshots.notes if checkshots else ()))
+    notes = (*well.notes, *path.notes, *(checkshots.notes if checkshots else ()))
     if (
         path.deviation is None
         and checkshots
@@ -201,10 +200,10 @@ def logged_samples(
 
     The logs named in `needed`, such as "vs", must have samples there.
     """
-    path = path.for_logs(well.reference, *([tops.reference] if tops else []))
+    path = path.for_tables(well, tops)
     depth = path.vertical(well.depth, well.reference, well.source)
     top, base = marked_interval(markers, path, tops, "well.depths")
-    inside = _descending(depth) & (depth >= top - 1e-6) & (depth <= base + 1e-6)
+    inside = descends(depth) & (depth >= top - 1e-6) & (depth <= base + 1e-6)
     for key in needed:
         known = np.isfinite(getattr(well, key))
         if np.sum(known & inside) < 3:
@@ -218,7 +217,8 @@ def logged_samples(
     return depth[inside], np.array([well.vp, well.vs, well.rho])[:, inside]
 
 
-def _descending(depth: Array) -> Mask:
+def descends(depth: Array) -> Mask:
+    """Which samples lie deeper than all those before them."""
     return np.append(True, depth[1:] > np.maximum.accumulate(depth)[:-1] + 1e-6)
 
 

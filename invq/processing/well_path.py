@@ -1,12 +1,16 @@
 """A well's path and datum: the one place where its three kinds of depth are converted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from invq.arrays import Array
+from invq.data.checkshots import CheckShots
 from invq.data.deviation import Deviation
+from invq.data.notes import about
+from invq.data.tops import Tops
+from invq.data.wells import Well
 from invq.errors import InputError
 
 
@@ -21,6 +25,7 @@ class WellPath:
 
     deviation: Deviation | None = None
     kelly_bushing: float | None = None
+    notes: tuple[str, ...] = ()
 
     def vertical(self, depth: ArrayLike, reference: str = "md", source: str = "a table") -> Array:
         """Vertical depths below the kelly bushing. `source` names the depths in messages."""
@@ -49,12 +54,24 @@ class WellPath:
             return np.zeros(np.shape(md)), np.zeros(np.shape(md))
         return self.deviation.position(md)
 
-    def for_logs(self, reference: str, *others: str) -> "WellPath":
-        """The path for logs against `reference`, beside tables against the `others`.
+    def coordinates(self, md: ArrayLike) -> tuple[Array, Array] | None:
+        """The map's X and Y in m at measured depths, if the deviation's file gives them."""
+        if self.deviation is None or self.deviation.wellhead is None:
+            return None
+        return self.deviation.coordinates(md)
 
-        Logs below sea level need no kelly bushing if every table is so too. The sea is then the
-        datum, and a depth that is given as measured is taken to be one of the logs' own.
+    def for_tables(self, *tables: Well | Tops | CheckShots | None) -> "WellPath":
+        """The path with the kelly bushing that a well's tables need, if they need one.
+
+        Where none is given, the first file that states one supplies it. Failing that, tables that
+        are all below sea level have the sea as their datum, and so do a study's own depths.
         """
-        if self.kelly_bushing is None and {reference, *others} == {"tvdss"}:
-            return WellPath(None, 0.0)
-        return self
+        given = [table for table in tables if table is not None]
+        subsea = [table.reference == "tvdss" for table in given]
+        if self.kelly_bushing is not None or not any(subsea):
+            return self
+        for file in (self.deviation, *given):
+            if file is not None and (height := file.kelly_bushing) is not None:
+                note = f"Took its kelly bushing, {height:.4g} m above sea level, as the well's."
+                return replace(self, kelly_bushing=height, notes=about(file.source, [note]))
+        return WellPath(None, 0.0) if all(subsea) else self

@@ -137,12 +137,20 @@ def traces_to_tie(
     return rows[np.argsort(angles[rows], kind="stable")]
 
 
-def angle_groups(angles: Array, ranges: Sequence[tuple[float, float]] | None) -> list[Mask]:
-    """Which traces fall in each range. One on a shared end goes to the farther range."""
+def angle_groups(
+    angles: Array, ranges: Sequence[tuple[float, float]] | None, stacks: bool = False
+) -> list[Mask]:
+    """Which traces fall in each range. One on a shared end goes to the farther range.
+
+    With no `ranges`, each of some angle `stacks` is a range of its own.
+    """
     if ranges is None:
         distinct = np.unique(angles)
         count = min(max(round(np.ptp(angles) / _RANGE_WIDTH), 1), len(distinct))
-        return [np.isin(angles, own) for own in np.array_split(distinct, count)]
+        return [
+            np.isin(angles, own)
+            for own in np.array_split(distinct, len(distinct) if stacks else count)
+        ]
     starts, groups = [low for low, _ in ranges], []
     for low, high in ranges:
         groups.append((angles >= low) & (angles < high if high in starts else angles <= high))

@@ -6,15 +6,16 @@ from functools import partial
 import numpy as np
 
 from invq.data.checkshots import CheckShots, read_checkshots
-from invq.data.wells import Well
+from invq.data.wells import Well, read_well
 from invq.errors import InputError
+from invq.processing.logs import descends
 from invq.processing.vsp.drift import sonic_drift
 from invq.processing.well_path import WellPath
 from invq.results.drift import describe, preview
 from invq.studies.kind import Kind, Task
 from invq.studies.quantities import Frequency, Length, LengthRange
 from invq.studies.settings import Study, WellTable
-from invq.studies.wells import WellSettings
+from invq.studies.wells import WellSettings, read_path
 
 DriftData = tuple[Well, WellPath, CheckShots]
 
@@ -39,21 +40,23 @@ class DriftStudy(Study):
 
 def load(study: DriftStudy) -> DriftData:
     """The log and the shots as their files have them, and the path that puts both on one datum."""
-    (well, path, _), shots = study.well.read(), read_checkshots(*study.checkshots.arguments)
+    well, shots = read_well(*study.well.arguments), read_checkshots(*study.checkshots.arguments)
     given = study.checkshots.kelly_bushing
-    bushing = path.kelly_bushing if given is None else given
-    if bushing is None and (well.reference == "tvdss") != (shots.reference == "tvdss"):
+    path = read_path(study.well.deviation, study.well.kelly_bushing if given is None else given)
+    path = path.for_tables(well, shots)
+    if path.kelly_bushing is None and "tvdss" in (well.reference, shots.reference):
         raise InputError(
             f"checkshots.kelly_bushing is missing: the log's depths are {well.reference} and the "
             f"shots' are {shots.reference}. Give the elevation of the bushing."
         )
-    return well, replace(path, kelly_bushing=bushing or 0.0), shots
+    return well, path, shots
 
 
 def prepare(study: DriftStudy, data: DriftData) -> Task:
     """Measure the drift; there is nothing to sample."""
     well, path, shots = data
     depth, shot_depth = (path.vertical(each.depth, each.reference) for each in (well, shots))
+    well = replace(well, vp=np.where(descends(depth), well.vp, np.nan))
     top, base = study.checkshots.depth_range or (-np.inf, np.inf)
     used = (shots.depth >= top) & (shots.depth <= base)
     sonic, seismic = study.well.sonic_frequency, study.checkshots.frequency

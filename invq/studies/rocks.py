@@ -14,6 +14,8 @@ from invq.studies.wells import Marker, WellLogs
 from priors import JointLogNormal, lithologies
 from priors.fluids import FLUIDS, Material
 
+_PLACING = ("deviation", "tops", "kelly_bushing")
+
 
 class Fluid(Settings):
     """A pore fluid at the reservoir's pressure and temperature."""
@@ -43,6 +45,16 @@ class WellInterval(WellLogs):
         if self.fluid is None and (self.saturation, self.mineral) != (0.8, "quartz"):
             raise ValueError('saturation and mineral act only with a fluid: add fluid = "gas"')
         return self
+
+    def is_in(self, well: WellLogs) -> bool:
+        """Whether this names the file of a study's `well`, and leaves it to place the logs."""
+        return well.file == self.file and all(getattr(self, key) is None for key in _PLACING)
+
+    def placed_by(self, well: WellLogs | None) -> "WellInterval":
+        """With the path, bushing and tops of a study's `well`, if it `is_in` that."""
+        if well is None or not self.is_in(well):
+            return self
+        return self.model_construct(**dict(self) | {key: getattr(well, key) for key in _PLACING})
 
     def prior(self, keys: tuple[str, ...]) -> JointLogNormal:
         """The prior for some of Vp, Vs and density, from the samples that were logged."""

@@ -1,4 +1,4 @@
-"""Tables that several kinds of study share: the wavelet, the attenuation law and the well."""
+"""``[velocity]``: the P velocities that turn offsets into angles."""
 
 from collections.abc import Mapping
 from functools import partial
@@ -7,24 +7,9 @@ from typing import Annotated, ClassVar
 import numpy as np
 from pydantic import Field, model_validator
 
-from invq.arrays import Array
-from invq.data.traces import Traces
-from invq.processing.gather_reader import check_angles
 from invq.processing.velocity import AngleMethod, VelocityField, VelocityModel
 from invq.studies.quantities import InputFile, Number, Positive, Velocity
-from invq.studies.settings import Settings, TraceFile, open_traces
-
-
-def load_traces(settings: TraceFile, key: str) -> Traces:
-    """The traces of the table `key` of a study."""
-    return open_traces(settings, key).read()
-
-
-def header_angles(traces: Traces, word: str | int, key: str) -> Array:
-    """The angles in the header word that the table `key` names."""
-    angles = np.abs(traces.word(word)).astype(float)
-    check_angles(angles, word, key, traces.source)
-    return angles
+from invq.studies.settings import Settings
 
 
 class VelocitySettings(Settings):

@@ -34,7 +34,7 @@ class TieSettings(Settings):
     """How the wavelets are estimated."""
 
     angle_ranges: Annotated[list[AngleRange], Field(min_length=1)] | None = None
-    """The ranges that each get a wavelet. By default, equal ones of about ten degrees."""
+    """The ranges that each get a wavelet. By default each stack, or ten degrees or so."""
     wavelet_length: Annotated[Time, Positive] = 0.12
     """From one end of a wavelet to the other."""
     max_shift: Annotated[Time, Field(ge=0, le=0.5)] = 0.024
@@ -67,12 +67,15 @@ class WellTieStudy(Study):
 
 
 def load(study: WellTieStudy) -> TieData:
-    """The traces at the well's place alone, and the well in time."""
+    """The well in time, and the traces at one place: by default, where its path is mid-window."""
     pp, tie, logs = study.pp, study.tie, study.well.logs()
-    gather, middle = read_gather(pp, "pp", repeats=True), float(np.mean(pp.window))
+    middle = float(np.mean(pp.window))
+    place = logs.path.coordinates(np.interp(middle, logs.time_depth.time, logs.md))
+    near = place and (float(place[0]), float(place[1]))
+    gather = read_gather(pp, "pp", near=near, repeats=True)
     angles = target_angles(gather, velocity_for(gather, study.velocity, "pp"), middle)
     rows = traces_to_tie(gather, angles, pp.window, pp.angle_range or (0, 89))
-    groups = angle_groups(angles[rows], tie.angle_ranges)
+    groups = angle_groups(angles[rows], tie.angle_ranges, stacks=bool(pp.stacks))
     return TieData(
         gather.select(rows),
         angles[rows],

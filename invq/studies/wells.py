@@ -1,7 +1,8 @@
 """``[well]``: the files of a well, and what places them in depth and in time."""
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, lru_cache
+from pathlib import Path
 from typing import Annotated
 
 import numpy as np
@@ -9,12 +10,14 @@ from pydantic import BeforeValidator, model_validator
 
 from invq.data.checkshots import CheckShots, read_checkshots
 from invq.data.deviation import read_deviation
+from invq.data.in_memory import InMemory
 from invq.data.notes import keep
 from invq.data.tops import Tops, read_tops
 from invq.data.wells import Well, read_well
 from invq.errors import InputError
 from invq.processing.logs import Logs, vertical_logs
 from invq.processing.well_path import WellPath
+from invq.results.record import file_hash
 from invq.studies.quantities import Frequency, Length, Time, parse
 from invq.studies.settings import TableFile, WellTable
 
@@ -32,21 +35,44 @@ Marker = Annotated[float | str, BeforeValidator(_depth_or_top)]
 """A measured depth, or the name of a top."""
 
 
+def read_path(deviation: TableFile | None, kelly_bushing: float | None) -> WellPath:
+    """A well's path from the keys that give it."""
+    survey = deviation and read_deviation(*deviation.arguments, kelly_bushing=kelly_bushing)
+    return WellPath(survey, kelly_bushing)
+
+
+@lru_cache(maxsize=8)
+def _read_logs(
+    content: str,
+    file: Path | InMemory,
+    curves: tuple[tuple[str, str | int], ...],
+    units: tuple[tuple[str, str], ...],
+    well: str | None,
+) -> Well:
+    """Many layers and runs name one file, so it is parsed once for each hash of its `content`."""
+    return read_well(file, dict(curves), dict(units), well)
+
+
 class WellLogs(WellTable):
     """Logs, with what places them in depth."""
 
-    deviation: TableFile | None = None
-    """A survey of measured depth, inclination and azimuth. Without one the well is vertical."""
+    deviation: WellTable | None = None
+    """A survey of measured depth, inclination and azimuth, or a path of X, Y and Z. Without one the
+    well is vertical."""
     tops: WellTable | None = None
     """Formation tops, whose names can then stand for depths."""
     kelly_bushing: Length | None = None
-    """The height of the depth reference above sea level, for tables in depth below sea level."""
+    """The height of the depth reference above sea level, for tables in depth below sea level. By
+    default, that which the well's files state."""
 
     @cached_property
     def _files(self) -> tuple[Well, WellPath, Tops | None]:
-        deviation = read_deviation(*self.deviation.arguments) if self.deviation else None
         tops = read_tops(*self.tops.arguments) if self.tops else None
-        return read_well(*self.arguments), WellPath(deviation, self.kelly_bushing), tops
+        file = self.file
+        content = file.digest if isinstance(file, InMemory) else file_hash(file)
+        curves, units = tuple((self.curves or {}).items()), tuple((self.units or {}).items())
+        well = _read_logs(content, file, curves, units, self.well)
+        return well, read_path(self.deviation, self.kelly_bushing), tops
 
     def read(self) -> tuple[Well, WellPath, Tops | None]:
         """The logs and the tops as their files have them, and the path. They are read once."""
@@ -62,6 +88,7 @@ class WellLogs(WellTable):
     def logs(self) -> Logs:
         """The well on its one datum, with its gaps filled."""
         self.read()
+        keep(self._logs.notes)
         return self._logs
 
 

@@ -156,6 +156,19 @@ def test_bad_input(tmp_path, overrides, message):
         invq.check(tie_study(tmp_path), overrides=overrides)
 
 
+def test_poseidons_stacks_tie_where_the_path_puts_the_well(shared):
+    folder = shared / "field/poseidon"
+    angles = {"near": 12, "mid": 24, "far": 36}
+    stacks = [{"file": folder / f"{name}.sgy", "angle": x} for name, x in angles.items()]
+    names = {"file": "torosa-1.las", "deviation": "path.dev", "checkshots": "checkshots.csv"}
+    well = {key: folder / name for key, name in names.items()}
+    pp = {"stacks": stacks, "window": [2.48, 2.98]}
+    found = invq.run({"kind": "well-tie", "pp": pp, "well": well}).record["details"]
+    assert [own["correlation"] > 0.75 for own in found["ranges"]] == [True] * 3
+    assert found["shift"] == pytest.approx(0.009, abs=0.003)
+    assert abs(found["phase"]) > 135  # An increase in impedance is a trough.
+
+
 def test_the_volve_well_ties(shared):
     folder = shared / "field/volve"
     names = {"file": "logs.csv", "deviation": "path.txt", "checkshots": "checkshot.txt"}

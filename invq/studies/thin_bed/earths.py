@@ -41,7 +41,9 @@ def bed_setup(study: ThinBedStudy) -> Setup:
         ends = [cuts[0] - _NEARBY, *cuts, cuts[-1] + _NEARBY]
         intervals = [(logs, top, base) for top, base in pairwise(ends)]
     else:
-        earth, intervals = _between_half_spaces(layers), []
+        wells = (layer.well and layer.well.placed_by(study.well) for layer in layers)
+        placed = [x.model_copy(update={"well": w}) for x, w in zip(layers, wells, strict=True)]
+        earth, intervals = _between_half_spaces(placed), []
         if study.likelihood not in EXACT_MODEL or (study.synthetic and study.synthetic.layering):
             intervals = [_logged(study, layer) for layer in layers if layer.well]
             if not intervals and study.well:
@@ -109,7 +111,7 @@ def _logged(study: ThinBedStudy, layer: BedLayer) -> tuple[Logs, float, float]:
     if layer.replaces and well:
         return well.logs(), *well.logs().interval(layer.replaces, f"layers.{layer.name}.replaces")
     assert layer.well is not None
-    logs = (well if well and well.file == layer.well.file else layer.well).logs()
+    logs = (well if well and layer.well.is_in(well) else layer.well).logs()
     return logs, *marked_interval(layer.well.depths, logs.path, logs.tops, "well.depths")
 
 

@@ -5,7 +5,6 @@ from dataclasses import replace
 import numpy as np
 
 from invq.arrays import Array
-from invq.data.deviation import read_deviation
 from invq.data.picks import read_picks
 from invq.data.tops import read_tops
 from invq.data.wells import read_well
@@ -15,17 +14,17 @@ from invq.processing.logs import on_datum, vertical_logs
 from invq.processing.vsp.survey import SAME_LEVEL, Vsp, as_vsp, stack_levels
 from invq.processing.vsp.velocities import require_forward
 from invq.processing.well_path import WellPath
-from invq.studies.settings import TableFile
-from invq.studies.sources import load_traces
+from invq.studies.settings import TableFile, open_traces
 from invq.studies.vsp_q.geometry import place_traces
 from invq.studies.vsp_q.settings import VspSettings, VspStudy
+from invq.studies.wells import read_path
 
 _MOST_LEVELS = 10_000
 
 
 def load(study: VspStudy) -> VspData:
     """Read every file that a study names."""
-    traces, path = load_traces(study.vsp, "vsp"), _path(study, study.vsp.kelly_bushing)
+    traces, path = open_traces(study.vsp, "vsp").read(), _path(study, study.vsp.kelly_bushing)
     if (length := traces.data.shape[1] * traces.interval) * study.band[1] < 2:
         raise InputError(
             f"vsp.file: the record lasts {length:g} s, which is under two cycles at the top of "
@@ -89,7 +88,7 @@ def _path(study: VspStudy, kelly_bushing: float | None) -> WellPath:
     table = study.vsp.deviation or (study.well and study.well.deviation)
     if kelly_bushing is None and study.well is not None:
         kelly_bushing = study.well.kelly_bushing
-    return WellPath(read_deviation(*table.arguments) if table else None, kelly_bushing)
+    return read_path(table, kelly_bushing)
 
 
 def _picks(table: TableFile, survey: Vsp) -> Array:
