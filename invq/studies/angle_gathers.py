@@ -46,7 +46,7 @@ class AngleGatherStudy(Study):
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class PickedLine:
     """A file of gathers, with the reflection's time at each if the study names one."""
 
     file: GatherLine
@@ -54,7 +54,7 @@ class Source:
     notes: tuple[str, ...] = ()
 
 
-def load(study: AngleGatherStudy) -> dict[str, Source]:
+def load(study: AngleGatherStudy) -> dict[str, PickedLine]:
     sources = {}
     for key, settings in study.gathers.items():
         file = open_line(key, settings, study.velocity)
@@ -62,11 +62,13 @@ def load(study: AngleGatherStudy) -> dict[str, Source]:
             raise InputError(
                 f"{key}: SEG-Y holds whole degrees, so angle_step and angle_range must be whole"
             )
-        sources[key] = Source(file, *(reflection_times(file, settings) if settings.picked else ()))
+        sources[key] = PickedLine(
+            file, *(reflection_times(file, settings) if settings.picked else ())
+        )
     return sources
 
 
-def prepare(study: AngleGatherStudy, sources: Mapping[str, Source]) -> Task:
+def prepare(study: AngleGatherStudy, sources: Mapping[str, PickedLine]) -> Task:
     files = [source.file for source in sources.values()]
     return Task(
         partial(_execute, study, sources),
@@ -76,7 +78,9 @@ def prepare(study: AngleGatherStudy, sources: Mapping[str, Source]) -> Task:
     )
 
 
-def _execute(study: AngleGatherStudy, sources: Mapping[str, Source], context: Context) -> Findings:
+def _execute(
+    study: AngleGatherStudy, sources: Mapping[str, PickedLine], context: Context
+) -> Findings:
     ranges = np.array(study.stacks).reshape(-1, 2)
     parts = [
         sorted_into_angles(source.file, ranges, context.progress) for source in sources.values()

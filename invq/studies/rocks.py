@@ -59,11 +59,10 @@ class WellInterval(WellLogs):
     def prior(self, keys: tuple[str, ...]) -> JointLogNormal:
         """The prior for some of Vp, Vs and density, from the samples that were logged."""
         depth, rocks = logged_samples(*self.read(), self.depths, keys)
-        fluid = self.fluid and (
-            FLUIDS[self.fluid]
-            if isinstance(self.fluid, str)
-            else Material(self.fluid.rho * self.fluid.vp**2, self.fluid.rho)
-        )
+        if isinstance(own := self.fluid, Fluid):
+            fluid: Material | None = Material(own.rho * own.vp**2, own.rho)
+        else:
+            fluid = FLUIDS[own] if own else None
         rocks = condition(depth, rocks, self.backus, fluid, self.saturation, self.mineral)
         return JointLogNormal.fit(np.column_stack([rocks[ELASTIC.index(key)] for key in keys]))
 

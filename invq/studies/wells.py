@@ -1,7 +1,7 @@
 """``[well]``: the files of a well, and what places them in depth and in time."""
 
 from dataclasses import replace
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, partial
 from pathlib import Path
 from typing import Annotated
 
@@ -37,8 +37,10 @@ Marker = Annotated[float | str, BeforeValidator(_depth_or_top)]
 
 def read_path(deviation: TableFile | None, kelly_bushing: float | None) -> WellPath:
     """A well's path from the keys that give it."""
-    survey = deviation and read_deviation(*deviation.arguments, kelly_bushing=kelly_bushing)
-    return WellPath(survey, kelly_bushing)
+    if deviation is None:
+        return WellPath(None, kelly_bushing)
+    read = partial(read_deviation, kelly_bushing=kelly_bushing)
+    return WellPath(read(*deviation.arguments), kelly_bushing)
 
 
 @lru_cache(maxsize=8)
@@ -77,8 +79,8 @@ class WellLogs(WellTable):
     def read(self) -> tuple[Well, WellPath, Tops | None]:
         """The logs and the tops as their files have them, and the path. They are read once."""
         well, path, tops = self._files
-        for table in filter(None, (well, path.deviation, tops)):
-            keep(table.notes)
+        for table in (well, path.deviation, tops):
+            keep(table.notes if table else ())
         return well, path, tops
 
     @cached_property

@@ -2,7 +2,8 @@
 
 The reflections are first tracked away from the well for as long as they last. Those gathers show
 what the body scores, and, with the body hidden, what the rest of the geology scores. Every gather
-is then weighed against both, and against its neighbours.
+is then weighed against both, and against its neighbours. The constants below are our choice, as
+those of the scoring are.
 """
 
 from collections.abc import Sequence
