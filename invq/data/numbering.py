@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from typing import Protocol
 
 import numpy as np
-import pandas as pd
 
 from invq.data.header_words import find_word
 from invq.data.notes import about
@@ -120,9 +119,15 @@ def stated_words(index: TraceIndex) -> Words:
     return found if len(set(found.values())) == 2 and not usual else {}
 
 
+def _firsts(*columns: np.ndarray) -> np.ndarray:
+    """The rows of some columns that repeat no earlier row."""
+    import pandas as pd
+
+    return np.flatnonzero(~pd.DataFrame(dict(enumerate(columns))).duplicated().to_numpy())
+
+
 def _distinct(*columns: np.ndarray) -> int:
-    """How many different rows some columns have."""
-    return len(pd.DataFrame(dict(enumerate(columns))).drop_duplicates())
+    return len(_firsts(*columns))
 
 
 def _columns(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> list[np.ndarray]:
@@ -163,7 +168,7 @@ def _repeats(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> list[str
 def _from_coordinates(index: TraceIndex, words: Words, stacked: bool, key: str) -> Words:
     """The two words that are linear in x and y and give each place a pair of its own, if any."""
     xy = coordinates(Placed(index, words, slice(None)))
-    first = np.flatnonzero(~pd.DataFrame(xy).duplicated().to_numpy())
+    first = _firsts(*xy.T)
     if len(first) < 4 or (not stacked and 2 * len(first) > len(index)):
         return {}
     some = first[:: len(first) // _MOST_PLACES + 1]
