@@ -122,4 +122,4 @@ def _pooled(table: Table, angle: np.ndarray) -> list[str]:
                 f"Its angles repeat for each of {groups} values of {column.label}, and all were "
                 "taken as one reflection. If they are not, keep the rows of one."
             ]
-    return []
+    return ["Its angles repeat, and all its rows were taken as one wave and one reflection."]

@@ -165,7 +165,8 @@ def _time_axis(
     """The rows in order of time, their step, the first time, and the notes on its unit."""
     column, times = table.require("time", *_TIME), table.column("time", *_TIME, quantity="time")
     rows = complete_rows(table, 3, time=times, amplitude=amplitude)
-    times, notes = times[rows], []
+    times, gaps = times[rows], len(table) - len(rows)
+    notes = [f"Left out {gaps} rows that lack a time or amplitude."] if gaps else []
     step = float(np.ptp(times) / (len(times) - 1))
     uneven = np.abs(np.diff(times) - np.median(np.diff(times))) >= 0.25 * step
     if uneven.any():

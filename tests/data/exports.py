@@ -90,7 +90,7 @@ def openworks(z, name="Top_A", domain="TIME", unit="ms"):
 
 
 def opendtect(z):
-    head = "# 1: X\n# 2: Y\n# 3: Inline\n# 4: Crossline\n# 5: Z\n# 6: Depth step\n# - - - - -\n"
+    head = "# 1: X\n# 2: Y\n# 3: Inline\n# 4: Crossline\n# 5: Z\n# 6: Depth (m)\n# - - - - -\n"
     return head + rows(z, "{x}\t{y}\t{il}\t{xl}\t{z}\t-3.5", 1e30)
 
 
@@ -137,6 +137,7 @@ HORIZONS = {
     "charisma": lambda z: rows(z, "INLINE :{il:6d} XLINE :{xl} {x} {y} {z}", -999.25),
     "xtgeo": lambda z: rows(z, "{il} {xl} {x} {y} {z}", -1),
     "kingdom": lambda z: "Line,Trace,Time\n" + rows(z, "{il},{xl},{z}", 0),
+    "2-d, no header": lambda z: rows(z, "L{il} {xl}.5 {xl} {x} {y} {z}", -999),
     "nines": lambda z: rows(z, "{x} {y} {z}", 999999),
 }
 

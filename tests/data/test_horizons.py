@@ -76,13 +76,14 @@ XYZ = exports.rows(Z, "{x} {y} {z}", 0)
         "# Top reservoir, depth in metres\n" + XYZ,
         "# Top reservoir (TVDSS)\n" + XYZ,
         "X Y Depth\n" + XYZ,
+        "# Domain: depth\nX Y Time\n" + XYZ,
         "X Y Z(m)\n" + XYZ,
         "! Depth structure map\n" + exports.zmap(Z),
         exports.iesx(Z, unit="m"),
         exports.openworks(Z, domain="DEPTH", unit="meters"),
         exports.petrel_points(Z, unit="m"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_a_horizon_in_depth_is_refused_unless_the_user_says_time(saved, text):
     path = saved(text)

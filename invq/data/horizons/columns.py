@@ -31,11 +31,11 @@ def with_roles(table: Table, name: str | None, line: str | None) -> Table:
         table = _in_usual_order(table)
     table = _with_labels(table)
     for key, wanted in (("name", name), ("line", line)):
-        if key in table.curves and (key == "name" or wanted is not None):
-            labels = np.array(table.text(key), dtype=object)
+        if key in table.curves and (key == "name" or wanted is not None) and any(table.text(key)):
+            labels = np.array([" ".join(own.split()) for own in table.text(key)], dtype=object)
             # Spreadsheets often name a horizon on its first row only.
             labels = labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(table)), 0))]
-            table = table.select(labels == choose(labels, wanted, key, table.source))
+            table = table.select(labels == choose(labels[labels != ""], wanted, key, table.source))
         elif wanted is not None:
             raise InputError(
                 f"{table.source}: `{key}` is {wanted!r}, but no column holds such names. Leave it "
@@ -44,10 +44,15 @@ def with_roles(table: Table, name: str | None, line: str | None) -> Table:
     return table
 
 
+def names_a_place(table: Table) -> bool:
+    """Whether any column is headed as one that places a pick."""
+    return any(replace(table, curves={}).has(role, *names) for role, names in PLACES.items())
+
+
 def without_false_names(table: Table) -> Table:
     """The table unnamed, if its names are a remark with as many words as it has columns."""
-    placed = any(replace(table, curves={}).has(role, *names) for role, names in PLACES.items())
-    if placed or not table.has_names or any(isinstance(x, str) for x in table.curves.values()):
+    chosen = any(isinstance(choice, str) for choice in table.curves.values())
+    if chosen or names_a_place(table) or not table.has_names:
         return table
     columns = (replace(own, name=str(n), unit="") for n, own in enumerate(table.columns, 1))
     return replace(table, columns=tuple(columns))
@@ -90,7 +95,7 @@ def _is_label(column: Column, key: str, table: Table) -> bool:
 
 def _groups(column: Column) -> int:
     """How many labels a column has; zero if each row has its own, as names of points do."""
-    count = len(set(column.cells))
+    count = len(set(column.cells) - {""})
     return 0 if count == len(column.cells) > 2 else count
 
 
@@ -132,6 +137,9 @@ def _usual_order(columns: list[np.ndarray], table: Table) -> tuple[str, ...]:
     whole = [not (column % 1).any() for column in columns]
     if count > 3 and not large[0] and whole[0] and large[1] and large[2]:
         return "cdp", "x", "y", "time"
+    along_line = count > 4 and large[2] and large[3] and not (large[0] or large[1])
+    if along_line and not (all(whole[:2]) and _are_line_numbers(columns[2:4], columns[:2], table)):
+        return "shot point", "trace", "x", "y", "time"
     if whole[0] and whole[1] and np.abs(columns[:2]).max() < MAP_COORDINATE:
         if count > 4 and (large[2] or large[3] or _follows(columns[:2], columns[2:4])):
             return "inline", "crossline", "x", "y", "time"

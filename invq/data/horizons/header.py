@@ -27,7 +27,8 @@ _IN_DOMAIN = re.compile(
 class Stated:
     """What a header states; "" or None where it does not.
 
-    ``domain`` is "time", "one-way time" or "depth", and ``evidence`` the line that says so.
+    ``domain`` is "time", "one-way time" or "depth", and ``evidence`` the line that says so,
+    ``outright`` or else by a unit or in passing.
     ``unit`` is that of the picks, ``map_unit`` that of x and y, and ``length_unit`` a unit of
     length that is given for neither by name.
     """
@@ -38,6 +39,7 @@ class Stated:
     map_unit: str = ""
     length_unit: str = ""
     null: float | None = None
+    outright: bool = False
 
 
 def read_header(lines: Iterable[str]) -> Stated:
@@ -59,14 +61,14 @@ def read_header(lines: Iterable[str]) -> Stated:
             if role == "unit":
                 domains.append((1, "depth" if quantity_of(unit) == "length" else "time", line))
     if not domains:
-        return Stated(**units, null=null)
+        return Stated(**units, null=null, outright=False)
     # Free text that names both domains, as in "time surface, depth converted", settles nothing.
     rank, domain, evidence = min(domains)
     if rank == 2 and domain == "depth" and any(own != "depth" for _, own, _ in domains):
         domain = ""
     if domain == "time" and any(own == "one-way time" for _, own, _ in domains):
         domain = "one-way time"
-    return Stated(domain, evidence, **units, null=null)
+    return Stated(domain, evidence, **units, null=null, outright=rank == 0)
 
 
 def _words(text: str) -> str:

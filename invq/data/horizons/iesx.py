@@ -11,7 +11,7 @@ from invq.data.tables import Table
 from invq.data.units import quantity_of
 from invq.errors import InputError
 
-_PROFILE = re.compile(r"\s*PROFILE (.*?) ?TYPE\b(.*)")
+_PROFILE = re.compile(r"\s*PROFILE\s(.*?)\s?TYPE\b(.*)")
 _NOT_A_PICK = re.compile(r"\s*(?:$|SNAPPING|EOD|[#!])|\t\S+(?:\t\S+)?$")
 _BEFORE_PICK = re.compile(r'^(?:EOD)?(?:"[^"]*"\t)?(?=[ -]*[0-9]\.[0-9]+E)')
 _AFTER_TIME = re.compile(

@@ -3,6 +3,7 @@
 import re
 from dataclasses import replace
 
+from invq.data.horizons.columns import names_a_place
 from invq.data.horizons.export import Export, choose
 from invq.data.tables import Table, table_of_lines
 from invq.data.units import quantity_of
@@ -38,7 +39,18 @@ def parse_points(lines: list[str], name: str | None, source: str) -> Export:
     body = ["" if _NOT_FOR_TABLES.match(line) else line for line in body]
     table = table_of_lines(kept + body, source)
     above = lines[: min(table.columns[0].lines[0] - 1, _HEADER_LINES)]
-    return Export(_named(table, names), above, commented=not names and len(above) == count)
+    commented = not names and len(above) == count
+    table = _named(table, names)
+    return Export(table, _remarks(above, table), commented=commented)
+
+
+def _remarks(above: list[str], table: Table) -> list[str]:
+    """The header without the names of columns, since an attribute's is no word on the picks."""
+    text = re.sub(r"(?s)BEGIN HEADER.*END HEADER", "", "\n".join(above))
+    lines = [line for line in text.split("\n") if not _NUMBERED.match(line)]
+    if not names_a_place(table):
+        return lines
+    return [line for line in lines if not all(name in line for name in table.names)]
 
 
 def _header_length(lines: list[str]) -> int:

@@ -56,6 +56,8 @@ def read_horizon(
     keys = places(table)
     rows = np.sort(complete_rows(table, 1, time=time, **keys))
     keys = {key: values[rows] for key, values in keys.items()}
+    if unplaced := np.isfinite(time).sum() - len(rows):
+        notes.append(f"Left out {unplaced:,} of its picks, which lack a number or a coordinate.")
     notes += _check_single(keys, time[rows], table.source)
     grid = None if export.lattice is None else _grid(export.lattice, table, time)
     return Horizon(time[rows], keys, table.source, about(table.source, table.notes, notes), grid)
@@ -138,7 +140,9 @@ def _picks(table: Table) -> tuple[str, Column]:
 def _check_domain(table: Table, column: Column, named_time: bool, stated: Stated) -> list[str]:
     """Refuse picks that the file puts in depth, and note those whose domain it does not give."""
     unplaced = stated.length_unit and not stated.domain and not table.has("x", *PLACES["x"])
-    if quantity_of(column.unit) == "time" or named_time:
+    # A surface in depth may carry its time as an attribute, but then it has its depths as well.
+    denied = stated.outright and stated.domain == "depth" and not table.has("z", *_DEPTHS)
+    if (quantity_of(column.unit) == "time" or named_time) and not denied:
         return []
     if stated.domain == "depth":
         evidence = f"its header says {stated.evidence[:80]!r}"
