@@ -19,7 +19,7 @@ from tests.studies.migration_files import COEFFICIENT, mirror_study, mirror_trac
 
 def assert_mirror(trace):
     assert trace.argmax() == 30
-    assert trace[30] == pytest.approx(COEFFICIENT, rel=0.1)
+    assert trace[30] == pytest.approx(COEFFICIENT, rel=0.05)
 
 
 @pytest.mark.parametrize("method", ["phase-shift", "split-step", "pspi"])
