@@ -10,7 +10,11 @@ from invq.data.notes import about
 from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, seconds, stated_legs
 from invq.data.several_wells import one_well, refuse_mixed_wells
 from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.units import FOOT
 from invq.errors import InputError
+
+_FASTEST_SECTION = 5500.0
+"""In m/s. Few sections are faster, whereas in ft/s this is soft mud."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +44,7 @@ def read_checkshots(
     table = read_table(path, curves, units, ("owt", "twt", *ONE_WAY, *TWO_WAY))
     table = one_well(_unfolded(table.expecting(*DEPTH_ROLES, "owt", "twt", "well")), well)
     time, time_notes = _one_way(table)
-    depths = depth_column(table, ("md", "tvd", "tvdss"), rising=time)
+    depths = depth_column(table, ("md", "tvd", "tvdss"), time=time)
     rows = complete_rows(table, 2, depth=depths.values, time=time)
     refuse_mixed_wells(table, depths.values, time)
     depth, level = np.unique(depths.values[rows], return_inverse=True)
@@ -50,6 +54,12 @@ def read_checkshots(
         raise InputError(
             f"{table.source}: these times and depths give a mean velocity of {velocity:.0f} m/s. "
             "Check them, and set `curves` or `units` (depth, owt, twt) beside `file`."
+        )
+    if velocity > _FASTEST_SECTION and not depths.column.unit:
+        raise InputError(
+            f"{table.source}: {depths.column.label} has no unit. The mean velocity is "
+            f"{velocity:.0f} m/s if it is in metres, or {velocity * FOOT:.0f} m/s if in feet. Say "
+            'which beside `file`: units = { depth = "m" } or units = { depth = "ft" }.'
         )
     notes = [*table.notes, *depths.notes, *time_notes]
     if (backwards := depth[1:][np.diff(time) <= 0]).size:

@@ -40,12 +40,13 @@ class Depths:
 
 
 def depth_column(
-    table: Table, references: tuple[str, ...], *aliases: str, rising: np.ndarray | None = None
+    table: Table, references: tuple[str, ...], *aliases: str, time: np.ndarray | None = None, rising: np.ndarray | None = None
 ) -> Depths:
     """The depths of the first of ``references`` ("md", "tvd", "tvdss") that the table has.
 
     A column called just "depth", or one of ``aliases``, is measured depth unless the file says
-    otherwise. ``rising`` are values that tend to grow downwards, such as times or velocities.
+    otherwise. The rows' ``time``, or a log that is mostly ``rising`` with depth, shows which way
+    is down.
     """
     columns = depth_columns(table, *aliases)
     role = next((role for role in DEPTH_ROLES if role in table.curves), "depth")
@@ -59,7 +60,7 @@ def depth_column(
     if reference == "tvdss":
         others = (columns[r] for r in ("md", "tvd") if r in columns)
         beside = (own.values(strict=False) for own in others if own.cells is not column.cells)
-        upwards = points_up(column, values, role, next(beside, None), rising)
+        upwards = points_up(column, values, role, next(beside, time), rising)
     else:
         upwards = (values < 0).sum() > (values > 0).sum()
     if upwards:
@@ -124,21 +125,25 @@ def points_up(
 ) -> bool:
     """Whether values against sea level are heights, and not depths. Both are called TVDSS.
 
-    Another ``depth`` of the same rows settles it. Failing that, the evidence is weighed: files
-    run from the top down, velocity and time grow downwards, and wells are mostly below the sea.
+    Another ``depth`` or time of the same rows settles it. Failing that, the evidence is weighed:
+    files run from the top down, velocity grows downwards, and wells are mostly below the sea.
     """
     if role == "elevation":
         return True
-    if depth is not None and (together := _trend(values, np.abs(depth))):
+    if depth is not None and (together := _trend(values, np.copysign(1, np.nansum(depth)) * depth)):
         return together < 0
     known = values[np.isfinite(values)]
     if role == "depth" and column.spellings & {"elevation", "elev"}:
         return True
-    if not (known < 0).any() or "positive down" in column.description.lower():
+    if not len(known) or "positive down" in column.description.lower():
         return False
-    downwards = _trend(known, np.arange(len(known))) + _usual_sign(known)
-    if rising is not None and np.ptp(known) > 300:
-        downwards += _trend(values, rising)
+    order = _trend(known, np.arange(len(known)))
+    trend = _trend(values, rising) if rising is not None and np.ptp(known) > 300 else 0
+    downwards = order + trend + _usual_sign(known)
+    if not (known < 0).any():
+        # Heights of a land well, unless the file only runs from the bottom up.
+        doubt = trend < 0 if rising is not None else bool(column.spellings & {"subsea", "z"})
+        downwards = 0 if doubt and order < 0 and known.max() < _HIGHEST_WELL else 1
     if role == "tvdss":
         return downwards <= -3
     if downwards == 0:

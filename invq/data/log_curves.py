@@ -35,6 +35,8 @@ for _version in _VERSIONS:
 _DESCRIBED, _BY_UNIT = len(_MNEMONICS), len(_MNEMONICS) + 2
 """The ranks, after every mnemonic, of a curve known by its description, or by its unit alone."""
 
+_PREFIXES = ("vp", "vs", "dt", "dtc", "dtco", "dts", "dtsm", "rho", "rhob")
+"""Mnemonics that still name a log with a word after them, as in Vp_insitu."""
 _RUN = re.compile(r":\d+$|\[\d+\]$|[\W_]*run[\W_]*\d+$|[\W_]+r?\d$", re.IGNORECASE)
 _SHEAR = re.compile(r"shear|\bs.?(wave|sonic|vel|slow)|\b(vs|dts|dtsm)\b")
 _COMPRESSIONAL = re.compile(r"compress|\bcomp\b|\bp.?(wave|sonic|vel|slow)|\b(vp|dtc|dtco)\b")
@@ -46,7 +48,7 @@ _NOT_THE_ROCK = re.compile(
     r"|(dens\w*|delta.?t|slowness) (of )?(correction|mud|fluid|matrix)|\bdelta rho"
 )
 _OTHER_LOG = re.compile(r"resistiv|porosit|gamma|conductiv")
-_DERIVED = re.compile(r"\b(dry|error|sd|std|sigma|uncertainty|average|rms|trend|residual|ratio)\b")
+_DERIVED = re.compile(r"\b(dry|err|error|flag|qc|sd|std|sigma|uncertainty|average|rms|trend|residual|ratio)\b")
 _OTHER_DIMENSION = re.compile(
     r"ohm|ω|mho|^m?s/?cm$|api|^(%|pu|p\.u|v/v.*|dec|frac\w*|m3/m3|ft3/ft3|m?v|b/e|md|cps|ppm|ppg)$"
     r"|^(deg[cf]|°[cf]|psi\w?|[kmg]?pa|bar)$"
@@ -81,6 +83,8 @@ def recognise(column: Column) -> tuple[str, int] | None:
         return (role, rank) if role == "rho" or wave in (None, role) else (wave or role, _DESCRIBED)
     if _DERIVED.search(words):
         return None
+    if not column.unit and (first := words.partition(" ")[0]) in _PREFIXES:
+        return None if shear and compressional else (wave or _MNEMONICS[first][0], _DESCRIBED + 1)
     if quantity == "density":
         return "rho", _DESCRIBED if _DENSITY.search(words) else _BY_UNIT
     if wave and quantity in ("slowness", "velocity"):
@@ -166,8 +170,8 @@ def read_log(table: Table, role: str, imperial: bool, vp: np.ndarray) -> Log | N
     best = next(column for column in known if 2 * counts[column] >= fullest)
     try:
         log = _converted(table, best, role, imperial, vp)
-    except AmbiguousUnitError:
-        if ranks[best] == _BY_UNIT:
+    except AmbiguousUnitError as error:
+        if ranks[best] > _DESCRIBED and not error.units:
             return None
         raise
     if ranks[best] == _BY_UNIT:

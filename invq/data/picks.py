@@ -27,7 +27,6 @@ def read_picks(path: str | Path, curves: Curves = None, units: Units = None) -> 
     """Read picks with the roles depth and time, in that order if unnamed; twt is halved."""
     table = read_table(path, curves, units)
     table = table.expecting("depth", "time", "twt", order=("depth", "time"))
-    depths = depth_column(table, ("md", "tvd", "tvdss"), "receiverdepth", "level")
     aliases = (*PICK, "arrivaltime", "owt", *ONE_WAY, *TIME)
     if "twt" in table.curves or (not table.has("time", *aliases) and table.has("twt", *TWO_WAY)):
         time, notes = seconds(table, "twt", *TWO_WAY)
@@ -36,6 +35,7 @@ def read_picks(path: str | Path, curves: Curves = None, units: Units = None) -> 
         time, notes = seconds(table, "time", *aliases)
         if stated_legs(table.require("time", *aliases).description) == 2:
             time = time / 2
+    depths = depth_column(table, ("md", "tvd", "tvdss"), "receiverdepth", "level", time=time)
     rows = complete_rows(table, 1, depth=depths.values, time=time)
     notes = about(table.source, table.notes, depths.notes, notes)
     return Picks(depths.values[rows], time[rows], table.source, notes)

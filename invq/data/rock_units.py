@@ -109,7 +109,9 @@ def _inferred(column: Column, role: str, median: float, slowness: bool, imperial
     if role == "vs" and not slowness and column.unit:
         fits = [fits[0] + fits[1]]
     units = next(filter(None, fits), [])
-    if units[:2] == ["m/s", "ft/s"] and not imperial:
+    # An RMS velocity that is as fast as water in ft/s is seldom met in m/s.
+    doubt = imperial or (role == "velocity" and _as(median, "ft/s") > 1450)
+    if units[:2] == ["m/s", "ft/s"] and not doubt:
         return "m/s"
     if len(units) != 1:
         raise _ambiguity(column, role, median, units)

@@ -12,7 +12,7 @@ WELL = (
     *("wellname", "uwi", "wellbore", "wellid", "wellidentifier", "borehole", "wellborename"),
     *("wlbname", "wellno", "wellnumber", "boreholename", "holeid", "wellidentifierwellname"),
     *("uniquewellidentifier", "commonwellname", "wellapi", "apinumber", "apino", "api10"),
-    *("api12", "api14", "uwiapi"),
+    *("api12", "api14", "uwiapi", "lasfile"),
 )
 _MOST_PASSES = 50
 
@@ -67,20 +67,20 @@ def refuse_mixed_wells(table: Table, depth: np.ndarray, values: np.ndarray) -> N
     rows = np.flatnonzero(np.isfinite(depth + values))
     depth, values = depth[rows], values[rows]
     steps = np.diff(depth)
-    if len(rows) < 6 or (np.abs(steps).sum() < 1.3 * np.ptp(depth) and np.mean(steps == 0) < 0.2):
+    if len(rows) < 4 or (np.abs(steps).sum() < 1.3 * np.ptp(depth) and np.mean(steps == 0) < 0.2):
         return
     for column in table.columns:
         if not column.is_numeric or not np.nansum(column.values(strict=False) % 1):
             labels = _labels(column)[rows]
             names, groups = np.unique(labels.astype(str), return_inverse=True)
-            if _passes_differ(groups, depth, values, 0.005):
+            if _passes_differ(groups, depth, values, 0.005, 2):
                 raise InputError(
                     f"{table.source}: the table seems to hold several wells or runs, told apart by "
                     f"{column.label}. Choose one beside `file`: curves = {{ well = "
                     f'"{column.name}" }}, with `well` set to one of: {_listing(names.tolist())}.'
                 )
     restarts = np.append(False, steps * np.sign(np.median(steps)) < 0)
-    if _passes_differ(np.cumsum(restarts), depth, values, 0.03):
+    if _passes_differ(np.cumsum(restarts), depth, values, 0.03, 3):
         raise InputError(
             f"{table.source}, line {table.columns[0].lines[rows[restarts.argmax()]]}: the depths "
             "start again, with other values, as if of another well or run. Keep one, or add a "
@@ -88,13 +88,16 @@ def refuse_mixed_wells(table: Table, depth: np.ndarray, values: np.ndarray) -> N
         )
 
 
-def _passes_differ(groups: np.ndarray, depth: np.ndarray, values: np.ndarray, by: float) -> bool:
-    """Whether each group goes once along the well, and two of them differ where they overlap."""
+def _passes_differ(groups: np.ndarray, depth: np.ndarray, values: np.ndarray, by: float, fewest: int) -> bool:
+    """Whether each group goes once along the well, and two of them differ where they overlap.
+
+    They must differ ``by`` this share, and most groups must have the ``fewest`` rows.
+    """
     sizes = np.bincount(groups)
-    if len(sizes) < 2 or np.median(sizes) < (3 if len(sizes) <= _MOST_PASSES else 20):
+    if len(sizes) < 2 or np.median(sizes) < (fewest if len(sizes) <= _MOST_PASSES else 20):
         return False
     passes = np.split(np.argsort(groups, kind="stable"), np.cumsum(sizes)[:-1])
-    passes = sorted((rows for rows in passes if len(rows) > 2), key=len, reverse=True)
+    passes = sorted((rows for rows in passes if len(rows) >= fewest), key=len, reverse=True)
     if any(abs(np.sign(np.diff(depth[rows])).mean()) < 0.9 for rows in passes):
         return False
     first = passes[0][np.argsort(depth[passes[0]])]

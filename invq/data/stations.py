@@ -85,7 +85,15 @@ def read_stations(table: Table, well: str | None, kelly_bushing: float | None) -
         role = next((role for role in ("tvdss", "elevation") if role in table.curves), "depth")
         subsea = -subsea if points_up(depths["tvdss"][0], subsea, role, md) else subsea
     vertical = tvd if "tvd" in depths else subsea
-    places, offsets, stated = _horizontal(table)
+    try:
+        places, offsets, stated = _horizontal(table)
+    except InputError as error:
+        if np.isnan(inclination).all():
+            raise
+        cause = str(error).removeprefix(table.source).lstrip(",: ")
+        notes.append(f"Followed the angles alone, as the positions cannot be read: {cause}")
+        places = offsets = np.full((len(table), 2), np.nan)
+        stated = True
     if "md" not in depths:
         md = _along_hole(table, places, vertical, 0 if "tvd" in depths else kelly_bushing, notes)
     if np.isfinite(inclination).any():

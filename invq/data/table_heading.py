@@ -194,6 +194,8 @@ def _is_name_row(cells: list[str], separator: str, width: int, comment: bool) ->
     words = sum(map(is_word, cells))
     if _STATEMENT.search(" ".join(cells)) and (comment or words < width or separator == SPACES):
         return False
+    if comment and separator != SPACES and len(cells) == width > 2 and not cells[0]:
+        return words == width - 1  # The mark was the name of a column of row numbers.
     if comment or separator == SPACES:
         return words == len(cells) and (words == width or (not comment and words > 1))
     return words > 1 or (words == 1 and width <= 2 and len(cells) == width)

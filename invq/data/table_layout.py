@@ -33,7 +33,7 @@ def well_blocks(lines: list[str]) -> tuple[list[str], Blocks]:
     ]
     several = len({name for _, name in blocks}) > 1 and 2 * len(blocks) >= len(titles)
     if not several:
-        blocks = [block for block in blocks if re.search("(?i):|wellname", lines[block[0]])]
+        blocks = [block for block in blocks if _is_lone_title(lines, *block)]
     if not blocks:
         return lines, ()
     # ResInsight closes each well with a lone -999.
@@ -41,6 +41,14 @@ def well_blocks(lines: list[str]) -> tuple[list[str], Blocks]:
     for number, _ in titles if several else blocks:
         lines[number] = ""
     return lines, tuple((number + 1, name) for number, name in blocks) if several else ()
+
+
+def _is_lone_title(lines: list[str], number: int, name: str) -> bool:
+    """Whether the one line that names a well can be neither a row nor the table's heading."""
+    if re.search("(?i):|wellname", lines[number]):
+        return True
+    above = [line for line in lines[:number][:_TOP] if not _PROSE.match(line)]
+    return bool(above) and " " not in name and not any(map(_holds_data, [*above, name]))
 
 
 def _holds_data(line: str) -> bool:

@@ -1,7 +1,8 @@
 """Tables in text files and workbooks, and their columns by role, in SI."""
 
 import itertools
-from collections.abc import Iterable, Mapping
+import re
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
@@ -216,9 +217,10 @@ def _from_listing(lines: list[str], source: str) -> Table:
 
 def _from_rows(rows: list[Row], separator: str, source: str) -> Table:
     parts = take_apart(rows, separator, source)
-    header = read_header((row.text or " ".join(row.cells) for row in parts.prose), parts.names)
     lines = np.array([row.number for row in parts.body])
     cells = list(zip(*(row.cells for row in parts.body), strict=True))
+    prose = [row.text or " ".join(row.cells) for row in parts.prose]
+    header = read_header([*_column_statements(parts.names, cells), *prose], parts.names)
     mark, notes = _decimal_mark(parts.body[:2000], separator)
     filled = [
         (name, unit, column)
@@ -232,12 +234,23 @@ def _from_rows(rows: list[Row], separator: str, source: str) -> Table:
     return Table(columns, source, notes=(*notes, *_commented_out(parts)), header=header)
 
 
+def _column_statements(names: list[str], columns: list[tuple[str, ...]]) -> Iterator[str]:
+    """What columns such as "Depth unit" and "Depth type" say, as a header would have put it."""
+    for name, cells in zip(names, columns, strict=True):
+        words = name.lower().replace("_", " ").replace("uom", "unit")
+        if re.search(r"\bunits?$|^depth (type|reference|datum)$", words):
+            values = list(filter(None, dict.fromkeys(cells)))
+            if all(map(quantity_of, values)) if "unit" in words else len(values) == 1:
+                yield from (f"{words}: {value}" for value in values)
+
+
 def _decimal_mark(rows: list[Row], separator: str) -> tuple[str | None, tuple[str, ...]]:
     """The table's decimal mark, if it shows one, and a note if that took some judgement."""
     if mark := decimal_mark(cell for row in rows for cell in row.cells):
         return mark, ()
     for cells in zip(*(row.cells for row in rows), strict=True):
-        if grouping := grouping_mark(cells):
+        # Where a dot groups thousands, commas do not part the columns.
+        if (grouping := grouping_mark(cells)) and (grouping, separator) != (".", ","):
             example = next(cell for cell in cells if grouping in cell)
             name = "dot" if grouping == "." else "comma"
             note = f"Took the {name} in numbers such as {example} to group thousands."

@@ -11,6 +11,7 @@ from invq.data.notes import about
 from invq.data.roles import complete_rows
 from invq.data.several_wells import one_well, well_column
 from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.units import standard_unit
 
 NAME = (
     *("formation", "surface", "marker", "pick", "picks", "topname", "formationname", "zone"),
@@ -50,7 +51,8 @@ def read_tops(
     Measured depth is preferred, or TVD if ``vertical``. ``well`` picks one well out of several.
     """
     table = read_table(path, curves, units, ("topn", "topt", "topname"))
-    table = _with_obvious_columns(one_well(table.expecting("name", *DEPTH_ROLES, "well"), well))
+    table = _with_wells(table.expecting("name", *DEPTH_ROLES, "well"))
+    table = _with_obvious_columns(one_well(table, well))
     order = ("tvd", "md", "tvdss") if vertical else ("md", "tvd", "tvdss")
     depths = depth_column(table, order, *_DEPTH)
     names = table.text("name", *NAME)
@@ -69,9 +71,10 @@ def _with_obvious_columns(table: Table) -> Table:
     """The only column of words holds the names; with no heading, the only other holds depths."""
     wells = well_column(table)
     others = [column for column in table.columns if not wells or column.cells is not wells.cells]
-    words = [column for column in others if not column.is_numeric and any(column.cells)]
+    words = [column for column in others if not column.is_numeric and not _holds_units(column)]
     numbers = [column for column in others if column.is_numeric]
-    if not table.has("name", *NAME):
+    found = table.find("name", *NAME)
+    if found is None or ("name" not in table.curves and _holds_units(found)):
         if wells and len(table) == 1 and not table.curves and not depth_columns(table, *_DEPTH):
             return _turned(table, numbers) if numbers else table
         named = [column for column in table.called("top", "tops") if column in words] or words
@@ -80,6 +83,20 @@ def _with_obvious_columns(table: Table) -> Table:
     if not table.has_names and len(numbers) == 1 and not set(DEPTH_ROLES) & set(table.curves):
         table = table.choosing("depth", numbers[0])
     return table
+
+
+def _holds_units(column: Column) -> bool:
+    """Whether a column is empty, or is one such as "Unit" that holds ft."""
+    return all(standard_unit(str(cell)) in ("", "m", "ft") for cell in column.cells)
+
+
+def _with_wells(table: Table) -> Table:
+    """A column "Name" that repeats, beside one of formations, names the wells."""
+    names, formations = table.called("name"), table.called("formation", "surface", "marker")
+    if table.curves or well_column(table) or not (names and formations):
+        return table
+    repeats = len(set(names[0].cells)) < len(table)
+    return table.choosing("well", names[0]) if repeats else table
 
 
 def _turned(table: Table, tops: list[Column]) -> Table:
