@@ -73,6 +73,8 @@ def use_traces(path: Path) -> None:
 def use_deviation(path: Path) -> None:
     survey = read_deviation(path)
     survey.measured_depth(survey.vertical_depth([0, 150, 9000]))
+    if survey.wellhead:
+        survey.coordinates([0, 150, 9000])
 
 
 def use_inspection(path: Path) -> None:
@@ -103,6 +105,40 @@ def workbook() -> bytes:
     return file.getvalue()
 
 
+def well_exports() -> list[tuple[str, Reader]]:
+    """Logs, tops, check shots and paths as interpretation and modelling programs write them."""
+    sonic = [95 if n < 12 else 240 if n == 30 else 100 + n % 7 for n in range(44)]
+    rows = [f"{100 + n / 2},{dt},2.3{n % 9}\n" for n, dt in enumerate(sonic)]
+    run = "~Log_Definition[{0}]\nDEPT.M :\nXS.US/F : sonic\nRHOB.G/C3 :\n~Log_Data[{0}]\n{1}"
+    sets = "~V\nVERS. 3.0 :\n~W\nNULL. -999.25 :\nEKB.M 25 :\n"
+    sets += run.format(1, "".join(rows[:24])) + run.format(2, "".join(rows[22:]))
+    sets += "~Inclinometry_Definition\nMD.M :\nINC.DEG :\nAZI.DEG :\n~Inclinometry_Data\n0,0,0\n"
+    sets += "90,5,40\n~Tops\nTy Fm  105.5:\n"
+    rms = "1.0\nOil\nA-1 4600 59300 25\n2\nZone DISC 1 Ty\nVP UNK lin\n"
+    rms += "".join(f"4600 59300 {100 * n - 25} 1 {3000 + n}\n" for n in range(4))
+    block = "Well {0}\n Surface    Qlf      MD\n ---------- --- -------\n"
+    block += " #1 Sand         2300.0\n Ty Fm Top  ER   2400.0\n"
+    petrel = "# Unit in depth: ft\nVERSION 1\nBEGIN HEADER\nZ\nTWT picked\nMD\nWell\nEND HEADER\n"
+    petrel += '-900 -300 980 "A 1"\n-1900 -560 1980 "A 1"\n'
+    trace = "# WELL HEAD X-COORDINATE: 4500 (m)\n# WELL KB: 25 (m)\nMD X Y Z TVD AZIM INCL\n"
+    trace += "90 4500 6400 -65 90 90 0\n190 4508.7 6400 -164.5 189.5 90 10\n"
+    wells = "".join(f"{n // 3},{9 - n % 3 * 400},{3000 + 99 * n}\n" for n in range(6))
+    return [
+        *((sets, read) for read in (read_well, read_tops, use_deviation)),
+        *((rms, read) for read in (read_well, use_deviation)),
+        (block.format("A-1") + block.format("A-2"), lambda path: read_tops(path, well="A-2")),
+        ("name;MD;unit\nSeabed;846;m\nTop sand;2.300;m\n", read_tops),
+        ("Well,Ty,Hod\nA,800,900\n", read_tops),
+        (petrel, read_checkshots),
+        (trace, use_deviation),
+        (
+            "WELLNAME: A\n4500 6400 -25 0\n4500 6400 75 100\n4560 6400 155 200\n-999\n",
+            use_deviation,
+        ),
+        ("well,TVDSS,VP\n" + wells, lambda path: read_well(path, well="1")),
+    ]
+
+
 def seeds(folder: Path) -> list[tuple[bytes, Reader]]:
     header = "~V\nVERS. 2.0 :\nWRAP. {} :\n~W\nSTOP.M 105 :\nNULL. -999.25 :\n"
     header += "~C\nDEPT.M :\nDT.US/F :\nDTS.US/F :\nRHOB.G/C3 :\n~A\n"
@@ -122,6 +158,7 @@ def seeds(folder: Path) -> list[tuple[bytes, Reader]]:
         ("angle,amp,sd\n0,0.1,0.01\n10,0.08,0.01\n20,0.03,0.02\n", read_amplitudes),
         ("cdp t0 vrms\n1 0.5 1800\n1 1.0 2100\n2 0.6 1900\n", read_velocities),
         ("depth,pick\n100,0.06\n200,0.11\n", read_picks),
+        *well_exports(),
     ]
     files = [(text.encode(), reader) for text, reader in texts]
     files += [(texts[2][0].encode("utf-16"), read_well), (workbook(), read_amplitudes)]

@@ -40,7 +40,11 @@ class Depths:
 
 
 def depth_column(
-    table: Table, references: tuple[str, ...], *aliases: str, time: np.ndarray | None = None, rising: np.ndarray | None = None
+    table: Table,
+    references: tuple[str, ...],
+    *aliases: str,
+    time: np.ndarray | None = None,
+    rising: np.ndarray | None = None,
 ) -> Depths:
     """The depths of the first of ``references`` ("md", "tvd", "tvdss") that the table has.
 

@@ -197,7 +197,11 @@ def _placed(survey: Deviation, stations: Stations) -> Deviation:
         return replace(survey, wellhead=stations.wellhead)
     md, points, notes = stations.md[known], stations.horizontal[known], list(survey.notes)
     own = np.column_stack(survey.position(md))
-    start = own[0] if stations.start is None else stations.start
+    start = stations.start
+    if start is None:
+        # The well is no further from its head than a straight line would take it.
+        furthest = np.sqrt(max(md[0] ** 2 - survey.vertical_depth(md[0]) ** 2, 0))
+        start = own[0] * min(furthest / max(np.hypot(*own[0]), 1e-9), 1)
     moved, expected = points - points[0], own - own[0]
     reach = np.hypot(*expected.T).max()
     if stations.has_angles and np.hypot(*(moved - expected).T).max() > 10 + 0.2 * reach:

@@ -48,7 +48,9 @@ _NOT_THE_ROCK = re.compile(
     r"|(dens\w*|delta.?t|slowness) (of )?(correction|mud|fluid|matrix)|\bdelta rho"
 )
 _OTHER_LOG = re.compile(r"resistiv|porosit|gamma|conductiv")
-_DERIVED = re.compile(r"\b(dry|err|error|flag|qc|sd|std|sigma|uncertainty|average|rms|trend|residual|ratio)\b")
+_DERIVED = re.compile(
+    r"\b(dry|err|error|flag|qc|sd|std|sigma|uncertainty|average|rms|trend|residual|ratio)\b"
+)
 _OTHER_DIMENSION = re.compile(
     r"ohm|ω|mho|^m?s/?cm$|api|^(%|pu|p\.u|v/v.*|dec|frac\w*|m3/m3|ft3/ft3|m?v|b/e|md|cps|ppm|ppg)$"
     r"|^(deg[cf]|°[cf]|psi\w?|[kmg]?pa|bar)$"

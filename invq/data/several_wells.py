@@ -88,7 +88,9 @@ def refuse_mixed_wells(table: Table, depth: np.ndarray, values: np.ndarray) -> N
         )
 
 
-def _passes_differ(groups: np.ndarray, depth: np.ndarray, values: np.ndarray, by: float, fewest: int) -> bool:
+def _passes_differ(
+    groups: np.ndarray, depth: np.ndarray, values: np.ndarray, by: float, fewest: int
+) -> bool:
     """Whether each group goes once along the well, and two of them differ where they overlap.
 
     They must differ ``by`` this share, and most groups must have the ``fewest`` rows.

@@ -220,7 +220,9 @@ def _from_rows(rows: list[Row], separator: str, source: str) -> Table:
     lines = np.array([row.number for row in parts.body])
     cells = list(zip(*(row.cells for row in parts.body), strict=True))
     prose = [row.text or " ".join(row.cells) for row in parts.prose]
-    header = read_header([*_column_statements(parts.names, cells), *prose], parts.names)
+    first = zip(parts.names, parts.body[0].cells, strict=True)
+    numeric = [name for name, cell in first if not is_word(cell)]
+    header = read_header([*_column_statements(parts.names, cells), *prose], numeric)
     mark, notes = _decimal_mark(parts.body[:2000], separator)
     filled = [
         (name, unit, column)
