@@ -7,7 +7,7 @@ import numpy as np
 
 from invq.data.datums import DEPTH_ROLES, depth_column
 from invq.data.notes import about
-from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, seconds, stated_legs
+from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, left_out, seconds, stated_legs
 from invq.data.several_wells import one_well, refuse_mixed_wells
 from invq.data.tables import Curves, Table, Units, read_table
 from invq.data.units import FOOT
@@ -61,7 +61,7 @@ def read_checkshots(
             f"{velocity:.0f} m/s if it is in metres, or {velocity * FOOT:.0f} m/s if in feet. Say "
             'which beside `file`: units = { depth = "m" } or units = { depth = "ft" }.'
         )
-    notes = [*table.notes, *depths.notes, *time_notes]
+    notes = [*table.notes, *depths.notes, *time_notes, *left_out(table, rows, "depth or time")]
     if (backwards := depth[1:][np.diff(time) <= 0]).size:
         notes.append(f"Time does not grow at {backwards.size} levels, from {backwards[0]:g} m.")
     notes_about = about(table.source, notes)

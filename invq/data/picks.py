@@ -7,7 +7,7 @@ import numpy as np
 
 from invq.data.datums import depth_column
 from invq.data.notes import about
-from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, seconds, stated_legs
+from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, left_out, seconds, stated_legs
 from invq.data.tables import Curves, Units, read_table
 
 PICK = ("pick", "picks", "picktime", "firstbreak", "firstbreaktime", "fb", "fbtime", "arrival")
@@ -37,5 +37,5 @@ def read_picks(path: str | Path, curves: Curves = None, units: Units = None) -> 
             time = time / 2
     depths = depth_column(table, ("md", "tvd", "tvdss"), "receiverdepth", "level", time=time)
     rows = complete_rows(table, 1, depth=depths.values, time=time)
-    notes = about(table.source, table.notes, depths.notes, notes)
+    notes = about(table.source, table.notes, depths.notes, notes, left_out(table, rows, "pick"))
     return Picks(depths.values[rows], time[rows], table.source, notes)

@@ -70,6 +70,12 @@ def stated_legs(text: str) -> int | None:
     return said[0] if len(said) == 1 else None
 
 
+def left_out(table: Table, rows: np.ndarray, what: str) -> list[str]:
+    """A note on the rows of a table that are not among ``rows``, as they lack ``what``."""
+    count = len(table) - len(rows)
+    return [f"Left out {count:,} rows that have no {what}."] if count else []
+
+
 def complete_rows(table: Table, least: int, **columns: np.ndarray) -> np.ndarray:
     """The numbers of the rows that have all of ``columns``, in rising order of the first."""
     rows = np.flatnonzero(np.isfinite(list(columns.values())).all(axis=0))

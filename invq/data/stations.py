@@ -6,7 +6,7 @@ import numpy as np
 
 from invq.data.columns import Column
 from invq.data.datums import depth_columns, in_metres, points_up, stated_metres
-from invq.data.roles import complete_rows
+from invq.data.roles import complete_rows, left_out
 from invq.data.several_wells import one_well, refuse_mixed_wells
 from invq.data.tables import Table
 from invq.data.units import FOOT, standard_unit
@@ -103,6 +103,7 @@ def read_stations(table: Table, well: str | None, kelly_bushing: float | None) -
         if np.isnan(vertical).all():
             table.require("inclination")
         rows = complete_rows(table, 2, depth=md, tvd=vertical)
+    notes += left_out(table, rows, "depth or direction")
     refuse_mixed_wells(table, md, vertical if np.isfinite(vertical).any() else inclination)
     rows = rows[np.diff(md[rows], prepend=-np.inf) > 1e-4]
     stations = Stations(

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass, replace
 
 from invq.data import limits
-from invq.data.numerals import is_blank, is_numeral
-from invq.data.table_rows import SPACES, Row, commonest_width, is_word
+from invq.data.numerals import is_blank
+from invq.data.table_rows import SPACES, Row, commonest_width, is_value, is_word
 from invq.data.units import quantity_of
 from invq.errors import InputError
 
@@ -13,6 +13,7 @@ _BRACKETED = re.compile(r"(.*)[(\[]([^()\[\]]*)[)\]]")
 _OTHER_UNITS = {"unitless", "api", "gapi", "v/v", "%", "frac", "fraction", "pu", "ohm.m", "ohmm"}
 _WIDE_GAP = re.compile(r"\s{2,}|\t")
 _STATEMENT = re.compile(r"(?i)\bunits?\b.{0,30}[:=]|^(all )?\w+ (are |is )?in \w+\.?\s*$")
+_AFTER_A_WORD = re.compile(r"\s\d[\d.,]{2,20}$")
 _PREAMBLE = 200
 
 _Heading = tuple[list[str], list[str], int]
@@ -62,14 +63,14 @@ def take_apart(rows: list[Row], separator: str, source: str) -> Parts:
 
 def _with_spaced_names(rows: list[Row], sample: list[Row]) -> list[Row]:
     """Keep a name such as ``Ty Fm Top`` or ``Zone 2`` in one cell of a space-separated table."""
-    numbered = [row for row in sample if any(map(is_numeral, row.cells))]
+    numbered = [row for row in sample if any(map(is_value, row.cells))]
     named = [row for row in numbered if any(map(is_word, row.cells))]
     if len(named) <= len(numbered) / 2 or len({len(row.cells) for row in named}) == 1:
         return rows
     width = min(len(_merge_words(row.cells)) for row in named)
     return [
         replace(row, cells=_merge_surplus(row.cells, width))
-        if any(map(is_numeral, row.cells))
+        if any(map(is_value, row.cells))
         else row
         for row in rows
     ]
@@ -97,11 +98,11 @@ def _merge_surplus(cells: list[str], width: int) -> list[str]:
 
 def _numeric_columns(sample: list[Row], width: int) -> list[int]:
     full = [row.cells for row in sample if len(row.cells) == width]
-    full = [cells for cells in full if any(map(is_numeral, cells))]
+    full = [cells for cells in full if any(map(is_value, cells))]
     return [
         column
         for column, cells in enumerate(zip(*full, strict=True))
-        if sum(map(is_numeral, cells)) >= max(sum(map(is_word, cells)), 1)
+        if sum(map(is_value, cells)) >= max(sum(map(is_word, cells)), 1)
     ]
 
 
@@ -110,14 +111,16 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
     start, names = None, None
     for position, row in enumerate(rows):
         cells = [row.cells[column] for column in numeric if column < len(row.cells)]
-        numbers, words = sum(map(is_numeral, cells)), sum(map(is_word, cells))
+        numbers, words = sum(map(is_value, cells)), sum(map(is_word, cells))
         full = len(row.cells) >= width
-        is_heading = full and words > len(numeric) / 2 and not any(map(is_numeral, row.cells))
+        is_heading = full and words > len(numeric) / 2 and not any(map(is_value, row.cells))
         if start is None:
             gap = names is not None and full and not words and not _is_unit_row(row.cells)
-            if is_heading:
+            # A first row with a cell such as "about 846" is data to mend, not a second heading.
+            dirty = names is not None and full and all(_AFTER_A_WORD.search(c) for c in cells)
+            if is_heading and not dirty:
                 names = row.cells
-            elif gap or (numbers >= max(words, 1) and (full or names is not None)):
+            elif gap or dirty or (numbers >= max(words, 1) and (full or names is not None)):
                 start = position
         elif position - start > min(len(rows) - position, 30):
             break
@@ -126,7 +129,7 @@ def _first_data_row(rows: list[Row], numeric: list[int], width: int) -> int:
                 break
             start, names = None, row.cells
     if start is None:
-        return next(n for n, row in enumerate(rows) if any(map(is_numeral, row.cells)))
+        return next(n for n, row in enumerate(rows) if any(map(is_value, row.cells)))
     return start
 
 
@@ -153,7 +156,7 @@ def _heading(above: list[Row], separator: str, body: list[Row], width: int) -> _
             units = cells
         elif _is_name_row(cells, separator, width, row.comment):
             return *_split_units(cells, units), row.number
-        elif not row.comment and separator == SPACES and not any(map(is_numeral, cells)):
+        elif not row.comment and separator == SPACES and not any(map(is_value, cells)):
             break
     return (
         ([""] * width, [unit.strip("()[]") for unit in units], 0) if len(units) == width else None
@@ -237,7 +240,7 @@ def _is_prose(row: Row, first: Row, width: int) -> bool:
     if re.match(r"[-+]?[.,]?[0-9]", filled[0]):
         return False
     alone = len(filled) == 1 and width > 1 and is_word(filled[0]) and row.cells[0] == filled[0]
-    wordy = not any(map(is_numeral, row.cells)) and any(map(is_word, row.cells))
+    wordy = not any(map(is_value, row.cells)) and any(map(is_word, row.cells))
     total = row.cells[0].lower().rstrip(":") in ("total", "totals", "sum", "mean", "average")
     return alone or total or (wordy and not any(map(is_word, first.cells)))
 

@@ -18,6 +18,7 @@ _TRAILING_COMMENT = re.compile(r"(?<![A-Za-z])\s#\s.*|\s#\s(?!\d).*")
 _RULE = re.compile(r"(?=.*[-=_*]{3})[-=_*+|:\s]+")
 _TOKEN = re.compile(r""""([^"]*)"|(?<!\S)'([^']*)'(?!\S)|([^ \t]+)""")
 _SEVERAL_NUMBERS = re.compile(r"[-+0-9.,eE]*[0-9][.,]?[ \t;,|]+[-+.0-9][-+0-9.,eE \t;|]*")
+_WITH_UNIT = re.compile(r"(.*[0-9]) ?(?:m|ft|ms|s)")
 _FULL_WIDTH = {code + 0xFEE0: code for code in range(0x21, 0x7F)}
 _SAMPLE = 200
 
@@ -133,7 +134,7 @@ def _is_clean(cells: list[str], separator: str) -> bool:
             not is_numeral(cell) or (separator != ";" and re.fullmatch(r"\d+ \d+\S*", cell))
         ):
             return False
-    return any(map(is_numeral, cells))
+    return any(map(is_value, cells))
 
 
 def _commas_are_decimal(texts: list[str]) -> bool:
@@ -150,9 +151,16 @@ def _commas_are_decimal(texts: list[str]) -> bool:
 
 def commonest_width(rows: list[Row]) -> int:
     """The usual number of cells in the rows that hold a number."""
-    widths = Counter(len(row.cells) for row in rows if any(map(is_numeral, row.cells)))
+    widths = Counter(len(row.cells) for row in rows if any(map(is_value, row.cells)))
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
 
 def is_word(cell: str) -> bool:
-    return not is_blank(cell) and not is_numeral(cell)
+    return not is_blank(cell) and not is_value(cell)
+
+
+def is_value(cell: str) -> bool:
+    """Whether a cell is a number, bare or with its unit as in ``846 m``."""
+    if is_numeral(cell):
+        return True
+    return (match := _WITH_UNIT.fullmatch(cell[:60])) is not None and is_numeral(match[1])

@@ -12,7 +12,7 @@ from invq.data.in_memory import InMemory
 from invq.data.log_curves import ELASTIC, Log, candidates, median, read_log, ruled_out
 from invq.data.log_faults import screened
 from invq.data.notes import about
-from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows
+from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, left_out
 from invq.data.several_wells import one_well, refuse_mixed_wells
 from invq.data.tables import Curves, Table, Units, read_table
 from invq.data.units import quantity_of, standard_unit
@@ -91,9 +91,7 @@ def well_from_table(table: Table, well: str | None = None) -> Well:
     rows = complete_rows(table, 1, depth=depths.values)
     refuse_mixed_wells(table, depths.values, fullest)
     depth, starts = np.unique(depths.values[rows], return_index=True)
-    notes = [*table.notes, *depths.notes]
-    if len(rows) < len(table):
-        notes.append(f"Left out {len(table) - len(rows):,} rows that have no depth.")
+    notes = [*table.notes, *depths.notes, *left_out(table, rows, "depth")]
     if len(depth) < len(rows):
         notes.append(f"{len(rows) - len(depth):,} rows repeat a depth; averaged their logs.")
     for role in ELASTIC:

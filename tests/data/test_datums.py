@@ -159,6 +159,36 @@ def test_fixed_columns_with_blanks_in_a_block_for_each_well(saved, tops, ruled, 
         read_tops(saved(text))
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Formation,Depth,Unit\nA,1000,ft\nB,2000,ft\n",
+        "Top,MD,Depth_UOM\nA,1000,FT\nB,2000,FT\n",
+        "Well,Formation,MD\nW,A,1000 ft\nW,B,2000 ft\n",
+        "#,name,MD (ft)\n1,A,1000\n2,B,2000\n",
+        "Name,Formation,MD\nW,A,1000\nW,B,2000\n# Well W, all units in feet\n",
+    ],
+)
+def test_spreadsheets_of_tops_in_feet(saved, text):
+    tops = read_tops(saved(text))
+    assert (tops.names, tops.depth.tolist()) == (("A", "B"), [304.8, 609.6])
+
+
+@pytest.mark.parametrize(
+    ("read", "text", "message"),
+    [
+        (read_tops, "Well,Top,MD\nW,A,about 846\nW,B,900\nW,C,950\n", "line 2.*'about 846'"),
+        (read_tops, "Top,Subsea (ft)\nA,1800\nB,900\n", 'tvdss = "Subsea".*elevation = "Subsea"'),
+        (read_checkshots, "MD,TWT\n3000,1000\n6000,1900\n", "in metres, or 2032 m/s if in feet"),
+        (read_checkshots, "1000 1\n2000 1.8\n", "owt = 2.*twt = 2"),
+        (read_velocities, "TIME VRMS\n500 5000\n1000 5400\n", "m/s or ft/s"),
+    ],
+)
+def test_a_table_with_two_readings_is_asked_about(saved, read, text, message):
+    with pytest.raises(InputError, match=message):
+        read(saved(text))
+
+
 def test_tops_with_a_row_for_each_well(saved):
     tops = read_tops(saved("Well,KB,Ty Fm,Hod Fm\nA,25,800,900\nB,30,810,\n"), well="A")
     assert (tops.names, tops.depth.tolist()) == (("Ty Fm", "Hod Fm"), [800, 900])
