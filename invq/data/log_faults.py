@@ -12,7 +12,7 @@ _PADDING_AT_AN_END = (10, 3.0)
 _PADDING_INSIDE = (20, 10.0)
 """The fewest samples, and metres, of one repeated reading that are worth a note."""
 _SPIKE, _SLOW_SPIKE = np.log(1.7), np.log(1.4)
-"""Factors of velocity. In twelve public wells, no thin bed is 1.5 times as fast as its walls."""
+"""Factors of velocity. In eleven public wells, no thin bed is 1.5 times as fast as its walls."""
 _FASTEST_STREAK = 6500.0
 """Calcite's P velocity in m/s, which a cemented streak can approach."""
 _ECHO = {"vp": 0.15, "vs": 0.15, "rho": 0.04}
