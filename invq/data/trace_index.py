@@ -1,6 +1,6 @@
 """A SEG-Y or SU file of any size: its headers read once, its traces read on demand."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -74,9 +74,7 @@ class TraceIndex:
         With one header word the key is its value; with several, a tuple of their values.
         """
         columns = [self.header(key) for key in keys]
-        order = np.lexsort(columns[::-1])
-        changes = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
-        groups = np.split(order, np.flatnonzero(changes) + 1)
+        groups = group_rows(columns)
         labels = [tuple(column[rows[0]].item() for column in columns) for rows in groups]
         return {k if len(k) > 1 else k[0]: rows for k, rows in zip(labels, groups, strict=True)}
 
@@ -163,6 +161,13 @@ class TraceIndex:
 
     def _decoded(self, raw: np.ndarray | PackedBytes) -> StoredHeaders:
         return StoredHeaders(raw, self.layout.byte_order, self.dialect)
+
+
+def group_rows(columns: Sequence[np.ndarray]) -> list[np.ndarray]:
+    """The rows that share a value in every column, in rising order of those values."""
+    order = np.lexsort(columns[::-1])
+    changes = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
+    return np.split(order, np.flatnonzero(changes) + 1)
 
 
 def _block_traces(layout: Layout) -> int:

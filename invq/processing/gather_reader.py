@@ -8,12 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from invq.arrays import Array, Index
+from invq.data.numbering import LINE, VOLUME, Placed, coordinates
 from invq.data.trace_index import TraceIndex
-from invq.data.traces import Traces
+from invq.data.traces import Traces, auxiliary
 from invq.data.units import FOOT
 from invq.errors import InputError
 from invq.processing.gather import Gather, join_stacks
-from invq.processing.places import CUBE, LINE, Places, find_places
+from invq.processing.places import Places, find_places
 
 _METRES = {"m": 1.0, "ft": FOOT}
 Rows = Sequence[Index | None]
@@ -25,7 +26,8 @@ class GatherReader:
     """One file of gathers, or angle stacks with their `stack_angles`, read a place at a time.
 
     `words` has the header word of each number of a place, where it is not the standard one.
-    `offset_unit` overrides the file's own. `key` is the study's table, for messages.
+    `offset_unit` overrides the file's own. `key` is the study's table, for messages, and
+    `assumed` says how any words were found.
     """
 
     key: str
@@ -34,10 +36,11 @@ class GatherReader:
     angle_header: str | int | None = None
     offset_unit: str | None = None
     words: Mapping[str, str | int] = field(default_factory=dict)
+    assumed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len({file.dt for file in self.files}) > 1:
-            raise InputError(f"{self.key}: the stacks differ in sample interval: resample them")
+            raise InputError(f"{self.key}.stacks differ in sample interval: resample them")
 
     @property
     def name(self) -> str:
@@ -47,12 +50,17 @@ class GatherReader:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a user should know about the files."""
-        return tuple(note for file in self.files for note in file.notes)
+        return (*self.assumed, *(note for file in self.files for note in file.notes))
 
     @cached_property
+    def stacked(self) -> bool:
+        """Whether these are stacks. A file with no angles or offsets is one, at 0 degrees."""
+        return bool(self.stack_angles) or not self.spread.any()
+
+    @property
     def has_angles(self) -> bool:
-        """Whether the traces come with angles, and not offsets. A stack is at 0 degrees."""
-        return bool(self.stack_angles) or self.angle_header is not None or not self.spread.any()
+        """Whether the traces come with angles, and not offsets."""
+        return self.angle_header is not None or self.stacked
 
     @cached_property
     def spread(self) -> Array:
@@ -77,19 +85,20 @@ class GatherReader:
 
     def places_of(self, file: TraceIndex, choices: Sequence[tuple[str, ...]] = ()) -> Places:
         """The places of a file, by the numbers that suit it or by one of `choices`."""
-        numbers = {key: file.header(self.words.get(key, key)) for key in (*CUBE, *LINE)}
-        numbers |= {axis: self._coordinate(file, axis) for axis in "xy"}
-        if not choices:
-            only_cdp = "cdp" in self.words and not set(CUBE) & set(self.words)
-            choices = (LINE,) if only_cdp else (CUBE, LINE) if self.stack_angles else (LINE, CUBE)
-        across = np.zeros(len(file)) if self.stack_angles else self.spread
-        places = find_places(numbers, across, Path(file.source).name, choices)
-        if self.stack_angles and len(places) < len(file):
+        seismic = np.flatnonzero(~auxiliary(file.header("trace_id")))
+        placed = Placed(file, self.words, seismic)
+        numbers = {key: placed.header(key) for key in (*VOLUME, *LINE)}
+        numbers |= zip("xy", coordinates(placed).T, strict=True)
+        named = [keys for keys in (VOLUME, LINE) if set(keys) & set(self.words)][:1]
+        usual = (VOLUME, LINE) if self.stack_angles else (LINE, VOLUME)
+        across = np.zeros(seismic.size) if self.stack_angles else self.spread[seismic]
+        places = find_places(numbers, across, Path(file.source).name, choices or named or usual)
+        if self.stack_angles and len(places) < seismic.size:
             raise InputError(
                 f"{file.source} has several traces at one {' and '.join(places.keys or LINE)}, so "
                 f"it is not a stack. Check {self.key}.headers"
             )
-        return places
+        return replace(places, rows=[seismic[own] for own in places.rows])
 
     def rows(self, place: int) -> Rows:
         """The traces of one of `places` in each file."""
@@ -149,13 +158,6 @@ class GatherReader:
             found.append({own.label(n, keys): rows for n, rows in enumerate(own.rows)})
         return found
 
-    def _coordinate(self, file: TraceIndex, axis: str) -> Array:
-        own = file.header(self.words.get(f"cdp_{axis}", f"cdp_{axis}"))
-        if own.any():
-            return own
-        source, receiver = (file.header(f"{end}_{axis}") for end in ("source", "receiver"))
-        return (source + receiver) / 2 if _has_both_ends(file) else source + receiver
-
 
 def header_offsets(traces: Traces | TraceIndex, unit: str | None = None) -> Array:
     """Offsets in m: the offset word or, if that is empty, the distance from source to receiver.
@@ -178,7 +180,7 @@ def _has_both_ends(traces: Traces | TraceIndex) -> bool:
     source, receiver = (
         any(traces.header(f"{end}_{axis}").any() for axis in "xy") for end in ("source", "receiver")
     )
-    one_cdp = len(traces) > 1 and not any(np.ptp(traces.header(key)) for key in (*CUBE, *LINE))
+    one_cdp = len(traces) > 1 and not any(np.ptp(traces.header(key)) for key in (*VOLUME, *LINE))
     return receiver and (source or one_cdp)
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from invq.arrays import Array, Index
+from invq.data.numbering import LINE, VOLUME
+from invq.data.trace_index import group_rows
 from invq.errors import InputError
 
-CUBE, LINE, COORDINATES = ("inline", "crossline"), ("cdp",), ("x", "y")
+COORDINATES = ("x", "y")
 _FARTHEST = 500.0
 """A point farther than this many metres from every gather, and than twice their spacing, is off
 the data. It is our choice: a few Fresnel zones, and far less than a mistaken map projection."""
@@ -64,7 +66,7 @@ class Places:
     def nearest(self, x: float, y: float, key: str) -> tuple[int, float]:
         """The place nearest to a point, and its distance in m."""
         east, north = self.numbers["x"], self.numbers["y"]
-        by_number = " and ".join(f"{key}.{k}" for k in (CUBE if self.keys == CUBE else LINE))
+        by_number = " and ".join(f"{key}.{k}" for k in (VOLUME if self.keys == VOLUME else LINE))
         if not (np.ptp(east) or np.ptp(north) or (len(self) == 1 and (east[0] or north[0]))):
             raise InputError(f"{self.source} has no coordinates: choose a place with {by_number}")
         distance = np.hypot(east - x, north - y)
@@ -81,9 +83,9 @@ class Places:
     def around(self, place: int, neighbours: int) -> Index:
         """A place and so many on each side of it. In a cube they keep to its line."""
         near = np.arange(max(place - neighbours, 0), min(place + neighbours + 1, len(self)))
-        lines = [self.numbers[key] for key in CUBE]
+        lines = [self.numbers[key] for key in VOLUME]
         # The numbers of a crooked line wander over a rectangle that they do not begin to fill.
-        if self.keys != CUBE and np.prod([np.unique(x).size for x in lines]) > 2 * len(self):
+        if self.keys != VOLUME and np.prod([np.unique(x).size for x in lines]) > 2 * len(self):
             return near
         return near[np.any([x[near] == x[place] for x in lines], axis=0)]
 
@@ -92,7 +94,7 @@ def find_places(
     numbers: Mapping[str, Array],
     across: Array,
     source: str,
-    choices: Sequence[tuple[str, ...]] = (LINE, CUBE),
+    choices: Sequence[tuple[str, ...]] = (LINE, VOLUME),
 ) -> Places:
     """Sort traces by the one of `choices` that finds most places, or the first of equals.
 
@@ -124,10 +126,3 @@ def find_places(
     if not keys:
         at_places["cdp"] = numbers["cdp"].min(keepdims=True)
     return Places(keys, found[keys], at_places, source)
-
-
-def group_rows(columns: Sequence[Array]) -> list[Index]:
-    """The rows that share a value in every column, in rising order of those values."""
-    order = np.lexsort(columns[::-1])
-    changes = np.any([np.diff(column[order]) != 0 for column in columns], axis=0)
-    return np.split(order, np.flatnonzero(changes) + 1)

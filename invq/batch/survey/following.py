@@ -1,6 +1,6 @@
 """A study moved to one gather: what follows the horizon in each kind of study."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +9,6 @@ import numpy as np
 from invq.batch.survey.settings import Survey
 from invq.errors import InputError
 from invq.studies.kind import Truth
-from invq.studies.settings import holding
-from invq.studies.study_file import kind_named
 
 Intervals = dict[str, tuple[float, float]]
 """The top and base of each layer."""
@@ -43,12 +41,6 @@ def changed(settings: Any, **values: Any) -> Any:
 def trace_tables(study: Any) -> dict[str, Any]:
     """The `pp` and `ps` tables that a study has."""
     return {key: table for key in ("pp", "ps") if (table := getattr(study, key, None))}
-
-
-def load_gather(study: Any, traces: Mapping[str, Any]) -> Any:
-    """The data of a study, from the kind's own `load`, with these traces for its files."""
-    tables = {key: holding(getattr(study, key), own) for key, own in traces.items()}
-    return kind_named(study.kind).load(changed(study, **tables))
 
 
 def _bed_reference(study: Any, typical: float) -> float:
@@ -161,10 +153,17 @@ def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
     if study.method.name == "anneal":
         raise InputError("method.name: a survey maps percentiles, which annealing cannot give")
     tables = trace_tables(study)
+    for key, table in tables.items():
+        survey = changed(survey, headers={**(table.headers or {}), **survey.headers})
+        if table.stacks and key in survey.stacks:
+            raise InputError(f"survey.stacks.{key} and {key}.stacks: give only one of them")
+        if table.stacks:
+            survey = changed(survey, stacks={**survey.stacks, key: table.stacks})
+            tables[key] = changed(table, stacks=None, corrected=table.corrected is not False)
     for key, stacks in dict[str, Any](survey.stacks.items()).items():
         if key not in tables or study.kind == "gather-q":
             raise InputError(f"survey.stacks.{key} needs a thin-bed or AVA study with [{key}]")
-        stacked = {"file": stacks[0].file, "angle_header": "offset"}
+        stacked = {"file": stacks[0].file, "angle_header": "offset", "headers": None}
         tables[key] = changed(tables[key], **stacked, gather_header="cdp")
     own = {key: getattr(table, "horizon", None) for key, table in tables.items()}
     horizons = {"horizon": own.get("pp"), "ps_horizon": own.get("ps")}
@@ -174,6 +173,9 @@ def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
     if study.kind == "ava" and not (survey.horizon or all(x.time for x in tables.values())):
         raise InputError("survey.horizon is missing: give it, or the time of a flat reflection")
     for key, table in tables.items():
-        if chosen := [x for x in ("cdp", "cdp_range") if getattr(table, x, None) is not None]:
-            raise InputError(f"{key}.{chosen[0]}: in a survey, choose gathers with survey.cdps")
+        if table.chosen:
+            raise InputError(
+                f"{key}.{table.chosen[0]}: in a survey, choose gathers with survey.cdps, "
+                "survey.inlines or survey.crosslines"
+            )
     return changed(study, **tables), survey

@@ -8,11 +8,14 @@ import numpy as np
 
 from invq.batch.identity import fingerprint
 from invq.batch.report import key_quantities
-from invq.batch.survey.following import FOLLOWERS, changed, load_gather
-from invq.batch.survey.sites import Site, TraceSource
+from invq.batch.survey.following import FOLLOWERS, changed
+from invq.batch.survey.sites import Site
 from invq.data.notes import keeping_notes
+from invq.processing.gather_reader import GatherReader
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute
+from invq.studies.settings import holding
+from invq.studies.study_file import kind_named
 
 PERCENTILES = (10, 50, 90)
 STATISTICS = ("p10", "p50", "p90", "information")
@@ -24,9 +27,8 @@ class GatherRunner:
     """Runs a study at any gather. `reference` is the horizon's time for the study as written."""
 
     study: Any
-    sources: Mapping[str, TraceSource]
+    sources: Mapping[str, GatherReader]
     reference: float
-    cdp_word: str | int
 
     def moved(self, site: Site) -> Any:
         """The study at a gather, with a seed that depends on its place and on nothing else."""
@@ -37,10 +39,12 @@ class GatherRunner:
 
     def load(self, site: Site) -> Loaded:
         """Read one gather, and no more of the files."""
-        traces = {key: x.read(site.rows[key], self.cdp_word) for key, x in self.sources.items()}
-        study = self.moved(site)
+        study, tables = self.moved(site), {}
+        for key, reader in self.sources.items():
+            table = holding(getattr(study, key), reader.traces(site.rows[key]))
+            tables[key] = table if reader.stack_angles else changed(table, headers=reader.words)
         with keeping_notes() as notes:
-            data = load_gather(study, traces)
+            data = kind_named(study.kind).load(changed(study, **tables))
         return Loaded(study, data, notes=tuple(notes))
 
     def __call__(self, site: Site) -> dict[str, Any]:

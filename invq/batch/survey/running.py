@@ -84,16 +84,14 @@ def plan_survey(keys: dict[str, Any], folder: Path) -> SurveyPlan:
     table = validate(SurveyTable, {"survey": keys["survey"]}, folder)
     own = settle({key: value for key, value in keys.items() if key != "survey"}, folder)
     study, survey = for_survey(own, table.survey)
-    require_files(table)
+    require_files(table.model_copy(update={"survey": survey}))
     require_files(study)
     inputs = Inputs.of(study, survey)
     sites = find_sites(survey, trace_tables(study))
     reference = survey.reference_time
     if reference is None and survey.horizon is not None:
         reference = FOLLOWERS[study.kind].reference(study, float(sites.table["time"].median()))
-    runner = GatherRunner(
-        study, sites.sources, reference or np.nan, survey.headers.get("cdp", "cdp")
-    )
+    runner = GatherRunner(study, sites.sources, reference or np.nan)
     return SurveyPlan(survey, sites, runner, section_lines(sites, survey), inputs)
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from invq.studies.gathers.settings import Stack
+from invq.studies.gathers.settings import PlaceWords, Stack
 from invq.studies.quantities import Number, Positive, Time
 from invq.studies.settings import HorizonFile, Settings
 
@@ -38,11 +38,9 @@ class Survey(Settings):
     """The crosslines to use."""
     cdps: Span | None = None
     """The CDP numbers to use."""
-    headers: dict[Literal["inline", "crossline", "cdp", "cdp_x", "cdp_y"], str | int] = Field(
-        default_factory=dict
-    )
+    headers: PlaceWords = Field(default_factory=dict)
     """The header word that holds each of these, where it is not the standard one."""
-    stacks: dict[Literal["pp", "ps"], Annotated[list[Stack], Field(min_length=2)]] = Field(
+    stacks: dict[Literal["pp", "ps"], Annotated[list[Stack], Field(min_length=1)]] = Field(
         default_factory=dict
     )
     """Angle stacks, in place of a file of gathers."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,10 +11,13 @@ from invq.batch.survey.settings import Survey
 from invq.data.horizons import read_horizon
 from invq.data.notes import keeping_notes
 from invq.data.numbering import LINE, VOLUME, Placed, coordinates, find_numbering
-from invq.data.trace_index import TraceIndex, index_traces
-from invq.data.traces import Traces, auxiliary
+from invq.data.trace_index import TraceIndex
+from invq.data.traces import auxiliary
 from invq.errors import InputError
-from invq.studies.settings import HorizonFile, TraceFile
+from invq.processing.gather_reader import GatherReader
+from invq.studies.gathers.one_place import open_files
+from invq.studies.gathers.settings import GatherFiles, Stack
+from invq.studies.settings import HorizonFile
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,40 +34,12 @@ class Site:
 
 
 @dataclass(frozen=True, eq=False)
-class TraceSource:
-    """A file of gathers, or a set of stacks with their `angles`."""
-
-    files: Sequence[TraceIndex]
-    angles: Sequence[float] = ()
-
-    def read(self, rows: Sequence[np.ndarray | None], cdp_word: str | int) -> Traces:
-        """One gather. One made of stacks has its angles in the offset word."""
-        parts = {n: self.files[n].read(own) for n, own in enumerate(rows) if own is not None}
-        if not parts:
-            raise InputError(f"{Path(self.files[0].source).name} has no traces here")
-        first = next(iter(parts.values()))
-        if not self.angles:
-            return first
-        start = max(part.t0 for part in parts.values())
-        cut = [x.data[0, round((start - x.t0) / x.interval) :] for x in parts.values()]
-        length = min(map(len, cut))
-        if not length:
-            raise InputError("the stacks have no time in common: check their delays")
-        headers = {
-            "offset": np.array([self.angles[n] for n in parts]),
-            "cdp": first.header(cdp_word)[0],
-            "trace_id": np.array([part.header("trace_id")[0] for part in parts.values()]),
-        }
-        return replace(first, data=np.array([x[:length] for x in cut]), t0=start, headers=headers)
-
-
-@dataclass(frozen=True, eq=False)
 class Sites(Sequence[Site]):
     """The chosen gathers. `table` has a row for each: its numbers, x and y, and horizon times."""
 
     keys: tuple[str, ...]
     table: pd.DataFrame
-    sources: Mapping[str, TraceSource]
+    sources: Mapping[str, GatherReader]
     notes: Sequence[str]
     _rows: Mapping[str, Sequence[Mapping[Any, np.ndarray]]]
 
@@ -80,16 +54,19 @@ class Sites(Sequence[Site]):
         return Site(place, times, rows)
 
 
-def find_sites(survey: Survey, tables: Mapping[str, TraceFile]) -> Sites:
+def find_sites(survey: Survey, tables: Mapping[str, GatherFiles]) -> Sites:
     """Read the headers of the files of a study's `tables`, once, and choose the gathers."""
     sources = {key: _open(key, table, survey) for key, table in tables.items()}
     first = next(iter(sources.values()))
     given = dict[str, str | int](survey.headers.items())
     with keeping_notes() as notes:
-        numbering = find_numbering(first.files[0], given, bool(first.angles))
+        numbering = find_numbering(first.files[0], given, first.stacked)
     keys, words = numbering.keys, numbering.words
+    # Each gather is told apart by these very words when its study reads it.
+    named = {**{key: key for key in keys}, **words}
+    sources = {key: replace(source, words=named) for key, source in sources.items()}
     rows = {
-        key: [_gathers(file, keys, words, bool(source.angles)) for file in source.files]
+        key: [_gathers(file, keys, words, bool(source.stack_angles)) for file in source.files]
         for key, source in sources.items()
     }
     starts = np.array([own[0] for own in next(iter(rows.values()))[0].values()])
@@ -106,16 +83,11 @@ def find_sites(survey: Survey, tables: Mapping[str, TraceFile]) -> Sites:
     return Sites(keys, table[chosen].reset_index(drop=True), sources, notes, rows)
 
 
-def _open(key: str, table: TraceFile, survey: Survey) -> TraceSource:
-    stacks = sorted(dict[str, Any](survey.stacks.items()).get(key, ()), key=lambda x: x.angle)
-    if stacks:
-        files = [index_traces(stack.file, table.dt).in_time() for stack in stacks]
-        if len({file.dt for file in files}) > 1:
-            raise InputError(f"survey.stacks.{key} differ in sample interval: resample them")
-        return TraceSource(files, [stack.angle for stack in stacks])
-    if table.file is None:
-        raise InputError(f"{key}.file is missing: name the gathers, or give survey.stacks.{key}")
-    return TraceSource([index_traces(table.file, table.dt).in_time()])
+def _open(key: str, table: GatherFiles, survey: Survey) -> GatherReader:
+    stacks = dict[str, list[Stack]](survey.stacks.items()).get(key)
+    if not stacks and table.file is None:
+        raise InputError(f"{key}.file is missing: name the gathers, or give {key}.stacks")
+    return GatherReader(key, *open_files(table, key, stacks), table.angle_header)
 
 
 def _gathers(

@@ -7,30 +7,47 @@ A kind's table extends `GatherTable`, its study has ``velocity: VelocitySettings
     angles = target_angles(gather, velocity, time, "pp")  # from invq.processing.gather
 """
 
+from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from invq.data.numbering import find_words
+from invq.data.numbering import find_numbering
+from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
 from invq.processing.gather import Gather, pool
 from invq.processing.gather_reader import GatherReader
 from invq.processing.places import Places
 from invq.processing.velocity import VelocityModel, velocity_ratio
-from invq.studies.gathers.settings import GatherFiles, GatherTable, Place
+from invq.studies.gathers.settings import GatherFiles, GatherTable, Place, Stack
 from invq.studies.settings import TraceFile, open_traces
 from invq.studies.sources import VelocitySettings
 
 
+def open_files(
+    settings: TraceFile, key: str, stacks: Sequence[Stack] | None
+) -> tuple[list[TraceIndex], list[float]]:
+    """Some stacks from near to far, with their angles; or else the table's own file."""
+    stacks = sorted(stacks or (), key=lambda stack: stack.angle)
+    tables = [settings.model_copy(update={"file": stack.file}) for stack in stacks] or [settings]
+    return [open_traces(table, key) for table in tables], [stack.angle for stack in stacks]
+
+
 def open_gathers(settings: GatherFiles, key: str) -> GatherReader:
     """The file or the stacks of the table `key`, to be read a place at a time."""
-    stacks = sorted(settings.stacks or (), key=lambda stack: stack.angle)
-    tables = [TraceFile.model_construct(file=stack.file, dt=settings.dt) for stack in stacks]
-    files = [open_traces(table, key) for table in tables or [settings]]
-    angles = [stack.angle for stack in stacks]
-    stacked = bool(angles) or not (settings.angle_header or files[0].word("offset").any())
-    words = find_words(files[0], settings.words, stacked, key)
-    return GatherReader(key, files, angles, settings.angle_header, settings.offset_unit, words)
+    files, angles = open_files(settings, key, settings.stacks)
+    reader = GatherReader(
+        key, files, angles, settings.angle_header, settings.offset_unit, settings.words
+    )
+    if settings.words:
+        return reader
+    stacked = reader.stacked
+    with suppress(InputError):  # No words need to sort a single gather into places.
+        if (found := find_numbering(files[0], {}, stacked)).words:
+            notes = tuple(x.replace("survey.headers", f"{key}.headers") for x in found.notes)
+            return replace(reader, words=found.words, assumed=notes)
+    return reader
 
 
 def read_gather(
@@ -62,7 +79,7 @@ def read_gather(
             f"{key} has no angles, and {gather.source} has no offsets for its {len(gather.data)} "
             f"traces at one place. If it has angles, name their header word in {key}.angle_header"
         )
-    return replace(gather, notes=(*gather.notes, *notes))
+    return replace(gather, notes=(*gather.notes, *reader.assumed, *notes))
 
 
 def choose_place(
