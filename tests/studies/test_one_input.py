@@ -10,6 +10,7 @@ from forward import layered_response
 from forward.wavelets import ricker, ricker_spectrum
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
+from invq.examples._sand_well import SAND
 from invq.models.beds.events import event_at
 from invq.studies.runner import load, read_study
 from invq.studies.thin_bed.earths import bed_setup
@@ -54,7 +55,8 @@ def folder(tmp_path_factory):
 
 
 def studies(folder, pp, **tables):
-    well = {key: str(folder / x) for key, x in _well(folder).items() if isinstance(x, str)}
+    logs = tomllib.loads((folder / "study.toml").read_text("utf-8"))["well"]["file"]
+    well = {"file": str(folder / logs), "anchor": [SAND[0], EVENT]}
     lower = {"name": "lower", "lithology": "halite"}
     own = {
         "thin-bed": {
@@ -73,10 +75,6 @@ def studies(folder, pp, **tables):
         "pattern": {"pp": {"corrected": True}, "body": {"cdp": 10, "top_time": EVENT}},
     }
     return {kind: x | {"kind": kind, "pp": x["pp"] | pp, **tables} for kind, x in own.items()}
-
-
-def _well(folder):
-    return tomllib.loads((folder / "study.toml").read_text("utf-8"))["well"]
 
 
 def loaded(keys):
