@@ -26,8 +26,7 @@ class GatherReader:
     """One file of gathers, or angle stacks with their `stack_angles`, read a place at a time.
 
     `words` has the header word of each number of a place, where it is not the standard one.
-    `offset_unit` overrides the file's own. `key` is the study's table, for messages, and
-    `assumed` says how any words were found.
+    `offset_unit` overrides the file's own. `key` is the study's table, for messages.
     """
 
     key: str
@@ -36,7 +35,6 @@ class GatherReader:
     angle_header: str | int | None = None
     offset_unit: str | None = None
     words: Mapping[str, str | int] = field(default_factory=dict)
-    assumed: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         if len({file.dt for file in self.files}) > 1:
@@ -50,7 +48,7 @@ class GatherReader:
     @property
     def notes(self) -> tuple[str, ...]:
         """What a user should know about the files."""
-        return (*self.assumed, *(note for file in self.files for note in file.notes))
+        return tuple(note for file in self.files for note in file.notes)
 
     @cached_property
     def stacked(self) -> bool:

@@ -119,7 +119,7 @@ def find_places(
         if moving:
             keys, found = COORDINATES, {COORDINATES: group_rows([numbers["x"], numbers["y"]])}
         elif not any(column.any() for column in numbers.values()):
-            numbers = {**numbers, "cdp": np.arange(1, across.size + 1)}
+            numbers = {**numbers, "cdp": np.arange(1.0, across.size + 1)}
             keys, found = LINE, {LINE: group_rows([numbers["cdp"]])}
     first = [own[0] for own in found[keys]]
     at_places = {key: column[first] for key, column in numbers.items()}

@@ -88,7 +88,7 @@ def one_place(every):
     return [(event.gather, event.angles), (tie.gather, tie.angles)]
 
 
-@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("place", [*PLACES[:2], {"x": "228 ft", "y": "45 ft"}])
 @pytest.mark.parametrize("unit", [{}, {"offset_unit": "ft"}])
 def test_offsets_in_feet_at_one_place_of_a_cube(folder, place, unit):
     pp = {"file": str(folder / "feet.sgy"), **place, **unit}

@@ -136,12 +136,13 @@ def observe(interface: Interface, waves: Mapping[str, Wave]) -> Composite:
 def _check(key: str, wave: Wave) -> None:
     """Refuse amplitudes that cannot be reflections, or that nothing could be learned from."""
     picks, scale = wave.picks, wave.scale
+    length = 0 if wave.correlation is None else wave.correlation
     peak, count = np.abs(picks.amplitudes).max(), np.unique(picks.angles).size
     if peak == 0:
         raise InputError(f"{key}: every amplitude is zero. Check the column, or the time")
     if scale is not None and not (np.ndim(scale) == 0 and 0 < abs(scale) < np.inf):
         raise InputError(f"{key}.scale must be one number, not zero. Leave it out if it is unknown")
-    if not (np.ndim(wave.correlation) == 0 and 0 <= (wave.correlation or 0) < np.inf):
+    if not (np.ndim(length) == 0 and 0 <= length < np.inf):
         raise InputError(f"{key}.correlation must be one angle in degrees, 0 or more")
     if scale is not None and peak > _STRONGEST * abs(scale):
         raise InputError(

@@ -37,7 +37,7 @@ def save(study: AvaStudy, data: Mapping[str, Amplitudes], folder: Path) -> dict[
 
 def _save_table(picks: Amplitudes, path: Path) -> dict[str, object]:
     columns = {"angle": picks.angles, "amplitude": picks.amplitudes}
-    columns |= {} if picks.sigma is None else {"sigma": picks.sigma}
+    columns |= {} if picks.sigma is None else {"sigma": np.asarray(picks.sigma)}
     write_csv(path, columns, zip(*columns.values(), strict=True))
     return {"curves": None, "units": None, "file": path.name}
 

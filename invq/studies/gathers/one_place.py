@@ -8,12 +8,11 @@ A kind's table extends `GatherTable`, its study has ``velocity: VelocitySettings
 """
 
 from collections.abc import Sequence
-from contextlib import suppress
 from dataclasses import replace
 
 import numpy as np
 
-from invq.data.numbering import find_numbering
+from invq.data.numbering import find_words
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
 from invq.processing.gather import Gather, pool
@@ -37,17 +36,9 @@ def open_files(
 def open_gathers(settings: GatherFiles, key: str) -> GatherReader:
     """The file or the stacks of the table `key`, to be read a place at a time."""
     files, angles = open_files(settings, key, settings.stacks)
-    reader = GatherReader(
-        key, files, angles, settings.angle_header, settings.offset_unit, settings.words
-    )
-    if settings.words:
-        return reader
-    stacked = reader.stacked
-    with suppress(InputError):  # No words need to sort a single gather into places.
-        if (found := find_numbering(files[0], {}, stacked)).words:
-            notes = tuple(x.replace("survey.headers", f"{key}.headers") for x in found.notes)
-            return replace(reader, words=found.words, assumed=notes)
-    return reader
+    reader = GatherReader(key, files, angles, settings.angle_header, settings.offset_unit)
+    words = find_words(files[0], settings.words, reader.stacked, key)
+    return replace(reader, words=words) if words else reader
 
 
 def read_gather(
@@ -79,7 +70,7 @@ def read_gather(
             f"{key} has no angles, and {gather.source} has no offsets for its {len(gather.data)} "
             f"traces at one place. If it has angles, name their header word in {key}.angle_header"
         )
-    return replace(gather, notes=(*gather.notes, *reader.assumed, *notes))
+    return replace(gather, notes=(*gather.notes, *notes))
 
 
 def choose_place(
