@@ -13,6 +13,7 @@ nav:
       - index.md
       - tutorial.md
       - studies.md
+      - python.md
       - files.md
       - reports.md
   - Studies:

@@ -21,7 +21,7 @@ from invq.studies.sources import VelocitySettings
 from invq.studies.study_file import kind_named
 from invq.studies.wavelet import WaveletSettings
 
-PACKAGES = ("invq", "invq.processing", "forward", "priors")
+PACKAGES = ("invq", "invq.models", "invq.processing", "forward", "priors")
 SHARED: dict[type[BaseModel], str] = {
     Study: "Every study",
     InversionStudy: "Every inversion",

@@ -44,7 +44,7 @@ def test_the_tutorial_runs_from_top_to_bottom(tmp_path, monkeypatch):
     assert (tmp_path / "tutorial/mine-results/report.html").exists()
 
 
-@pytest.mark.parametrize("module", ["priors.joint", "priors.rock"])
+@pytest.mark.parametrize("module", ["priors.earth", "priors.joint", "priors.rock"])
 def test_docstring_examples(module):
     outcome = doctest.testmod(import_module(module))
     assert (outcome.failed, outcome.attempted > 0) == (0, True)
@@ -54,3 +54,8 @@ def test_docstring_examples(module):
 def test_a_generated_page_is_current(page):
     stored = (ROOT / "docs" / page).read_text(encoding="utf-8")
     assert stored == PAGES[page](), "run: python dev.py docs"
+
+
+@pytest.mark.parametrize(("page", "most"), [("python.md", 24), ("extending.md", 99)])
+def test_the_first_program_of_a_page_is_short(page, most):
+    assert len(blocks(ROOT / "docs" / page)[0][1].splitlines()) <= most
