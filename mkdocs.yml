@@ -15,6 +15,7 @@ nav:
       - studies.md
       - python.md
       - files.md
+      - gathers.md
       - reports.md
   - Studies:
       - thin-bed.md

@@ -26,8 +26,8 @@ _REACH = 0.12
 """The noise is measured this many seconds above and below the reflection. It is our choice: a few
 periods, over which the level of noise hardly changes."""
 _LEAST_NOISE = 0.01
-"""Picking and binning err by about this share of the largest amplitude, however clean the data, as
-the tests on exact synthetic gathers show."""
+"""Picking and binning err by about this share of the largest amplitude, however clean the data. It
+is our choice: the tolerance to which picks on exact synthetic gathers are tested."""
 _ROTATED = 35.0
 
 
@@ -41,7 +41,7 @@ class EventWindow:
 
 
 @dataclass(frozen=True, eq=False)
-class Amplitudes:
+class AngleAmplitudes:
     """Amplitudes in order of angle, with whatever their source says of their noise.
 
     ``sigma`` is a stated standard deviation. ``noise`` is measured on gathers, and ``covariance``
@@ -62,7 +62,7 @@ class Amplitudes:
     @classmethod
     def of(
         cls, wave: str, angles: ArrayLike, amplitudes: ArrayLike, sigma: ArrayLike | None = None
-    ) -> "Amplitudes":
+    ) -> "AngleAmplitudes":
         """Amplitudes in any order, and on either side of the spread."""
         try:
             given = (angles, amplitudes, 1.0 if sigma is None else sigma)
@@ -83,7 +83,7 @@ class Amplitudes:
         spread = np.broadcast_to(spread, angle.shape)[order]
         return cls(np.abs(angle)[order], value[order], sigma=None if sigma is None else spread)
 
-    def within(self, wave: str, limits: tuple[float, float] | None) -> "Amplitudes":
+    def within(self, wave: str, limits: tuple[float, float] | None) -> "AngleAmplitudes":
         """A table's rows whose angles lie within some limits."""
         low, high = limits or (0, 90)
         rows = (self.angles >= low) & (self.angles <= high)
@@ -120,7 +120,7 @@ class Amplitudes:
 
 def pick_amplitudes(
     key: str, gathers: AngleGathers, times: Array, reach: float, wavelet: Wavelet | None = None
-) -> tuple[Amplitudes, Array]:
+) -> tuple[AngleAmplitudes, Array]:
     """The mean amplitudes of some gathers, and the time at which each gather was picked.
 
     That is its strongest peak or trough within `reach` of its entry of `times`. The phase and size
@@ -147,7 +147,7 @@ def pick_amplitudes(
     tie = wavelet if wavelet and wavelet.tie else None
     if tie is not None:
         notes += (*tie.cautions((snapped.min() - _REACH, snapped.max() + _REACH)),)
-    picks = Amplitudes(
+    picks = AngleAmplitudes(
         angles,
         found.mean,
         f"picked at {time:.3f} s" + f", averaged over {len(times)} gathers" * (len(times) > 1),

@@ -16,7 +16,7 @@ from invq.errors import InputError
 from invq.examples import example
 from invq.inference.noise import Autoregressive, Gaussian, UnknownLevel
 from invq.models.interface.screening import upper_bound
-from invq.processing.picking import Amplitudes
+from invq.processing.picking import AngleAmplitudes
 from invq.studies.ava import KIND
 from invq.studies.methods import Context, Solver
 from invq.studies.runner import check, load, read_study
@@ -56,7 +56,7 @@ def test_the_salt_case_is_recovered_and_called_halite(shared):
     source = shared / "cases/ava-salt/study.toml"
     result = run(source, overrides={"layers.lower.candidates": "all"}, jobs=1)
     means = result.summary.loc[["lower.vp", "lower.vs", "lower.rho"], "mean"]
-    np.testing.assert_allclose(means, SALT, rtol=0.1)
+    np.testing.assert_allclose(means, SALT, rtol=0.03)
     assert misses(result).max() < 3
     assert result.record["details"]["lithologies"]["lower"]["halite"] > 0.9
     assert result.record["details"]["avo_class"]["I"] == 1
@@ -191,7 +191,7 @@ def test_ar1_noise_is_the_multivariate_normal():
     rng = np.random.default_rng(0)
     angles, sigma = np.sort(rng.uniform(0, 40, 9)), rng.uniform(0.5, 2, 9)
     data, predicted, lengths = rng.normal(size=9), rng.normal(size=(2, 9)), np.array([0.5, 12])
-    noise = Autoregressive(sigma, "length", Amplitudes(angles, data).steps)
+    noise = Autoregressive(sigma, "length", AngleAmplitudes(angles, data).steps)
     found = noise.log_likelihood(data, predicted, {"length": lengths})
     for value, mean, length in zip(found, predicted, lengths, strict=True):
         covariance = np.outer(sigma, sigma) * np.exp(-np.abs(angles[:, None] - angles) / length)

@@ -13,7 +13,7 @@ from invq.inference.values import Noise, Values
 from invq.models.earths import within
 from invq.models.interface.ranking import Ranking
 from invq.models.interface.response import Interface, Response, rms
-from invq.processing.picking import FEWEST_ANGLES, Amplitudes
+from invq.processing.picking import FEWEST_ANGLES, AngleAmplitudes
 from priors import Earth, Joint, LogUniform, Normal
 from priors.distributions import Distribution
 
@@ -74,7 +74,7 @@ def ava(
         if data is not None:
             stated = (x.get(wave) if isinstance(x, Mapping) else x for x in (scale, correlation))
             sigma = noise.get(wave) if isinstance(noise, Mapping) else noise
-            picks = Amplitudes.of(wave, angles if own is None else own, data, sigma)
+            picks = AngleAmplitudes.of(wave, angles if own is None else own, data, sigma)
             if np.ptp(picks.angles) and picks.angles[-1] < np.pi / 2:
                 raise InputError(f"{wave}: the angles look like radians. Give them in degrees")
             waves[wave] = Wave(picks, *stated)
@@ -87,16 +87,16 @@ def ava(
 class Wave:
     """The amplitudes of PP or PS, with what is stated of their scale and of their noise."""
 
-    picks: Amplitudes
+    picks: AngleAmplitudes
     scale: float | None = None
     correlation: float | None = None
 
 
 @dataclass(frozen=True, eq=False)
-class Reflection:
+class ObservedInterface:
     """What the report needs: each wave's amplitudes and operator, and any weighing of rocks."""
 
-    picks: Mapping[str, Amplitudes]
+    picks: Mapping[str, AngleAmplitudes]
     responses: Mapping[str, Response]
     ranking: Ranking | None = None
 
@@ -129,7 +129,7 @@ def observe(interface: Interface, waves: Mapping[str, Wave]) -> Composite:
         marginalised=levels,
         warnings=[note for wave in waves.values() for note in wave.picks.notes],
         kind="interface",
-        reduced=Reflection({key: wave.picks for key, wave in waves.items()}, responses),
+        reduced=ObservedInterface({key: wave.picks for key, wave in waves.items()}, responses),
     )
 
 
@@ -191,7 +191,7 @@ def _correlated(key: str, wave: Wave, priors: dict[str, Distribution]) -> Noise:
 
 
 def _unknown_level(
-    key: str, picks: Amplitudes, unit: Noise, response: Response
+    key: str, picks: AngleAmplitudes, unit: Noise, response: Response
 ) -> tuple[Noise, Marginalised]:
     peak, measured = float(np.abs(picks.amplitudes).max()), picks.measured_level
     least = _MEASURED_SHARE * measured if measured else _NOISE_RANGE[0] * peak

@@ -13,9 +13,9 @@ from invq.arrays import Array
 from invq.inference.problem import Problem
 from invq.inference.values import Values, take
 from invq.models.earths import ELASTIC
-from invq.models.interface.observation import Reflection
+from invq.models.interface.observation import ObservedInterface
 from invq.models.interface.ranking import Ranking
-from invq.processing.picking import Amplitudes
+from invq.processing.picking import AngleAmplitudes
 from invq.results.fit import Fit
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, band, panels, seismic
 from priors import Earth
@@ -27,19 +27,19 @@ if TYPE_CHECKING:
 _DOTS = 1500
 
 
-def preview(reflection: Reflection, problem: Problem) -> Figure:
+def preview(reflection: ObservedInterface, problem: Problem) -> Figure:
     """The data among what the prior predicts."""
     models = problem.prior.sample(np.random.default_rng(0), 400)
     predicted = {key: response(models) for key, response in reflection.responses.items()}
     return _among(reflection.picks, predicted, PRIOR, "prior")
 
 
-def draw_fit(data: Mapping[str, Amplitudes], fit: Fit) -> Figure:
+def draw_fit(data: Mapping[str, AngleAmplitudes], fit: Fit) -> Figure:
     return _among(data, fit.predictions, POSTERIOR, "predicted")
 
 
 def _among(
-    data: Mapping[str, Amplitudes], predicted: Mapping[str, Array], colour: str, label: str
+    data: Mapping[str, AngleAmplitudes], predicted: Mapping[str, Array], colour: str, label: str
 ) -> Figure:
     figure, axes = panels(1, len(data))
     for ax, (key, picks) in zip(axes[0], data.items(), strict=True):
@@ -102,7 +102,7 @@ def _rock_cloud(
         axes.scatter(vp, y, 6, colour, alpha=0.7, linewidths=0, label=label)
 
 
-def draw_windows(data: Mapping[str, Amplitudes]) -> Figure:
+def draw_windows(data: Mapping[str, AngleAmplitudes]) -> Figure:
     picked = {key: picks for key, picks in data.items() if picks.window}
     figure, axes = panels(1, len(picked), 3.6)
     for ax, (key, picks) in zip(axes[0], picked.items(), strict=True):

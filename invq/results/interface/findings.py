@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from forward.approximations import AVO_CLASSES, avo_class
-from invq.models.interface.observation import Reflection
+from invq.models.interface.observation import ObservedInterface
 from invq.models.interface.ranking import Ranking
 from invq.models.interface.screening import HOPELESS
-from invq.processing.picking import Amplitudes
+from invq.processing.picking import AngleAmplitudes
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
 from invq.results.interface import figures
@@ -21,7 +21,7 @@ from invq.results.wording import listing, number, percent
 _NOISIER = 2.0
 
 
-def plan(reflection: Reflection) -> list[str]:
+def plan(reflection: ObservedInterface) -> list[str]:
     """What will be fitted, in a sentence for each wave."""
     return [
         f"{key.upper()}: {picks.angles.size} amplitudes at {picks.angles[0]:g} to "
@@ -30,7 +30,7 @@ def plan(reflection: Reflection) -> list[str]:
     ]
 
 
-def describe(reflection: Reflection, fit: Fit) -> Findings:
+def describe(reflection: ObservedInterface, fit: Fit) -> Findings:
     """The intercept, gradient and class, any lithologies, and how the amplitudes fit."""
     data, ranking = reflection.picks, reflection.ranking
     classes = _classes(fit)
@@ -164,7 +164,7 @@ def _lithology_section(ranking: Ranking, table: pd.DataFrame) -> Section:
     return Section("Lithology", text, partial(figures.draw_candidates, ranking), shown)
 
 
-def _picks_text(data: Mapping[str, Amplitudes]) -> str:
+def _picks_text(data: Mapping[str, AngleAmplitudes]) -> str:
     sentences = []
     for key, picks in data.items():
         sentences.append(f"The {key.upper()} amplitudes were {picks.description}.")
@@ -180,7 +180,7 @@ def _picks_text(data: Mapping[str, Amplitudes]) -> str:
     return " ".join(sentences)
 
 
-def _noise_warnings(data: Mapping[str, Amplitudes], fit: Fit) -> list[str]:
+def _noise_warnings(data: Mapping[str, AngleAmplitudes], fit: Fit) -> list[str]:
     """A sampled noise can hide a misfit by growing, so compare it with what the data show."""
     warnings = []
     for key, picks in data.items():
@@ -196,7 +196,7 @@ def _noise_warnings(data: Mapping[str, Amplitudes], fit: Fit) -> list[str]:
     return warnings
 
 
-def _amplitude_table(data: Mapping[str, Amplitudes], fit: Fit) -> pd.DataFrame:
+def _amplitude_table(data: Mapping[str, AngleAmplitudes], fit: Fit) -> pd.DataFrame:
     parts = []
     for key, picks in data.items():
         columns = {"wave": key, "angle": picks.angles, "amplitude": picks.amplitudes}

@@ -10,21 +10,21 @@ from invq.data.csv_text import write_csv
 from invq.data.formats import holds_traces
 from invq.data.traces import write_traces
 from invq.errors import InputError
-from invq.processing.picking import Amplitudes
-from invq.studies.ava.picking import Picked, Recording, pick_gathers
+from invq.processing.picking import AngleAmplitudes
+from invq.studies.ava.picking import Picked, PickedTraces, pick_gathers
 from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy
 
 _TEXT = "Synthetic, with one reflection"
 
 
-def load(study: AvaStudy) -> dict[str, Amplitudes]:
+def load(study: AvaStudy) -> dict[str, AngleAmplitudes]:
     return {
         key: pick_gathers(study, key, settings) if settings.picked else _from_table(key, settings)
         for key, settings in study.waves.items()
     }
 
 
-def save(study: AvaStudy, data: Mapping[str, Amplitudes], folder: Path) -> dict[str, object]:
+def save(study: AvaStudy, data: Mapping[str, AngleAmplitudes], folder: Path) -> dict[str, object]:
     keys: dict[str, object] = {}
     for key, picks in data.items():
         if not isinstance(picks, Picked):
@@ -35,14 +35,16 @@ def save(study: AvaStudy, data: Mapping[str, Amplitudes], folder: Path) -> dict[
     return keys
 
 
-def _save_table(picks: Amplitudes, path: Path) -> dict[str, object]:
+def _save_table(picks: AngleAmplitudes, path: Path) -> dict[str, object]:
     columns = {"angle": picks.angles, "amplitude": picks.amplitudes}
     columns |= {} if picks.sigma is None else {"sigma": np.asarray(picks.sigma)}
     write_csv(path, columns, zip(*columns.values(), strict=True))
     return {"curves": None, "units": None, "file": path.name}
 
 
-def _save_gathers(stated: AmplitudeSource, recording: Recording, path: Path) -> dict[str, object]:
+def _save_gathers(
+    stated: AmplitudeSource, recording: PickedTraces, path: Path
+) -> dict[str, object]:
     """Angles and offsets are stored as they are read, whatever unit their own file claimed."""
     traces, settings = recording.traces, recording.settings
     changed = {name: x for name, x in settings if x != getattr(stated, name)}
@@ -62,7 +64,7 @@ def _save_gathers(stated: AmplitudeSource, recording: Recording, path: Path) -> 
     return changed | {"file": path.name}
 
 
-def _from_table(key: str, settings: AmplitudeSource) -> Amplitudes:
+def _from_table(key: str, settings: AmplitudeSource) -> AngleAmplitudes:
     from invq.data.amplitudes import read_amplitudes
 
     if settings.stacks:
@@ -75,6 +77,6 @@ def _from_table(key: str, settings: AmplitudeSource) -> Amplitudes:
     if idle := sorted(settings.model_dump(exclude_defaults=True).keys() & GATHER_KEYS):
         raise InputError(f"{key}.{idle[0]} acts on gathers, but {name} is a table: leave it out")
     table = read_amplitudes(settings.file, settings.curves, settings.units, wave=key)
-    picks = Amplitudes.of(key, table.angle, table.amplitude, table.sigma)
+    picks = AngleAmplitudes.of(key, table.angle, table.amplitude, table.sigma)
     picks = replace(picks, description=f"from {name}", notes=tuple(table.notes))
     return picks.within(key, settings.angle_range)

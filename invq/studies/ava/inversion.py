@@ -11,10 +11,10 @@ from invq.errors import InputError
 from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem
 from invq.models.earths import ELASTIC
-from invq.models.interface.observation import Reflection, Wave, observe
+from invq.models.interface.observation import ObservedInterface, Wave, observe
 from invq.models.interface.ranking import weigh
 from invq.models.interface.response import Interface
-from invq.processing.picking import Amplitudes
+from invq.processing.picking import AngleAmplitudes
 from invq.results.interface import describe
 from invq.studies.ava.settings import AmplitudeSource, AvaStudy, Candidate
 from invq.studies.kind import Inversion
@@ -41,14 +41,14 @@ def interface_of(study: AvaStudy, chosen: Sequence[Candidate] = ()) -> Interface
     return interface
 
 
-def wave_of(settings: AmplitudeSource, picks: Amplitudes) -> Wave:
+def wave_of(settings: AmplitudeSource, picks: AngleAmplitudes) -> Wave:
     """The picks in normal polarity, with what their table states."""
     sign = 1 if settings.polarity == "normal" else -1
     picks = replace(picks, amplitudes=sign * picks.amplitudes, sigma=settings.noise or picks.sigma)
     return Wave(picks, settings.scale, settings.correlation)
 
 
-def prepare(study: AvaStudy, data: Mapping[str, Amplitudes]) -> Inversion:
+def prepare(study: AvaStudy, data: Mapping[str, AngleAmplitudes]) -> Inversion:
     waves = {key: wave_of(study.waves[key], picks) for key, picks in data.items()}
     interface = interface_of(study)
     observation = observe(interface, waves)
@@ -75,7 +75,7 @@ def prepare(study: AvaStudy, data: Mapping[str, Amplitudes]) -> Inversion:
             return planned, replace(
                 estimate, converged=False, warnings=[*estimate.warnings, warning]
             )
-        assert isinstance(observation.reduced, Reflection)
+        assert isinstance(observation.reduced, ObservedInterface)
         reduced = replace(observation.reduced, ranking=ranking)
         return replace(planned, describe=partial(describe, reduced)), estimate
 

@@ -8,7 +8,7 @@ from invq.arrays import Array
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.gather_line import GatherLine
-from invq.processing.picking import Amplitudes, pick_amplitudes
+from invq.processing.picking import AngleAmplitudes, pick_amplitudes
 from invq.processing.wavelets import Wavelet
 from invq.studies.ava.settings import AmplitudeSource, AvaStudy
 from invq.studies.gathers.lines import open_line, reflection_times
@@ -18,7 +18,7 @@ _AS_ONE_FILE = {"stacks": None, "angle_header": "offset", "headers": None, "gath
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
+class PickedTraces:
     """The traces of the picked gathers, the event's time in each, and how to read them."""
 
     traces: Traces
@@ -27,10 +27,10 @@ class Recording:
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
-class Picked(Amplitudes):
+class Picked(AngleAmplitudes):
     """Amplitudes with the traces that they were picked on, which a simulation imitates."""
 
-    recording: Recording
+    recording: PickedTraces
 
 
 def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picked:
@@ -59,7 +59,7 @@ def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picked
         description=f"{picks.description}. {line.describe().rstrip('.')}",
         notes=line.notes + notes + chosen + picks.notes,
     )
-    return Picked(**vars(picks), recording=Recording(line.recorded(cdps), snapped, settings))
+    return Picked(**vars(picks), recording=PickedTraces(line.recorded(cdps), snapped, settings))
 
 
 def stated_wavelet(study: AvaStudy, line: GatherLine) -> Wavelet | None:

@@ -11,9 +11,9 @@ from invq.errors import InputError
 from invq.inference.values import as_batch
 from invq.models.interface import simulation
 from invq.processing.gather_line import GatherLine
-from invq.processing.picking import Amplitudes, picked_level
+from invq.processing.picking import AngleAmplitudes, picked_level
 from invq.studies.ava.inversion import interface_of, wave_of
-from invq.studies.ava.picking import Picked, Recording, pick_gathers, stated_wavelet
+from invq.studies.ava.picking import Picked, PickedTraces, pick_gathers, stated_wavelet
 from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy, SyntheticAmplitudes
 from invq.studies.gathers.lines import open_line
 from invq.studies.kind import Truth
@@ -23,8 +23,11 @@ _DT, _SAMPLES, _TIME = 0.004, 128, 1.0
 
 
 def synthesize(
-    study: AvaStudy, truth: Truth, rng: np.random.Generator, like: Mapping[str, Amplitudes] | None
-) -> dict[str, Amplitudes]:
+    study: AvaStudy,
+    truth: Truth,
+    rng: np.random.Generator,
+    like: Mapping[str, AngleAmplitudes] | None,
+) -> dict[str, AngleAmplitudes]:
     """Exact coefficients with normal noise, as a table or on gathers, as the study has them."""
     synthetic, made = study.synthetic or SyntheticAmplitudes(), {}
     for key, settings in study.waves.items():
@@ -48,8 +51,8 @@ def synthesize(
 
 
 def _picked_afresh(
-    study: AvaStudy, source: simulation.TrueWave, like: Recording, rng: np.random.Generator
-) -> Amplitudes:
+    study: AvaStudy, source: simulation.TrueWave, like: PickedTraces, rng: np.random.Generator
+) -> AngleAmplitudes:
     """The noise is scaled so that it comes through the processing at the wanted level."""
 
     def opened(traces: Traces) -> GatherLine:
@@ -64,12 +67,12 @@ def _picked_afresh(
     return pick_gathers(study, source.key, holding(like.settings, made))
 
 
-def _blank(key: str, settings: AmplitudeSource, synthetic: SyntheticAmplitudes) -> Amplitudes:
+def _blank(key: str, settings: AmplitudeSource, synthetic: SyntheticAmplitudes) -> AngleAmplitudes:
     first, last, step = (key == "ps" and synthetic.ps_angles) or synthetic.angles
     if first < 0 or last >= 90:
         raise InputError("synthetic.angles go as [first, last, step], from 0 to under 90 degrees")
     angles = np.arange(first, last + step / 1e6, step, dtype=float)
-    picks = Amplitudes(angles, 0 * angles, "from synthetic.angles").within(
+    picks = AngleAmplitudes(angles, 0 * angles, "from synthetic.angles").within(
         key, settings.angle_range
     )
     if not settings.picked:
@@ -77,7 +80,7 @@ def _blank(key: str, settings: AmplitudeSource, synthetic: SyntheticAmplitudes) 
     return Picked(**vars(picks), recording=_blank_recording(settings, picks.angles))
 
 
-def _blank_recording(settings: AmplitudeSource, angles: Array) -> Recording:
+def _blank_recording(settings: AmplitudeSource, angles: Array) -> PickedTraces:
     """One flat gather at these angles, for a study that has no gathers to imitate."""
     if np.any(angles % 1):
         raise InputError("synthetic.angles: SEG-Y holds whole degrees, so give whole ones")
@@ -87,4 +90,4 @@ def _blank_recording(settings: AmplitudeSource, angles: Array) -> Recording:
     keys = plain | {"angle_header": "offset", "time": time}
     live = np.tile(np.arange(1.0, _SAMPLES + 1), (angles.size, 1))
     traces = Traces(live, _DT, t0, {"offset": angles, "cdp": np.ones(angles.size, int)})
-    return Recording(traces, np.array([time]), settings.model_copy(update=keys))
+    return PickedTraces(traces, np.array([time]), settings.model_copy(update=keys))
