@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from invq.data.columns import plain_name
+from invq.data.columns import filled_down, plain_name
 from invq.data.notes import about
 from invq.data.roles import complete_rows
 from invq.data.tables import Curves, Table, Units, read_table
@@ -87,9 +87,7 @@ def _one_wave(table: Table, wave: str | None) -> Table:
         column = named if plain_name(named.name) in ("wave", *_WAVE[:3]) else None
     if column is None:
         return table
-    marks = np.array(_marks(column.cells))
-    # Spreadsheets often mark only the first row of each block.
-    marks = marks[np.maximum.accumulate(np.where(marks != "", np.arange(len(marks)), 0))]
+    marks = filled_down(_marks(column.cells))
     present = list(dict.fromkeys(marks.tolist()))
     if (wave is None and len(present) > 1) or (wave is not None and wave not in present):
         cause = f"no row as {wave.upper()}" if wave else "several waves, and one must be chosen"

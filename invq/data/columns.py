@@ -39,6 +39,12 @@ def _unit_and_datum(name: str, unit: str) -> tuple[str, str]:
     return (rest, datum) if datum and fits else (unit, "")
 
 
+def filled_down(labels: Sequence[str]) -> np.ndarray:
+    """Each blank takes the label above it: spreadsheets often name only a block's first row."""
+    names = np.array(labels, dtype=object)
+    return names[np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))]
+
+
 @dataclass(frozen=True, eq=False)
 class Column:
     """The ``cells`` of one column, as text or already as floats, and the ``lines`` they are on.

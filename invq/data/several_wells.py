@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from invq.data.columns import Column, plain_name
+from invq.data.columns import Column, filled_down, plain_name
 from invq.data.tables import Table
 from invq.errors import InputError
 
@@ -53,9 +53,7 @@ def one_well(table: Table, well: str | None) -> Table:
 
 
 def _labels(column: Column) -> np.ndarray:
-    names = np.array([str(cell).removesuffix(".0") for cell in column.cells], dtype=object)
-    # Spreadsheets often name a well on its first row only.
-    return names[np.maximum.accumulate(np.where(names != "", np.arange(len(names)), 0))]
+    return filled_down([str(cell).removesuffix(".0") for cell in column.cells])
 
 
 def _listing(names: list[str]) -> str:

@@ -25,19 +25,17 @@ _STATEMENTS = {
     key: re.compile(rf"[\s#!%/\"]*(?:{names})(?: ?[(\[](\w+)[)\]])?{_VALUE}", re.IGNORECASE)
     for key, names in _KEYS.items()
 }
-_TIME_UNIT = re.compile(r"(?i)\b(?:times?(?: units?)?|units?)(?: is| are)?(?: in)?[\s:=(\[]+(\w+)")
 _MARKS = re.compile(r'(?m)^\s*(?:WAVELET-TFS|~SR|#STRATA_WPARAMS|Landmark ASCII Wav|"wavelet" *,)')
 _HEADER_LINES = 500
 
 
 @dataclass(frozen=True)
 class Sampling:
-    """What a header states: the ``step`` and ``start`` in seconds, and the time column's unit."""
+    """What a header states: the ``step`` and ``start`` in seconds, and the ``count`` of samples."""
 
     step: float | None = None
     start: float | None = None
     count: float | None = None
-    unit: str = ""
     notes: tuple[str, ...] = ()
 
 
@@ -84,8 +82,6 @@ def _sampling(header: list[str], source: str) -> Sampling:
         for key, pattern in _STATEMENTS.items()
         if (match := pattern.match(line))
     }
-    named = (match[1] for line in header for match in _TIME_UNIT.finditer(line))
-    unit = next((own for own in named if quantity_of(own) == "time"), "")
     step = start = None
     if "step" in said:
         number, own = said["step"]
@@ -105,7 +101,7 @@ def _sampling(header: list[str], source: str) -> Sampling:
         f"Its header gives a phase rotation of {rotation:g} degrees; took the samples as they are."
     )
     count = said["count"][0] if "count" in said else None
-    return Sampling(step, start, count, unit, (note,) if rotation else ())
+    return Sampling(step, start, count, (note,) if rotation else ())
 
 
 def _is_rate(unit: str) -> bool:

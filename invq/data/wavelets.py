@@ -173,10 +173,9 @@ def _time_axis(
         raise column.error(
             rows[np.argmax(uneven) + 1], "the times are not evenly spaced. Resample the wavelet."
         )
-    if not column.unit and (stated.unit or step >= COARSEST):
-        size = to_si(f"1 {stated.unit or 'ms'}", "time")
-        times, step = times * size, step * size
-        if not stated.unit and not stated.step:
+    if not column.unit and step >= COARSEST:
+        times, step = times / 1000, step / 1000
+        if not stated.step:
             notes.append(f"{column.label} has no unit; its values are in ms.")
     if step >= COARSEST:
         raise InputError(

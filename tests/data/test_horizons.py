@@ -101,7 +101,7 @@ def test_a_horizon_in_depth_is_refused_unless_the_user_says_time(saved, text):
         ("# Time surface, to be depth converted\n", 0.285, True),
         ("# Domain: time\n# XY unit: m\n", 0.285, False),
         ("# One-way time in ms\n", 0.57, False),
-        ("# Z unit: us\n", 0.000285, False),
+        ("# Z unit: microseconds\n", 0.000285, False),
         ("# Unit in depth: m\nX Y TWT\n", 0.285, False),
     ],
 )

@@ -96,3 +96,11 @@ def test_clipping_is_a_warning_of_check_and_run(traps, tmp_path):
 def test_each_wave_takes_its_own_rows(traps):
     plan = "\n".join(invq.check(traps / "amplitudes-two-modes/study.toml"))
     assert plan.count("20 amplitudes") == 2
+
+
+def test_a_study_of_one_place_finds_line_numbers_in_odd_bytes(traps, tmp_path):
+    study = edited(traps / "survey-odd-bytes-untold", tmp_path, '[survey]\nhorizon = "h.txt"', "")
+    study.write_text(study.read_text().replace("[pp]", "[pp]\ninline = 102\ncrossline = 203"))
+    plan = "\n".join(invq.check(study))
+    assert "7 traces" in plan
+    assert "inline from byte 9" in plan

@@ -55,7 +55,7 @@ def test_a_time_zero_in_doubt_is_noted_and_can_be_given(saved, content, start, n
 
 
 def test_a_comment_gives_the_unit_of_time(saved):
-    wavelet = read_wavelet(saved("# times in us\n-500 -1\n0 2\n500 -1\n"))
+    wavelet = read_wavelet(saved("# times in microseconds\n-500 -1\n0 2\n500 -1\n"))
     assert (wavelet.dt, wavelet.t0) == pytest.approx((0.0005, -0.0005))
 
 

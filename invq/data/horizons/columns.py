@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from invq.data.columns import Column
+from invq.data.columns import Column, filled_down
 from invq.data.horizons.export import choose
 from invq.data.horizons.horizon import MAP_COORDINATE
 from invq.data.tables import Table
@@ -32,9 +32,7 @@ def with_roles(table: Table, name: str | None, line: str | None) -> Table:
     table = _with_labels(table)
     for key, wanted in (("name", name), ("line", line)):
         if key in table.curves and (key == "name" or wanted is not None) and any(table.text(key)):
-            labels = np.array([" ".join(own.split()) for own in table.text(key)], dtype=object)
-            # Spreadsheets often name a horizon on its first row only.
-            labels = labels[np.maximum.accumulate(np.where(labels != "", np.arange(len(table)), 0))]
+            labels = filled_down([" ".join(own.split()) for own in table.text(key)])
             table = table.select(labels == choose(labels[labels != ""], wanted, key, table.source))
         elif wanted is not None:
             raise InputError(

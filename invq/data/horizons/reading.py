@@ -7,14 +7,15 @@ import numpy as np
 
 from invq.data.columns import Column, plain_name
 from invq.data.horizons.columns import PLACES, places, with_roles, without_false_names
+from invq.data.horizons.domain import Domain, stated_domain
 from invq.data.horizons.export import Export
 from invq.data.horizons.gridded import irap_byte_order, is_grid, parse_grid, read_irap_binary
-from invq.data.horizons.header import Stated, read_header
 from invq.data.horizons.horizon import Horizon, Lattice, repeated_share
 from invq.data.horizons.iesx import is_iesx, parse_iesx
 from invq.data.horizons.points import has_own_header, parse_points
 from invq.data.notes import about
 from invq.data.roles import DEPTHS, ONE_WAY, TIME, TWO_WAY, complete_rows, seconds
+from invq.data.table_header import read_header
 from invq.data.tables import Curves, Table, Units, read_table
 from invq.data.text import decode, open_input, read_lines, read_text
 from invq.data.units import quantity_of, unit_size
@@ -47,12 +48,11 @@ def read_horizon(
     `crossline`, `cdp`, `x` and `y`.
     """
     export = parse_export(path, name)
-    stated = read_header(export.header)
-    table = replace(export.table, curves=dict(curves or {}), units=dict(units or {}))
+    header = read_header(export.header) if export.header else export.table.header
+    table = replace(export.table, curves=dict(curves or {}), units=dict(units or {}), header=header)
     table = without_false_names(table) if export.commented else table
     table = with_roles(table, name if export.name is None else None, line)
-    table = _with_map_unit(table, stated)
-    time, notes = _two_way_times(table, stated)
+    time, notes = _two_way_times(table, stated_domain(header))
     keys = places(table)
     rows = np.sort(complete_rows(table, 1, time=time, **keys))
     keys = {key: values[rows] for key, values in keys.items()}
@@ -88,23 +88,16 @@ def _head(path: str | Path) -> bytes:
         return file.read(_HEAD_BYTES)
 
 
-def _with_map_unit(table: Table, stated: Stated) -> Table:
-    """The table with the header's unit for x and y, where they have none of their own."""
-    unit = stated.map_unit or stated.length_unit
-    bare = [axis for axis in "xy" if (own := table.find(axis, *PLACES[axis])) and not own.unit]
-    return replace(table, units={**table.units, **dict.fromkeys(bare if unit else (), unit)})
-
-
-def _two_way_times(table: Table, stated: Stated) -> tuple[np.ndarray, list[str]]:
+def _two_way_times(table: Table, stated: Domain) -> tuple[np.ndarray, list[str]]:
     """The time of every row in seconds, NaN at a null, and the notes on what was assumed."""
     role, column = _picks(table)
     table, notes = table.choosing(role, column), list[str]()
     column, name = table.require(role), plain_name(column.name)
-    one_way = role == "owt" or (stated.domain == "one-way time" and "tw" not in name)
+    one_way = role == "owt" or (stated.name == "one-way time" and "tw" not in name)
     if role not in table.units:
         notes += _check_domain(table, column, role == "owt" or name in _TIMES, stated)
     unit = column.unit or (stated.unit if quantity_of(stated.unit) == "time" else "")
-    values, said = _without_nulls(column.values(), stated.null)
+    values, said = _without_nulls(column.values(), table.header.null)
     picks = replace(column, cells=values, unit=unit)
     alone = Table((picks,), table.source, {role: 1}, table.units)
     time, on_unit = seconds(alone, role)
@@ -137,18 +130,19 @@ def _picks(table: Table) -> tuple[str, Column]:
     return "time", table.require("time", *_UNSAID, "elevation", *_DEPTHS)
 
 
-def _check_domain(table: Table, column: Column, named_time: bool, stated: Stated) -> list[str]:
+def _check_domain(table: Table, column: Column, named_time: bool, stated: Domain) -> list[str]:
     """Refuse picks that the file puts in depth, and note those whose domain it does not give."""
-    unplaced = stated.length_unit and not stated.domain and not table.has("x", *PLACES["x"])
+    # With no x and y, a unit of length for the whole file can only be that of the picks.
+    lone = "" if stated.name or table.has("x", *PLACES["x"]) else table.header.unit("z")
     # A surface in depth may carry its time as an attribute, but then it has its depths as well.
-    denied = stated.outright and stated.domain == "depth" and not table.has("z", *_DEPTHS)
+    denied = stated.outright and stated.name == "depth" and not table.has("z", *_DEPTHS)
     if (quantity_of(column.unit) == "time" or named_time) and not denied:
         return []
-    if stated.domain == "depth":
-        evidence = f"its header says {stated.evidence[:80]!r}"
-    elif quantity_of(column.unit) == "length" or (unplaced and not column.unit):
-        evidence = f"its picks are in {column.unit or stated.length_unit}"
-    elif stated.domain:
+    if stated.name == "depth":
+        evidence = stated.evidence
+    elif quantity_of(column.unit or lone) == "length":
+        evidence = f"its picks are in {column.unit or lone}"
+    elif stated.name:
         return []
     elif plain_name(column.name) in _DEPTHS:
         evidence = f"its picks are headed {column.name!r}"
