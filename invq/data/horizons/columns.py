@@ -21,7 +21,7 @@ PLACES = {
 ROLES = (*PLACES, "time", "owt", "name", "line")
 _NAME = ("horizonname", "horizon", "surface", "surfacename")
 _LINE = ("linename", "lineid", "seismicline", "profile")
-_SAMPLE = 5000
+_SAMPLE, _MOST_LABELS = 5000, 4
 
 
 def with_roles(table: Table, name: str | None, line: str | None) -> Table:
@@ -77,10 +77,10 @@ def _with_labels(table: Table) -> Table:
         if column is not None and _is_label(column, key, table):
             table = table.choosing(key, column)
     taken = [table.require(role).cells for role in table.curves]
-    for column in table.columns:
-        free = not any(column.cells is cells for cells in taken)
-        if free and column.name.isdigit() and not column.is_numeric and _groups(column) > 0:
-            table = _with_unnamed_label(table, column)
+    free = (own for own in table.columns if not any(own.cells is cells for cells in taken))
+    unnamed = [own for own in free if own.name.isdigit() and not own.is_numeric and _groups(own)]
+    for column in unnamed[:_MOST_LABELS]:
+        table = _with_unnamed_label(table, column)
     return table
 
 
