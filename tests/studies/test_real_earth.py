@@ -95,7 +95,7 @@ def test_three_layers_with_a_well_are_wider_than_exact_ones_and_hold_the_truth(t
     study["layers"] = [{"name": n, "well": {"file": file, "depths": z}} for n, z in depths.items()]
     study["layers"][1]["thickness"] = BED["thickness"]
     honest, exact = (invq.run(study | {"likelihood": name}) for name in ("auto", "rice"))
-    assert_holds(honest, "bed.thickness", 12, 48)
+    assert_holds(honest, "bed.thickness", 12, 38)
     assert honest.summary.sd["bed.thickness"] > 1.5 * exact.summary.sd["bed.thickness"]
 
 
@@ -137,7 +137,7 @@ def test_the_column_responds_as_the_stretched_log_does(two_beds, first, second, 
     both = layered_response(*logs, steps[1:-1], [np.degrees(np.arcsin(ray * logs[0, 0]))], hertz)
     legs = np.sqrt(logs[[0, int(mode == "ps")], 1:top] ** -2 - ray**2)
     true = both[mode == "ps"][0] * np.exp(2j * np.pi * hertz * 0.5 * legs.sum())
-    assert np.linalg.norm(found - true) < 0.25 * np.linalg.norm(true)
+    assert np.linalg.norm(found - true) < 0.15 * np.linalg.norm(true)
 
 
 def test_synthetic_data_from_logs_are_those_of_convolution(tmp_path):
@@ -206,5 +206,5 @@ def test_logs_that_do_not_match_or_have_gaps_are_warned_of(tmp_path):
 
 def test_the_volve_logs_narrow_the_prior(shared):
     result = invq.run(shared / "field/volve/study-logs.toml")
-    assert_holds(result, "bed.thickness", 33, 45)
+    assert_holds(result, "bed.thickness", 33, 42)
     assert result.record["details"]["pp"]["corrected"]

@@ -22,8 +22,8 @@ def test_posterior_matches_an_independent_sampler_and_annealing_its_best_fit(sha
     result = invq.run(study)
     ours = result.summary.loc[reference.index]
     assert result.converged
-    assert ((ours.q50 - reference.q50).abs() < reference.sd).all()
-    assert ((ours.q95 - ours.q05) / (reference.q95 - reference.q05)).between(0.6, 1.5).all()
+    assert ((ours.q50 - reference.q50).abs() < 0.4 * reference.sd).all()
+    assert ((ours.q95 - ours.q05) / (reference.q95 - reference.q05)).between(0.85, 1.2).all()
     annealed = invq.run(study, overrides={"method.name": "anneal", "method.runs": 4})
     fits = [r.to_arviz()["sample_stats"]["log_likelihood"].max() for r in (annealed, result)]
     assert fits[0] > fits[1] - 1
@@ -163,6 +163,21 @@ def test_trace_order_and_dead_traces_do_not_change_the_answer(tmp_path):
     result = invq.run(study)
     pd.testing.assert_frame_equal(result.summary, clean.summary)
     assert any("traces 17, 18" in text for text in result.warnings)
+
+
+def test_simulated_stacks_are_read_back_and_allow_for_model_error(tmp_path):
+    stacks = [{"file": "far.sgy", "angle": 27.5}, {"file": "near.sgy", "angle": 8}]
+    overrides = {"pp": {"stacks": stacks, "window": [0.31, 0.51], "scale": 1}}
+    overrides["synthetic"] = {"noise": 0, "truth": {"bed.thickness": 12, "bed.vp": 3150}}
+    study = invq.simulate(
+        study_of(tmp_path, convolved(ANGLES)), tmp_path / "s", overrides=overrides
+    )
+    made = np.vstack([invq.read_traces(study.with_name(f"pp-{x}.sgy")).data for x in (8, 27.5)])
+    expected = convolved(np.array([8, 27.5]), stretched=True)[:, : made.shape[1]]
+    np.testing.assert_allclose(made, expected, atol=0.02 * expected.max())
+    plan = invq.check(study)[0]
+    assert "2 traces at 8 to 27.5 degrees" in plan
+    assert "plus an error of the model" in plan
 
 
 def test_a_wavelet_is_estimated_from_white_reflectivity():

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from numbers import Real
-from typing import TypeVar, get_args
+from typing import get_args
 
 import numpy as np
 
@@ -11,16 +10,15 @@ from forward.attenuation import Attenuation
 from invq.data.traces import list_traces
 from invq.errors import InputError
 from invq.inference.observation import Composite
+from invq.models.arguments import as_band, as_law, is_finite, of_wave
 from invq.models.beds.events import round_strongest
 from invq.models.beds.observation import observe
-from invq.models.beds.setup import MODES, Likelihood, Record, Setup, Span, require_beds
+from invq.models.beds.setup import Likelihood, Record, Setup, Span, require_beds
 from invq.models.earths import within
 from invq.processing.gather import Gather
 from invq.processing.velocity import VelocityModel
 from invq.processing.wavelets import WaveletLike, as_wavelet
 from priors import Earth
-
-_T = TypeVar("_T")
 
 
 def thin_bed(
@@ -72,25 +70,23 @@ def thin_bed(
     """
     if likelihood not in get_args(Likelihood):
         raise InputError(f"likelihood is one of {', '.join(get_args(Likelihood))}")
-    if not isinstance(attenuation, Attenuation | None):
-        raise InputError('attenuation must be a law such as forward.Attenuation("zener")')
     if not isinstance(velocity, VelocityModel | None):
         raise InputError("velocity must be an invq.processing.VelocityModel")
-    setup = Setup(
-        _beds(earth, layers), _span(band, "band"), attenuation or Attenuation(), likelihood
-    )
-    records = []
-    for mode, given in {"pp": pp, **({} if ps is None else {"ps": ps})}.items():
-        gather, own = _live(given, mode), _of(mode, window, "window")
+    setup, records = Setup(_beds(earth, layers), as_band(band), as_law(attenuation), likelihood), []
+    for mode, gather in {"pp": pp, **({} if ps is None else {"ps": ps})}.items():
         source = as_wavelet(wavelet.get(mode, np.nan) if isinstance(wavelet, Mapping) else wavelet)
-        factor, level = (
-            _number(_of(mode, x, k), k) for k, x in (("scale", scale), ("noise", noise))
-        )
-        record = Record(mode, gather, (0, 0), source, factor, level, velocity)
-        if own is None:
+        factor, level = of_wave(mode, scale, "scale"), of_wave(mode, noise, "noise")
+        if factor is not None and not (is_finite(factor) and factor != 0):
+            raise InputError("scale must be a number other than zero; leave it out if unknown")
+        if level is not None and not (is_finite(level) and level > 0):
+            raise InputError("noise must be a number above zero; leave it out if unknown")
+        record = Record(mode, _live(gather, mode), (0, 0), source, factor, level, velocity)
+        if (times := of_wave(mode, window, "window")) is None:
             records.append(round_strongest(setup, record, source))
+        elif is_finite(times, (2,)) and times[0] < times[1]:
+            records.append(replace(record, window=(float(times[0]), float(times[1]))))
         else:
-            records.append(replace(record, window=_span(own, "window")))
+            raise InputError(f"window must be a start and an end in s, not {times!r}")
     return within(earth, observe(setup, records), name)
 
 
@@ -116,30 +112,3 @@ def _live(gather: Gather, mode: str) -> Gather:
         raise InputError(f"{mode}: every trace is constant, or has values that are not finite")
     notes = [] if live.all() else [f"{mode}: left out as dead or not finite: {list_traces(~live)}."]
     return replace(gather.select(live), notes=(*gather.notes, *notes))
-
-
-def _of(mode: str, given: _T | Mapping[str, _T], key: str) -> _T | None:
-    if not isinstance(given, Mapping):
-        return given
-    if not set(given) <= set(MODES):
-        raise InputError(f'{key}: give one value, or one for each of "pp" and "ps"')
-    return given.get(mode)
-
-
-def _finite(given: object, shape: tuple[int, ...]) -> bool:
-    values = np.array(given, dtype=object)
-    numbers = values.shape == shape and all(isinstance(x, Real) for x in values.flat)
-    return numbers and bool(np.isfinite(values.astype(float)).all())
-
-
-def _span(given: Span, key: str) -> Span:
-    if not (_finite(given, (2,)) and given[0] < given[1]):
-        raise InputError(f"{key} must be two rising numbers in SI units, not {given!r}")
-    return float(given[0]), float(given[1])
-
-
-def _number(given: float | None, key: str) -> float | None:
-    if given is not None and not (_finite(given, ()) and given and (key == "scale" or given > 0)):
-        sign = "other than" if key == "scale" else "above"
-        raise InputError(f"{key} must be a number {sign} zero; leave it out if it is unknown")
-    return None if given is None else float(given)

@@ -20,7 +20,7 @@ from invq.models.beds.layout import (
     response_frequencies,
 )
 from invq.models.beds.operator import GatherOperator
-from invq.models.beds.recording import GroupedWindow, Recording
+from invq.models.beds.recording import GroupedWindow, RecordingMatrix
 from invq.models.beds.setup import Record, Setup
 from invq.models.beds.spectra import measure
 from invq.models.earths import typical
@@ -109,7 +109,7 @@ def _match(setup: Setup, record: Record, trials: Values, stretched: bool) -> Tri
     if not stretched or wavelet.stretched:
         highest = stretch * highest_frequency(wavelet, leak)
     hertz = response_frequencies(fine, trials, mode, window.times, placing.slack, highest)
-    recording = Recording(window, hertz, vp_vs, flat, float(stretched))
+    recording = RecordingMatrix(window, hertz, vp_vs, flat, float(stretched))
     operator = GatherOperator(mode, cells, recording, setup.law, record.scale)
     errors = (setup.errors or Errors()).given(wavelet)
     found = _aligned(operator, trials, placing.slack, min(2 * (errors.phase or 90), 180))
@@ -143,7 +143,7 @@ def _aligned(
     return take(aligned, kept), float(alike[kept[:_BEST]].mean())
 
 
-def _far_unexplained(recording: Recording) -> float:
+def _far_unexplained(recording: RecordingMatrix) -> float:
     """The share of the farthest traces that the nearest do not explain, with no model of the earth.
 
     Unless the gather is flat, the nearest are first squeezed in time, as delays shrink with angle.

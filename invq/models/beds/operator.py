@@ -8,7 +8,7 @@ from forward.attenuation import Attenuation
 from invq.arrays import Array, Complex
 from invq.inference.values import Values, batch_size, take
 from invq.models.beds.cells import Cells, Profiles, phase_ramp
-from invq.models.beds.recording import Recording
+from invq.models.beds.recording import RecordingMatrix
 
 _CHUNK = 256
 """Models worked on at once: few enough to stay in the processor's cache."""
@@ -25,7 +25,7 @@ class GatherOperator:
 
     mode: str
     cells: Cells
-    recording: Recording
+    recording: RecordingMatrix
     law: Attenuation
     scale: float | None
     waveform: bool = True

@@ -81,7 +81,7 @@ class GroupedWindow:
 
 
 @dataclass(frozen=True, eq=False)
-class Recording:
+class RecordingMatrix:
     """From a response at each group's angle to the spectra of the group's window.
 
     In a `flat` gather, events lie at their vertical times. `stretched` is the power of the moveout

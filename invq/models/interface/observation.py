@@ -10,6 +10,7 @@ from invq.errors import InputError
 from invq.inference.noise import Autoregressive, Correlated, Gaussian, Level, UnknownLevel
 from invq.inference.observation import Composite, Marginalised, Observation
 from invq.inference.values import Noise, Values
+from invq.models.arguments import of_wave
 from invq.models.earths import within
 from invq.models.interface.ranking import Ranking
 from invq.models.interface.response import Interface, Response, rms
@@ -66,14 +67,11 @@ def ava(
         correlation: The angle over which the noise's correlation falls to 1/e; 0 if independent.
         name: Goes in front of whatever is not a property of a layer.
     """
-    for key, given in {"scale": scale, "noise": noise, "correlation": correlation}.items():
-        if isinstance(given, Mapping) and not set(given) <= {"pp", "ps"}:
-            raise InputError(f"{key}: give one value, or a value for 'pp' and one for 'ps'")
     waves = {}
     for wave, data, own in (("pp", pp, angles), ("ps", ps, ps_angles)):
         if data is not None:
-            stated = (x.get(wave) if isinstance(x, Mapping) else x for x in (scale, correlation))
-            sigma = noise.get(wave) if isinstance(noise, Mapping) else noise
+            stated = of_wave(wave, scale, "scale"), of_wave(wave, correlation, "correlation")
+            sigma = of_wave(wave, noise, "noise")
             picks = AngleAmplitudes.of(wave, angles if own is None else own, data, sigma)
             if np.ptp(picks.angles) and picks.angles[-1] < np.pi / 2:
                 raise InputError(f"{wave}: the angles look like radians. Give them in degrees")

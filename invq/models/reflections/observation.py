@@ -10,6 +10,7 @@ from invq.errors import InputError
 from invq.inference.noise.reduced import Reduced
 from invq.inference.observation import Composite, Observation
 from invq.inference.values import Coordinate, Values
+from invq.models.arguments import as_band, as_law
 from invq.models.earths import within
 from invq.models.reflections.caveats import caveats
 from invq.models.reflections.measurement import Measurement, live_traces, measure, with_moveout
@@ -59,18 +60,14 @@ def gather_q(
     gathers = {wave: x for wave, x in (("pp", pp), ("ps", ps)) if x is not None}
     if not gathers or not all(isinstance(x, Gather) for x in gathers.values()):
         raise InputError("give pp, ps or both, each as invq.processing.Gather(data, offsets, dt)")
-    if band is not None and not (np.shape(band) == (2,) and 0 <= band[0] < band[1]):
-        raise InputError(f"band must be a low and a high frequency in Hz, not {band}")
     if window_length is not None and not 0 < window_length < math.inf:
         raise InputError(f"window_length must be a time in s above zero, not {window_length}")
-    if attenuation is not None and not isinstance(attenuation, Attenuation):
-        raise InputError('attenuation must be a law such as forward.Attenuation("zener")')
-    model = ray_model(earth, attenuation or Attenuation(), converted=ps is not None)
+    model = ray_model(earth, as_law(attenuation), converted=ps is not None)
     for wave, gather in gathers.items():
         live = live_traces(wave, gather)
         gathers[wave] = with_moveout(live, model.centre.stacking(wave)) if live.corrected else live
     source = None if wavelet is None else as_wavelet(wavelet)
-    bands = dict.fromkeys(gathers, None if band is None else (band[0], band[1]))
+    bands = dict.fromkeys(gathers, None if band is None else as_band(band))
     return within(
         earth, observation_of(measure(model, gathers, source, bands, window_length)), name
     )

@@ -13,6 +13,7 @@ from invq.inference.noise.reduced import Reduced
 from invq.inference.noise.regression import StudentMixture
 from invq.inference.observation import Composite, Marginalised, Observation
 from invq.inference.values import Values, batch_size
+from invq.models.arguments import as_band, as_law
 from invq.models.earths import within
 from invq.models.vsp import checks
 from invq.models.vsp.analysis import Analysis, VspData, VspOptions, analyse
@@ -67,9 +68,7 @@ def vsp_q(
         attenuation: The law of Q. By default Kjartansson's, with velocities at 30 Hz.
         name: Goes in front of its data sets' names, to tell them from another observation's.
     """
-    shots, law = as_vsp(traces, depths, dt, t0, offset), attenuation or Attenuation()
-    if not (np.shape(band) == (2,) and 0 <= band[0] < band[1]):
-        raise InputError("band must be the lowest and highest frequency in Hz, as in (12, 90)")
+    shots, law = as_vsp(traces, depths, dt, t0, offset), as_law(attenuation)
     if not source_depth < shots.depth.min():
         raise InputError("depths must all be below source_depth: give them in m, positive down")
     if law.law == "none" or not sonic_frequency > 0:
@@ -77,7 +76,7 @@ def vsp_q(
     check_window(window)
     survey = stack_levels(replace(shots, source_depth=source_depth))
     window = None if window is None else (window[0], window[1])
-    options = VspOptions((band[0], band[1]), window, law, sonic_frequency)
+    options = VspOptions(as_band(band), window, law, sonic_frequency)
     data = VspData(survey, None if well is None else as_logs(well))
     return within(earth, observe(crossed_zones(earth, survey.depth), data, options), name)
 

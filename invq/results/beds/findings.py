@@ -57,18 +57,18 @@ def plan(beds: ThinBeds) -> list[str]:
 
 
 def _about_gather(mode: str, own: FittedGather) -> str:
-    measured, rows = own.measured, len(own.observation.coords["angle"])
+    measured = own.measured
     angles, hertz = measured.event.angles, measured.frequencies
     line = f"{len(angles)} traces at {angles[0]:.3g} to {angles[-1]:.3g} degrees"
     if len(angles) == 1:
         line = f"one trace at {angles[0]:.3g} degrees"
     elif isinstance(own, ModelledGather):
-        line += f", in {rows} groups"
+        line += f", in {len(own.operator.recording.window.groups)} groups"
     line += (
         f", with {len(hertz)} independent frequencies from {hertz[0]:.3g} to {hertz[-1]:.3g} Hz."
     )
     if measured.span > 1:
-        line += f" Neighbours share their noise, so they count as {rows} angles."
+        line += f" Neighbours share their noise, so they count as {len(measured.angles)} angles."
     if measured.clutter:
         line += f" The window's edges hold {measured.clutter:.0%} of its signal amplitude."
     if not isinstance(measured.level, str):
