@@ -17,8 +17,8 @@ from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import TABLES, PriorTable
 from invq.studies.settings import InversionStudy, Study, Synthetic, TableFile, TraceFile
-from invq.studies.sources import VelocitySettings
 from invq.studies.study_file import kind_named
+from invq.studies.velocity import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
 
 PACKAGES = ("invq", "invq.models", "invq.processing", "forward", "priors")

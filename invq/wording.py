@@ -1,7 +1,8 @@
 """Numbers and lists as a sentence would have them."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from difflib import get_close_matches
 
 
 def number(value: float, figures: int = 3) -> str:
@@ -24,3 +25,10 @@ def listing(items: Iterable[str], most: int = 10) -> str:
 def percent(share: float) -> str:
     """A probability in words that never claim certainty."""
     return "over 99.9%" if share > 0.999 else "under 0.1%" if share < 0.001 else f"{share:.1%}"
+
+
+def suggestion(word: str, known: Collection[str]) -> str:
+    """A sentence that offers the nearest known word, or else lists them all."""
+    if close := get_close_matches(word.lower(), known, n=1):
+        return f"Did you mean {close[0]!r}?"
+    return f"Choose from {', '.join(known)}."

@@ -9,7 +9,8 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from invq.results.record import plain
-from invq.studies.settings import Settings, Study
+from invq.studies.settings import Study
+from invq.studies.tables import Settings
 
 
 def fingerprint(value: object) -> str:

@@ -6,7 +6,8 @@ from pathlib import Path
 
 from invq.errors import InputError
 from invq.results.record import RECORD, file_hash
-from invq.studies.settings import Settings, input_files
+from invq.studies.settings import input_files
+from invq.studies.tables import Settings
 
 Stamp = tuple[int, int, int, int] | None
 

@@ -18,8 +18,9 @@ from invq.results.findings import Writer
 from invq.results.folder import write_folder
 from invq.results.record import FORMAT_VERSION, file_hash, plain, versions
 from invq.studies.runner import Loaded, blaming, load, made_up, overridden, study_keys
-from invq.studies.settings import InversionStudy, Settings, TraceFile, input_files
+from invq.studies.settings import InversionStudy, TraceFile, input_files
 from invq.studies.study_file import Source, kind_named, read_source, require_files, set_key, settle
+from invq.studies.tables import Settings
 
 STUDY, TRUTH = "study.toml", "truth.csv"
 

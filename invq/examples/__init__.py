@@ -28,7 +28,7 @@ def example(name: str, folder: str | Path | None = None) -> Path:
 
     A different file that is already there is never replaced.
     """
-    from invq.studies.settings import suggestion
+    from invq.wording import suggestion
 
     if name not in descriptions():
         raise InputError(f"there is no example {name!r}. {suggestion(name, descriptions())}")

@@ -7,9 +7,9 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.estimate import Estimate, completed
 from invq.inference.powell import powell
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution, completed
 from invq.inference.target import Mapper, Progress, Target, no_progress
 from invq.inference.tempering import resample
 
@@ -45,7 +45,7 @@ def anneal_runs(
     iterations: int,
     progress: Progress = no_progress,
     map: Mapper = map,
-) -> Estimate:
+) -> Solution:
     """The runs of `invq.anneal`, and whether they confirm each other."""
     seeds = np.random.default_rng(seed).spawn(runs)
     found: list[Run] = []
@@ -76,7 +76,7 @@ def anneal_runs(
             "optima, and a better one may have been missed. Raise method.runs."
         )
     target = Target(problem)
-    estimate = Estimate(
+    estimate = Solution(
         method="anneal",
         draws=target.values(points),
         log_likelihood=np.array([run.log_likelihood for run in found]),

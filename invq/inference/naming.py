@@ -47,7 +47,7 @@ def named(observation: Composite, name: str, shared: Collection[str]) -> Composi
     """The observation with `name` in front of its data sets and own quantities, if one is given."""
     if not name:
         return observation
-    scope, derived = Scope(name, frozenset(shared)), observation.derived
+    scope, derived, errors = Scope(name, frozenset(shared)), observation.derived, observation.errors
 
     def part(own: Observation) -> Observation:
         return replace(
@@ -70,6 +70,8 @@ def named(observation: Composite, name: str, shared: Collection[str]) -> Composi
         coordinates=scope.outward(observation.coordinates),
         mirrors=[_mirror(scope, mirror) for mirror in observation.mirrors],
         marginalised=[_marginalised(scope, own) for own in observation.marginalised],
+        errors=errors and (lambda values: errors(scope.inward(values))),
+        error_unknowns=[scope.outer(own) for own in observation.error_unknowns],
         warnings=[f"{name}: {line}" for line in observation.warnings],
         original=observation,
         scope=scope,

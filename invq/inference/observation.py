@@ -88,6 +88,11 @@ class Composite(Observation):
         coordinates: As in `Problem`.
         mirrors: As in `Problem`.
         marginalised: Unknowns that the likelihood has integrated out.
+        errors: For a batch of models, each error that the likelihood allows for, by its key in
+            ``[errors]``, as (batch, term) in units of its prior standard deviation: its value
+            where it is sampled, and its mean given the model and the data where it is integrated
+            out. The error budget and the verdict rest on these.
+        error_unknowns: The sampled unknowns that `errors` accounts for.
         warnings: What is known to be wrong with the data before any sampling.
         kind: The package of ``invq.results`` that describes a fit, given the `reduced` data.
         reduced: The model's own account of its data: windows, picks, spectra and the like.
@@ -100,6 +105,8 @@ class Composite(Observation):
     coordinates: Mapping[str, Coordinate] = field(default_factory=dict)
     mirrors: Sequence[Mirror] = ()
     marginalised: Sequence[Marginalised] = ()
+    errors: Callable[[Values], Mapping[str, Array]] | None = None
+    error_unknowns: Collection[str] = ()
     warnings: Sequence[str] = ()
     kind: str = ""
     reduced: object = None

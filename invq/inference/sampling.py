@@ -11,10 +11,10 @@ import numpy as np
 
 from invq.inference.checkpoint import Checkpoint
 from invq.inference.diagnostics import R_HAT_LIMIT, effective_size, r_hat
-from invq.inference.estimate import Estimate, completed
 from invq.inference.evidence import bridge_evidence
 from invq.inference.modes import label_modes
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution, completed
 from invq.inference.target import Progress, Target, no_progress
 from invq.inference.tempering import Population, temper
 from invq.inference.walk import WALKERS, WARM_UP_STEPS, Walk
@@ -35,7 +35,7 @@ def resumable_sample(
     particles: int | None = None,
     progress: Progress = no_progress,
     moves: Moves | None = None,
-) -> Estimate:
+) -> Solution:
     """`invq.sample`, which with a `checkpoint` goes on to the same draws after it is stopped."""
     rng = np.random.default_rng(seed)
     target = Target(problem)
@@ -84,7 +84,7 @@ def _still_holds(problem: Problem, saved: dict[str, Any]) -> bool:
     return np.allclose(target.log_posterior(population.points[:WALKERS]), stored, 1e-9, 1e-3)
 
 
-def _estimate(walk: Walk, size: float, warnings: list[str]) -> Estimate:
+def _estimate(walk: Walk, size: float, warnings: list[str]) -> Solution:
     target, rng = walk.target, walk.rng
     points, log_posterior = np.vstack(walk.points), np.concatenate(walk.log_prob)
     mixture = walk.proposer.mixture
@@ -96,7 +96,7 @@ def _estimate(walk: Walk, size: float, warnings: list[str]) -> Estimate:
     chains = f"{walk.walkers} Metropolis-Hastings chains with proposals from a fitted mixture"
     if walk.ensembles:
         chains = walk.ensembles.description
-    return Estimate(
+    return Solution(
         method="emcee" if walk.ensembles else "metropolis",
         draws=draws,
         log_likelihood=log_density - target.problem.prior.log_density(draws),

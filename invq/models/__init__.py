@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from invq import _lazy
 
 if TYPE_CHECKING:
-    from invq.models.beds.interface import thin_bed
+    from invq.models.beds.public import thin_bed
     from invq.models.interface.observation import ava
     from invq.models.reflections.observation import gather_q
     from invq.models.vsp.observation import vsp_q
@@ -15,7 +15,7 @@ __all__ = ["ava", "gather_q", "thin_bed", "vsp_q"]
 # Each model is imported when it is first used, so that a study loads only its own.
 _HOMES = {
     "interface.observation": "ava",
-    "beds.interface": "thin_bed",
+    "beds.public": "thin_bed",
     "reflections.observation": "gather_q",
     "vsp.observation": "vsp_q",
 }

@@ -24,7 +24,7 @@ from invq.results.figures import grid_of
 from invq.results.findings import Findings, Section
 from invq.results.record import expecting_intact
 from invq.results.result import SUMMARY, Result, read_result, standalone_result, write_table
-from invq.results.wording import listing
+from invq.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

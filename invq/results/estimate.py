@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from invq.errors import InputError
-from invq.inference import estimate as bare
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution
 from invq.inference.target import Mapper, Progress, no_progress
 
 if TYPE_CHECKING:
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate(bare.Estimate):
+class Estimate(Solution):
     """Models found by a sampler or an optimiser, with all that a study's `Result` has.
 
     `draws` maps each unknown to a flat array. After sampling these are posterior draws, in order of
@@ -49,8 +49,8 @@ class Estimate(bare.Estimate):
 
         if self._problem is None:
             raise InputError("this estimate has lost its problem: run invq.sample again")
-        own = {each.name: vars(self)[each.name] for each in fields(bare.Estimate)}
-        fit = Fit(self._problem, bare.Estimate(**own))
+        own = {each.name: vars(self)[each.name] for each in fields(Solution)}
+        fit = Fit(self._problem, Solution(**own))
         facts = {**fit_facts(fit), **self._facts, "plan": members.plan(self._problem)}
         return new_result("problem", review(fit, members.describe(fit)), facts, fit)
 
@@ -116,7 +116,7 @@ class Estimate(bare.Estimate):
 
 
 def _reported(
-    problem: Problem, found: bare.Estimate, seed: int | np.random.SeedSequence, started: float
+    problem: Problem, found: Solution, seed: int | np.random.SeedSequence, started: float
 ) -> Estimate:
     facts: dict[str, object] = {"seconds": time.perf_counter() - started}
     if not isinstance(seed, np.random.SeedSequence):

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from invq.arrays import Array
-from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem, composites, data_sets
+from invq.inference.solution import Solution
 from invq.inference.values import Values, batch_size, take
 from invq.results.summary import summarise
-from invq.results.wording import default_unit, display_unit, number
+from invq.results.units import default_unit, display_unit
+from invq.wording import number
 
 LITTLE_INFORMATION = 0.5
 """In bits. One bit halves the range of an unknown."""
@@ -63,7 +64,7 @@ class Fit:
     """A problem and a method's estimate for it. Every view is computed when first asked for."""
 
     problem: Problem
-    estimate: Estimate
+    estimate: Solution
     stated: Quantities | None = None
 
     @cached_property

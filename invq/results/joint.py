@@ -19,7 +19,7 @@ from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.members import answers, data_fits, member_findings, merged
 from invq.results.style import DATA, PALETTE, panels, render
-from invq.results.wording import listing, number
+from invq.wording import listing, number
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

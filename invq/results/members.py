@@ -11,7 +11,7 @@ from invq.results.findings import Findings
 from invq.results.fit import Fit
 from invq.results.reporters import reporter_of
 from invq.results.review import DATA_FIT
-from invq.results.wording import listing
+from invq.wording import listing
 
 _MOST_IN_HEADLINE = 4
 

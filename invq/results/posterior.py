@@ -9,10 +9,10 @@ import xarray as xr
 
 from invq.arrays import Array
 from invq.inference.diagnostics import as_chains
-from invq.inference.estimate import Estimate
 from invq.inference.observation import Observation
 from invq.inference.pointwise import pointwise
 from invq.inference.problem import data_sets
+from invq.inference.solution import Solution
 from invq.inference.values import take
 from invq.results.fit import Fit
 from invq.results.record import FORMAT_VERSION
@@ -39,7 +39,7 @@ def _axes(observation: Observation, ndim: int) -> list[str]:
     return [_stored(f"{observation.name}_{name}") for name in names]
 
 
-def chains(estimate: Estimate, x: Array) -> Array:
+def chains(estimate: Solution, x: Array) -> Array:
     """A value for each draw of an estimate, as (chain, draw)."""
     return as_chains(x.reshape(-1, estimate.walkers)) if estimate.sampled else x[None]
 

@@ -13,7 +13,7 @@ import pandas as pd
 
 from invq.results.findings import Findings, Section
 from invq.results.style import render
-from invq.results.wording import number
+from invq.wording import number
 
 _NOTEBOOK_FIGURES = 3
 

@@ -9,7 +9,7 @@ from scipy.linalg import eigh
 from invq.arrays import Array
 from invq.inference.target import Target
 from invq.results.fit import LITTLE_INFORMATION, Fit
-from invq.results.wording import listing, number
+from invq.wording import listing, number
 
 _EDGE, _PILE = 0.03, 0.2
 """Draws pile up when the outer 3% of the prior holds more than 20% of them."""

@@ -14,7 +14,7 @@ from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.predictive import FitCheck, check_fit
 from invq.results.summary import readable
-from invq.results.wording import listing, number
+from invq.wording import listing, number
 
 DATA_FIT = "Data against predictions"
 """A study's own section of this title takes the place of the common figure."""

@@ -7,13 +7,14 @@ import pandas as pd
 
 from invq.arrays import Array
 from invq.inference.diagnostics import effective_size, r_hat
-from invq.inference.estimate import Estimate
+from invq.inference.solution import Solution
 from invq.inference.values import Values
-from invq.results.wording import display_unit, number
+from invq.results.units import display_unit
+from invq.wording import number
 
 
 def summarise(
-    estimate: Estimate, draws: Values, prior: Values, best: Values, units: Mapping[str, str]
+    estimate: Solution, draws: Values, prior: Values, best: Values, units: Mapping[str, str]
 ) -> pd.DataFrame:
     """Moments, quantiles and diagnostics in SI. What annealing cannot give is NaN."""
     rows = []

@@ -19,7 +19,7 @@ from invq.studies.kind import Kind, Task
 from invq.studies.methods import Context
 from invq.studies.quantities import AngleRange
 from invq.studies.settings import Study
-from invq.studies.sources import VelocitySettings
+from invq.studies.velocity import VelocitySettings
 
 
 class AngleGatherStudy(Study):

@@ -6,7 +6,8 @@ from pydantic import field_validator, model_validator
 
 from forward.attenuation import LAWS, Attenuation
 from invq.studies.quantities import Frequency, Number
-from invq.studies.settings import Settings, suggestion
+from invq.studies.tables import Settings
+from invq.wording import suggestion
 
 
 class AttenuationSettings(Settings):

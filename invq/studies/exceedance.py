@@ -10,7 +10,7 @@ from invq.inference.values import Values
 from invq.results.findings import Findings
 from invq.results.fit import Fit
 from invq.studies.quantities import Exceed
-from invq.studies.settings import suggestion
+from invq.wording import suggestion
 
 
 def check_names(exceed: Exceed, names: Collection[str]) -> None:

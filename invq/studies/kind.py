@@ -10,9 +10,9 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 
 import numpy as np
 
-from invq.inference.estimate import Estimate
 from invq.inference.observation import Composite
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution
 from invq.results.findings import Findings
 from invq.results.fit import Fit, Quantities, quantities_of
 from invq.results.reporters import reporter_of
@@ -47,7 +47,7 @@ class Inversion:
     plan: Sequence[str] = ()
     warnings: Sequence[str] = ()
     preview: Callable[[], Figure] | None = None
-    solve: Callable[[Solver], tuple[Inversion, Estimate]] | None = None
+    solve: Callable[[Solver], tuple[Inversion, Solution]] | None = None
 
     @classmethod
     def of(cls, earth: Earth, observation: Composite) -> Inversion:

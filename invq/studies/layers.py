@@ -13,7 +13,7 @@ from invq.studies.prior_tables import Property, built
 from invq.studies.prior_tables.result import ResultTable, inherited_priors
 from invq.studies.quantities import Length
 from invq.studies.rocks import RockSource
-from invq.studies.settings import suggestion
+from invq.wording import suggestion
 from priors import Earth, Rock
 
 PROPERTIES = ("thickness", *ELASTIC, "qp", "qs")

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from invq.data import limits
-from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution
 from invq.inference.target import Mapper, Progress, no_progress
 from invq.inference.values import Values
 from invq.studies.settings import Method
@@ -54,13 +54,13 @@ class Solver:
         self.method, self.context, self._seed = method, context, seed
         self.evaluations, self._checkpoints = 0, checkpoints
 
-    def __call__(self, problem: Problem) -> Estimate:
+    def __call__(self, problem: Problem) -> Solution:
         """Solve by the study's own method."""
         if self.method.name == "anneal":
             return self._anneal(problem, self.method.runs, self.context)
         return self.sample(problem)
 
-    def sample(self, problem: Problem) -> Estimate:
+    def sample(self, problem: Problem) -> Solution:
         """Sample whatever the study's method, as is needed for the evidence."""
         from invq.inference.sampling import resumable_sample
 
@@ -81,7 +81,7 @@ class Solver:
         """A good model, as a batch of one, from a single quick annealing run."""
         return self._anneal(problem, 1, Context()).best
 
-    def _anneal(self, problem: Problem, runs: int, context: Context) -> Estimate:
+    def _anneal(self, problem: Problem, runs: int, context: Context) -> Solution:
         from invq.inference.annealing import anneal_runs
 
         estimate = anneal_runs(

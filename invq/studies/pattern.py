@@ -25,8 +25,9 @@ from invq.studies.gathers.settings import GatherSource
 from invq.studies.kind import Kind, Task, Truth
 from invq.studies.methods import Context
 from invq.studies.quantities import Number, Positive, Time, TimeRange
-from invq.studies.settings import Settings, Study, Synthetic
-from invq.studies.sources import VelocitySettings
+from invq.studies.settings import Study, Synthetic
+from invq.studies.tables import Settings
+from invq.studies.velocity import VelocitySettings
 
 _LEAST_GATHERS = 8
 _TOP_OF_SALT = 0.14

@@ -9,8 +9,9 @@ from invq.models.earths import ELASTIC
 from invq.processing.conditioning import condition
 from invq.processing.logs import logged_samples
 from invq.studies.quantities import Density, Length, Number, Positive, Velocity
-from invq.studies.settings import Settings, suggestion
+from invq.studies.tables import Settings
 from invq.studies.wells import Marker, WellLogs
+from invq.wording import suggestion
 from priors import JointLogNormal, lithologies
 from priors.fluids import FLUIDS, Material
 

@@ -1,42 +1,21 @@
 """The settings that every kind of study shares. A field's docstring is its entry in the manual."""
 
-from collections.abc import Collection, Iterator, Mapping
-from difflib import get_close_matches
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated, Any, ClassVar, Literal, TypeVar
 
-from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+from pydantic import BaseModel, Field, field_validator, model_validator
 
 from invq.data import limits
 from invq.data.in_memory import InMemory
 from invq.data.trace_index import TraceIndex, index_traces
 from invq.data.traces import Traces
 from invq.errors import InputError
+from invq.models.errors import Errors
+from invq.studies.error_settings import ErrorSettings
 from invq.studies.quantities import Exceed, InputFile, Positive, Time, known_value, thresholds
-
-
-def suggestion(word: str, known: Collection[str]) -> str:
-    """A sentence that offers the nearest known word, or else lists them all."""
-    if close := get_close_matches(word.lower(), known, n=1):
-        return f"Did you mean {close[0]!r}?"
-    return f"Choose from {', '.join(known)}."
-
-
-class Settings(BaseModel):
-    """A table of a study file. It is frozen, and an unknown key is an error."""
-
-    model_config = ConfigDict(
-        frozen=True, extra="forbid", use_attribute_docstrings=True, defer_build=True
-    )
-
-    @model_validator(mode="before")
-    @classmethod
-    def _known_keys(cls, table: object) -> object:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
-        for key in table if isinstance(table, Mapping) else ():
-            if key not in known:
-                raise ValueError(f"unknown key {key!r:.60}. {suggestion(str(key), known)}")
-        return table
+from invq.studies.tables import Settings
 
 
 class Method(Settings):
@@ -117,6 +96,18 @@ class InversionStudy(Study):
     method: Method = Method()
     exceed: Exceed = Field(default_factory=dict)
     """Values, by quantity, whose probability of being exceeded is wanted: `bed.thickness = 20`."""
+    errors: ErrorSettings | None = None
+
+    @property
+    def allowed(self) -> Errors:
+        """The errors that the inversion allows for."""
+        return self.errors.build() if self.errors else Errors()
+
+    @property
+    def drawn(self) -> Errors:
+        """The errors that simulated data get. It is false unless the study asks for some."""
+        factor = (self.errors and self.errors.simulated) or 0.0
+        return replace(self.allowed, preset="field", factor=factor)
 
     @field_validator("exceed", mode="before", json_schema_input_type=dict)
     @classmethod

@@ -18,7 +18,8 @@ from invq.errors import InputError
 from invq.studies import KINDS
 from invq.studies.kind import Kind
 from invq.studies.python_values import as_keys
-from invq.studies.settings import Study, input_files, suggestion
+from invq.studies.settings import Study, input_files
+from invq.wording import suggestion
 
 Source = str | Path | Mapping[str, Any]
 """A study file, or the same keys as a mapping, whose paths are then from the working folder."""

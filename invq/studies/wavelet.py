@@ -11,7 +11,7 @@ from invq.errors import InputError
 from invq.processing.wavelets import Ricker, Sampled, TieQuality, Wavelet, as_wavelet
 from invq.results.record import read_record
 from invq.studies.quantities import Frequency, InputFile, InputPath, Positive, Time, TimeRange
-from invq.studies.settings import Settings
+from invq.studies.tables import Settings
 
 
 class WaveletSettings(Settings):

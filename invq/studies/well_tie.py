@@ -16,8 +16,9 @@ from invq.studies.gathers.settings import GatherTable
 from invq.studies.kind import Kind, Task
 from invq.studies.methods import Context
 from invq.studies.quantities import AngleRange, Positive, Time, TimeRange
-from invq.studies.settings import Settings, Study
-from invq.studies.sources import VelocitySettings
+from invq.studies.settings import Study
+from invq.studies.tables import Settings
+from invq.studies.velocity import VelocitySettings
 from invq.studies.wells import Marker, WellSettings
 
 

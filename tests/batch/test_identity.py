@@ -7,8 +7,8 @@ import pytest
 from pydantic import create_model
 
 from invq.batch.identity import fingerprint, identity
-from invq.studies.settings import Settings
 from invq.studies.study_file import settle
+from invq.studies.tables import Settings
 
 STUDIES = Path(__file__).with_name("format-1-studies")
 FIRST_RELEASE = {

@@ -16,6 +16,7 @@ import pytest
 import invq
 
 STORED = Path(__file__).with_name("stored") / "first-release"
+AS_RELEASED = {"errors.preset": "none"}
 SAMPLED = sorted(f.parent.relative_to(STORED).as_posix() for f in STORED.glob("*/*/summary.csv"))
 
 
@@ -30,7 +31,7 @@ def study_of(name, request, tmp_path):
 @pytest.mark.parametrize("name", SAMPLED)
 def test_medians_lie_within_half_a_standard_deviation(name, request, tmp_path):
     before = pd.read_csv(STORED / name / "summary.csv", index_col="name", dtype={"unit": str})
-    now = invq.run(study_of(name, request, tmp_path), jobs=1).summary
+    now = invq.run(study_of(name, request, tmp_path), overrides=AS_RELEASED, jobs=1).summary
     assert set(before.index) <= set(now.index)
     now = now.loc[before.index]
     assert list(now.unit) == list(before.unit.fillna(""))

@@ -47,7 +47,10 @@ def test_a_stored_result_opens_whole(stored):
 def test_a_stored_study_and_the_study_in_a_record_still_run_to_that_result(stored):
     before = invq.read_result(stored / "result")
     for study in (stored / "study.toml", before.record["study"] | {"pp": _pp(stored, before)}):
-        now, then = (r.summary.loc["below.vp"] for r in (invq.run(study), before))
+        now, then = (
+            r.summary.loc["below.vp"]
+            for r in (invq.run(study, overrides={"errors.preset": "none"}), before)
+        )
         assert now["q50"] == pytest.approx(then["q50"], abs=0.2 * then["sd"])
 
 

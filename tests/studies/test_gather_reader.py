@@ -8,7 +8,7 @@ from invq.errors import InputError
 from invq.processing import VelocityModel
 from invq.studies.gathers.one_place import read_gather, velocity_for
 from invq.studies.gathers.settings import GatherTable
-from invq.studies.sources import VelocitySettings
+from invq.studies.velocity import VelocitySettings
 
 OFFSETS = np.array([100, 500, 900])
 

@@ -10,7 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from invq.errors import InputError
-from invq.results.wording import listing
+from invq.wording import listing
 
 LEVEL = 0.9
 _FALSE_ALARM = 0.005

@@ -11,7 +11,7 @@ from invq.batch.survey.gather import MEANING, PERCENTILES
 from invq.batch.survey.maps import Maps
 from invq.batch.survey.sections import LayerSection, Line
 from invq.results import style
-from invq.results.wording import default_unit, display_unit
+from invq.results.units import default_unit, display_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

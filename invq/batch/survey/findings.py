@@ -19,7 +19,7 @@ from invq.results.findings import Findings, Section, Writer
 from invq.results.folder import write_netcdf
 from invq.results.result import write_table
 from invq.results.style import render
-from invq.results.wording import number
+from invq.wording import number
 
 TABLE, DATASET = "survey.csv", "survey.nc"
 _MOST_DRAWN = 8

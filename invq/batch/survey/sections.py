@@ -16,7 +16,7 @@ from invq.data.numbering import LINE
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
 from invq.results.record import FORMAT_VERSION
-from invq.results.wording import default_unit
+from invq.results.units import default_unit
 from invq.studies.layers import PROPERTIES
 
 if TYPE_CHECKING:

@@ -6,7 +6,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from invq.studies.gathers.settings import PlaceWords, Stack
 from invq.studies.quantities import Number, Positive, Time
-from invq.studies.settings import HorizonFile, Settings
+from invq.studies.settings import HorizonFile
+from invq.studies.tables import Settings
 
 
 def _with_step(value: Any) -> Any:

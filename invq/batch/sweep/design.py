@@ -13,8 +13,8 @@ from invq.batch.sweep.settings import Range, Sampled, Sweep
 from invq.data import limits
 from invq.errors import InputError
 from invq.results.record import plain
-from invq.studies.settings import suggestion
 from invq.studies.study_file import validate
+from invq.wording import suggestion
 
 SAMPLE, REPEAT, SEED = "sample", "repeat", "seed"
 _DESIGN_STREAM = 3

@@ -17,7 +17,8 @@ from invq.results import style
 from invq.results.findings import Findings, Section
 from invq.results.folder import write_netcdf
 from invq.results.result import write_table
-from invq.results.wording import display_unit, listing, number
+from invq.results.units import display_unit
+from invq.wording import listing, number
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

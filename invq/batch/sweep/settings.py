@@ -9,7 +9,7 @@ from pydantic import Field, field_validator, model_validator
 
 from invq.data import limits
 from invq.studies.quantities import InputPath, Number, Positive
-from invq.studies.settings import Settings
+from invq.studies.tables import Settings
 
 Count = Annotated[int, Field(ge=1, le=limits.SWEEP_RUNS.most)]
 

@@ -8,8 +8,8 @@ from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.values import Values
 from invq.models.beds.cells import Cells, slowness
+from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Record, Setup
-from invq.models.errors import Errors
 from invq.processing.wavelets import Wavelet
 from priors import Normal, Uniform
 

@@ -21,10 +21,10 @@ from invq.models.beds.layout import (
 )
 from invq.models.beds.operator import GatherOperator
 from invq.models.beds.recording import GroupedWindow, RecordingMatrix
+from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Record, Setup
 from invq.models.beds.spectra import measure
 from invq.models.earths import typical
-from invq.models.errors import Errors
 from invq.processing.tie import correlation
 
 GOOD_MATCH = 0.75

@@ -9,8 +9,8 @@ from invq.inference.noise import rice_mean
 from invq.inference.values import batch_size, take
 from invq.models.beds.matching import TrialMatch
 from invq.models.beds.operator import GatherOperator
+from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Setup
-from invq.models.errors import Errors
 from invq.processing.layering import LayeringCovariance
 from priors import JointLogNormal
 from priors.distributions import Distribution

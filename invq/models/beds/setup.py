@@ -8,8 +8,8 @@ import numpy as np
 from forward.attenuation import Attenuation
 from invq.arrays import Mask
 from invq.errors import InputError
+from invq.models.beds.released_errors import Errors
 from invq.models.earths import ELASTIC, require
-from invq.models.errors import Errors
 from invq.processing.gather import Gather
 from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import Logs

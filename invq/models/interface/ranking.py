@@ -7,8 +7,8 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from invq.arrays import Array, Mask
-from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution
 from invq.models.interface.screening import HOPELESS, Evidence, Sampler, evidences
 from priors import Earth
 
@@ -27,7 +27,7 @@ class Ranking:
     choices: Mapping[Choice, Earth]
     prior: Array
     evidence: list[Evidence]
-    any_rock: Estimate
+    any_rock: Solution
 
     def _bounded(self, hopeless: bool) -> list[str]:
         behind = self.log_weights < self.log_weights.max() - np.log(HOPELESS)

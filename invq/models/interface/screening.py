@@ -7,9 +7,9 @@ from typing import Protocol
 import numpy as np
 
 from invq.arrays import Array
-from invq.inference.estimate import Estimate
 from invq.inference.powell import powell
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution
 from invq.inference.target import Target
 from invq.inference.values import Values
 
@@ -25,7 +25,7 @@ class Sampler(Protocol):
 
     evaluations: int
 
-    def sample(self, problem: Problem) -> Estimate: ...
+    def sample(self, problem: Problem) -> Solution: ...
 
     def best(self, problem: Problem) -> Values: ...
 

@@ -16,7 +16,7 @@ from invq.results.fit import Fit
 from invq.results.interface import figures
 from invq.results.result import write_table
 from invq.results.review import DATA_FIT
-from invq.results.wording import listing, number, percent
+from invq.wording import listing, number, percent
 
 _NOISIER = 2.0
 

@@ -8,8 +8,8 @@ from itertools import product
 import numpy as np
 
 from invq.errors import InputError
-from invq.inference.estimate import Estimate
 from invq.inference.problem import Problem
+from invq.inference.solution import Solution
 from invq.models.earths import ELASTIC
 from invq.models.interface.observation import ObservedInterface, Wave, observe
 from invq.models.interface.ranking import weigh
@@ -63,7 +63,7 @@ def prepare(study: AvaStudy, data: Mapping[str, AngleAmplitudes]) -> Inversion:
     def pose(earth: Earth) -> Problem:
         return Problem(earth, [observe(replace(interface, earth=earth), waves)])
 
-    def solve(solver: Solver) -> tuple[Inversion, Estimate]:
+    def solve(solver: Solver) -> tuple[Inversion, Solution]:
         estimate, layers = solver(inversion.problem), tuple(layer.name for layer in asked)
         any_rock = interface_of(study, [Candidate.model_validate(_ANY_ROCK)] * len(asked)).earth
         ranking = weigh(layers, earths, prior / prior.sum(), any_rock, pose, solver, study.seed)

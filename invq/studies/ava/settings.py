@@ -11,9 +11,10 @@ from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Number, Positive, Series
 from invq.studies.rocks import RockSource
-from invq.studies.settings import InversionStudy, Synthetic, suggestion
-from invq.studies.sources import VelocitySettings
+from invq.studies.settings import InversionStudy, Synthetic
+from invq.studies.velocity import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
+from invq.wording import suggestion
 from priors import Rock
 from priors.alternatives import OneOf
 from priors.lithologies import NAMES

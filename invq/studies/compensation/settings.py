@@ -8,7 +8,8 @@ from forward.compensation import Mode
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.prior_tables import Property
 from invq.studies.quantities import InputPath, Number
-from invq.studies.settings import Settings, Study
+from invq.studies.settings import Study
+from invq.studies.tables import Settings
 
 
 class CompensationSettings(Settings):

@@ -18,7 +18,7 @@ from invq.studies.gather_q.settings import GatherQStudy, SyntheticPrimaries
 from invq.studies.gathers.one_place import read_gather
 from invq.studies.kind import Inversion, Truth
 from invq.studies.settings import TableFile
-from invq.studies.sources import VelocitySettings
+from invq.studies.velocity import VelocitySettings
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,7 +11,7 @@ from invq.processing.gather_line import Conditioning, GatherLine
 from invq.processing.velocity import VelocityField, velocity_ratio
 from invq.studies.gathers.one_place import needed_velocity, open_gathers
 from invq.studies.gathers.settings import GatherSource, PickedSource
-from invq.studies.sources import VelocitySettings
+from invq.studies.velocity import VelocitySettings
 
 
 def open_line(key: str, settings: GatherSource, velocity: VelocitySettings | None) -> GatherLine:

@@ -21,7 +21,7 @@ from invq.processing.places import Places
 from invq.processing.velocity import VelocityModel, velocity_ratio
 from invq.studies.gathers.settings import GatherFiles, GatherTable, Place, Stack
 from invq.studies.settings import TraceFile, open_traces
-from invq.studies.sources import VelocitySettings
+from invq.studies.velocity import VelocitySettings
 
 
 def open_files(

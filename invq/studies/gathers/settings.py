@@ -5,7 +5,8 @@ from typing import Annotated, Literal
 from pydantic import Field, model_validator
 
 from invq.studies.quantities import Angle, AngleRange, InputFile, Length, Number, Positive, Time
-from invq.studies.settings import HorizonFile, Settings, TraceFile
+from invq.studies.settings import HorizonFile, TraceFile
+from invq.studies.tables import Settings
 
 PlaceWords = dict[Literal["inline", "crossline", "cdp", "cdp_x", "cdp_y"], str | int]
 

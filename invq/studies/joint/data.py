@@ -41,7 +41,7 @@ def save(study: JointStudy, data: Mapping[str, Any], folder: Path) -> dict[str, 
                 shutil.move(Path(scratch) / old, folder / new)
         for key, value in {**own, "synthetic": None}.items():
             moved = renamed.get(value, value) if isinstance(value, str) else value
-            if key.endswith(".stacks"):
+            if key.endswith(".stacks") and isinstance(value, list):
                 moved = [stack | {"file": renamed[stack["file"]]} for stack in value]
             keys[f"observations.{part.name}.{key}"] = moved
     return keys

@@ -5,10 +5,10 @@ from dataclasses import replace
 from functools import partial
 
 from invq.errors import InputError
-from invq.inference.estimate import Estimate
 from invq.inference.naming import Named, named
 from invq.inference.observation import Composite
 from invq.inference.problem import Problem, shared_prior
+from invq.inference.solution import Solution
 from invq.results import joint
 from invq.results.fit import Fit, quantities_of
 from invq.studies.joint.settings import JointStudy
@@ -33,7 +33,7 @@ def prepare(study: JointStudy, data: Mapping[str, object]) -> Inversion:
 
 def _solve(
     earth: Earth, members: Mapping[str, Inversion], solver: Solver
-) -> tuple[Inversion, Estimate]:
+) -> tuple[Inversion, Solution]:
     """Solve each observation alone, which settles its likelihood, and then all together."""
     settled, alone = {}, {}
     for name, own in members.items():

@@ -9,8 +9,10 @@ from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
-from invq.studies.settings import InversionStudy, Settings, Synthetic, suggestion
+from invq.studies.settings import InversionStudy, Synthetic
 from invq.studies.study_file import kind_named, validate
+from invq.studies.tables import Settings
+from invq.wording import suggestion
 
 _SHARED = ("seed", "exceed", "method", "format_version", "layers", "attenuation")
 
@@ -74,6 +76,10 @@ def _part(shared: Mapping[str, Any], table: Mapping[str, Any], folder: Path) -> 
         if clash := [key for key in _SHARED if key in own]:
             raise ValueError(f"{clash[0]} is shared: move it to the top of the study")
         own |= {key: shared[key] for key in _SHARED if key in shared and key in model.model_fields}
+        if isinstance(errors := shared.get("errors"), Mapping) and isinstance(
+            own.get("errors", {}), Mapping
+        ):
+            own["errors"] = {**errors, **own.get("errors", {})}
         own["layers"] = model.own_layers(layers)
         if "synthetic" in shared:
             own.setdefault("synthetic", {})

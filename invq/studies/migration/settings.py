@@ -19,7 +19,8 @@ from invq.studies.compensation.settings import CompensatingStudy, QSettings
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
 from invq.studies.quantities import Angle, Band, InputFile, Length, Number, Positive, Time, parse
-from invq.studies.settings import Settings, Synthetic, TraceFile
+from invq.studies.settings import Synthetic, TraceFile
+from invq.studies.tables import Settings
 from invq.studies.wavelet import WaveletSettings
 
 

@@ -13,7 +13,8 @@ from invq.studies.prior_tables.empirical_q import FromQpTable, WatersTable
 from invq.studies.prior_tables.result import ResultTable
 from invq.studies.prior_tables.trends import GardnerTable, LinearTable
 from invq.studies.quantities import known_value
-from invq.studies.settings import Settings, suggestion
+from invq.studies.tables import Settings
+from invq.wording import suggestion
 from priors.distributions import Distribution
 from priors.trends import Trend
 

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar
 from pydantic import BeforeValidator, ValidationInfo, model_validator
 
 from invq.studies.quantities import QUANTITY_OF, parse
-from invq.studies.settings import Settings
+from invq.studies.tables import Settings
 from priors.distributions import Bounds, Distribution
 from priors.trends import Trend
 

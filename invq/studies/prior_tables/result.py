@@ -12,7 +12,7 @@ from invq.inference.mixture_fit import fit_mixture
 from invq.inference.values import Values
 from invq.studies.prior_tables.base import PriorTable
 from invq.studies.quantities import InputPath
-from invq.studies.settings import suggestion
+from invq.wording import suggestion
 from priors.distributions import Bounds, check_bounds
 from priors.trends import MAX_VS_OVER_VP
 

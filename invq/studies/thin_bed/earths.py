@@ -7,9 +7,9 @@ import numpy as np
 from invq.errors import InputError
 from invq.models.beds.observation import EXACT_MODEL
 from invq.models.beds.pay import BedPay
+from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Background, Setup, Span, require_beds
 from invq.models.earths import ELASTIC
-from invq.models.errors import Errors
 from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import Logs, marked_interval
 from invq.processing.pay import net_rock, pay_trends
@@ -53,7 +53,7 @@ def bed_setup(study: ThinBedStudy) -> Setup:
         study.band,
         study.attenuation.build(),
         study.likelihood,
-        Errors(**study.errors.model_dump()) if study.errors else None,
+        Errors(**stated) if (stated := study.allowed.stated) else None,
         layers[first].time,
         background,
         LayeringCovariance.of(intervals) if intervals else None,

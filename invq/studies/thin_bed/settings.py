@@ -6,12 +6,10 @@ from pydantic import Field, PrivateAttr, model_validator
 
 from invq.models.beds.setup import Likelihood
 from invq.models.earths import ELASTIC
-from invq.models.errors import Errors
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.gathers.settings import GatherTable
 from invq.studies.layers import Layer
 from invq.studies.quantities import (
-    Angle,
     AngleRange,
     Band,
     Number,
@@ -21,8 +19,9 @@ from invq.studies.quantities import (
     Time,
     TimeRange,
 )
-from invq.studies.settings import InversionStudy, Settings, Synthetic
-from invq.studies.sources import VelocitySettings
+from invq.studies.settings import InversionStudy, Synthetic
+from invq.studies.tables import Settings
+from invq.studies.velocity import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
 from invq.studies.wells import Marker, WellSettings
 from priors import JointLogNormal
@@ -99,29 +98,6 @@ class BedLayer(Layer):
         return {keys: self._logged.marginal([ELASTIC.index(key) for key in keys])}
 
 
-class ErrorSettings(Settings):
-    """What the model may have wrong, each as one standard deviation."""
-
-    layering: Annotated[Number, Field(ge=0, le=3)] | None = None
-    """Layering that the model lacks: 1 is as strong as the well's. By default it is sampled."""
-    wavelet: Share | None = None
-    """Of the wavelet's shape. By default a tie's own, 0.25 if estimated, and otherwise 0.05."""
-    phase: Annotated[Angle, Positive] | None = None
-    """Of the wavelet's constant phase. By default a tie's own, and otherwise any phase."""
-    time: Annotated[Time, Positive] = Errors.time
-    """Of the first bed's `time`."""
-    moveout: Annotated[Time, Field(ge=0)] = Errors.moveout
-    """Residual moveout at the widest angle."""
-    gain: Share = Errors.gain
-    """Of the gain, from one angle to another."""
-    stretch: Share = Errors.stretch
-    """Of the wavelet's stretch with angle, as a share of what a moveout correction gives."""
-    velocity: Annotated[Number, Field(ge=0, le=0.3)] = Errors.velocity
-    """Of the velocities that turned offsets into angles, as a share."""
-    t_star: Annotated[Time, Field(ge=0, le=0.05)] = Errors.t_star
-    """Of the overburden's two-way time over Q, beyond the loss that the wavelet holds."""
-
-
 class Pay(Settings):
     """What counts as net rock in the well."""
 
@@ -153,7 +129,6 @@ class ThinBedStudy(InversionStudy):
     `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
     well: WellSettings | None = None
     layers: Annotated[list[BedLayer], Field(min_length=1)]
-    errors: ErrorSettings | None = None
     pay: Pay | None = None
     synthetic: SyntheticGathers | None = None
 

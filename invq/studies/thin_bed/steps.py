@@ -11,8 +11,8 @@ from invq.data import limits
 from invq.data.header_words import find_word
 from invq.data.traces import Traces, write_traces
 from invq.errors import InputError
-from invq.inference.estimate import Estimate
 from invq.inference.observation import Composite
+from invq.inference.solution import Solution
 from invq.models.beds.events import event_at
 from invq.models.beds.observation import observe, with_model_error
 from invq.models.beds.setup import Record, Setup
@@ -65,7 +65,7 @@ def prepare(study: ThinBedStudy, records: Records) -> Inversion:
 
 def _solve(
     earth: Earth, observation: Composite, inversion: Inversion, solver: Solver
-) -> tuple[Inversion, Estimate]:
+) -> tuple[Inversion, Solution]:
     """Solve, and again with model error for any gather that Rice noise cannot explain."""
     estimate = solver(inversion.problem)
     poor = [check.name for check in check_fit(Fit(inversion.problem, estimate)) if check.poor]

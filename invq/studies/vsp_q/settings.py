@@ -20,13 +20,8 @@ from invq.studies.quantities import (
     TimeRange,
     Velocity,
 )
-from invq.studies.settings import (
-    InversionStudy,
-    Settings,
-    Synthetic,
-    TableFile,
-    TraceFile,
-)
+from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile
+from invq.studies.tables import Settings
 from invq.studies.wells import WellSettings
 
 

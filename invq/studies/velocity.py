@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 
 from invq.processing.velocity import AngleMethod, VelocityField, VelocityModel
 from invq.studies.quantities import InputFile, Number, Positive, Velocity
-from invq.studies.settings import Settings
+from invq.studies.tables import Settings
 
 
 class VelocitySettings(Settings):

@@ -1,9 +1,5 @@
 """The units in which quantities are shown."""
 
-from invq.wording import listing, number, percent
-
-__all__ = ["default_unit", "display_unit", "listing", "number", "percent"]
-
 _UNITS = {
     "thickness": "m",
     "top": "m",

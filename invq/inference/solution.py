@@ -10,7 +10,7 @@ from invq.inference.values import Values
 
 
 @dataclass(frozen=True, eq=False)
-class Estimate:
+class Solution:
     """The models that a method found. The fields are those of the public `invq.Estimate`."""
 
     method: str
@@ -31,7 +31,7 @@ class Estimate:
         return self.walkers > 0
 
 
-def completed(problem: Problem, estimate: Estimate, rng: np.random.Generator) -> Estimate:
+def completed(problem: Problem, estimate: Solution, rng: np.random.Generator) -> Solution:
     """The estimate with draws of the unknowns that its likelihoods integrated out."""
     draws, best = dict(estimate.draws), dict(estimate.best)
     for part in (part for each in composites(problem) for part in each.marginalised):
