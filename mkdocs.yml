@@ -32,6 +32,7 @@ nav:
       - sweeps.md
       - surveys.md
   - Evidence:
+      - errors.md
       - uncertainty.md
       - published-study.md
       - performance.md
