@@ -105,6 +105,8 @@ class Target:
             values = dict(zip(self.names, columns.take(rows, axis=1), strict=True))
             likelihood[rows] = self.problem.log_likelihood(values)
         self.evaluations += inside.size
+        if likelihood.max(initial=0.0) == np.inf:
+            raise InputError("the likelihood is infinite for some models: give the data some noise")
         return prior, likelihood
 
     def log_posterior(self, points: Array) -> Array:

@@ -29,6 +29,15 @@ def test_layers_in_depth_or_time_restore_the_pulse(tmp_path, placed):
     assert filtered[100] == pytest.approx(1, abs=0.01)
 
 
+def test_a_layer_of_zero_thickness_is_absent(tmp_path):
+    a, b = {"name": "a", "qp": 50, "vp": 2500, "thickness": 200}, {"name": "b", "qp": 25}
+    thin = {"name": "thin", "qp": 5, "vp": 1500, "thickness": 0}
+    found, without = (
+        outputs(study(tmp_path, layers=layers))[1]["filtered"] for layers in ([a, thin, b], [a, b])
+    )
+    np.testing.assert_allclose(found, without, atol=1e-6)
+
+
 def test_every_header_is_kept_and_each_trace_keeps_its_delay(tmp_path):
     data = np.vstack([TRACE, np.roll(TRACE, -10), TRACE * np.nan])
     words = {"delrt": [0, 40, 0], "cdpx": [5, 6, 7], "gain": 3, "uint2": 99}

@@ -68,6 +68,7 @@ def test_a_section_under_layers_gives_back_the_wavelet_s_peak(tmp_path):
         "model": {"dx": 10, "dz": 5, "depth": 400},
         "layers": [
             {"name": "a", "thickness": 100, "vp": 2500, "qp": 40},
+            {"name": "absent", "thickness": 0, "vp": 1500, "qp": 5},
             {"name": "b", "vp": "2.5 km/s", "qp": 15},
         ],
         "attenuation": {"law": "kolsky-futterman"},

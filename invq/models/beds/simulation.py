@@ -23,6 +23,8 @@ _EVENT_POSITION = 0.45
 """How far through its window the first interface lies."""
 _Response = Callable[[Record, Array, Array, float], Complex]
 """From a record, angles, frequencies and their stretch, to the response (angle, frequency)."""
+_LEAST_REFLECTION = 1e-6
+"""A weaker reflection coefficient is within ten roundings of zero, in single precision."""
 _CELL_TIME = 0.0005
 _BEYOND = 0.1
 """Seconds of earth that are modelled beyond what an inversion of the window would use."""
@@ -45,6 +47,8 @@ def simulate(
     response, made = _true_response(setup, records["pp"], truth, difference, rng), {}
     for mode, record in records.items():
         signal = _signal(setup, record, response)
+        if not isinstance(record.noise, float) or (record.scale is None and noise is None):
+            _require_reflection(setup, record, signal)
         if record.scale is not None:
             signal *= record.scale
         elif noise is None:
@@ -58,6 +62,17 @@ def simulate(
         data: NDArray = (signal + level * rng.standard_normal(signal.shape)).astype(np.float32)
         made[mode] = replace(record, gather=replace(record.gather, data=data))
     return made
+
+
+def _require_reflection(setup: Setup, record: Record, signal: Array) -> None:
+    """Refuse to measure a gain or a noise level against a peak that is only rounding error."""
+    pulse = _signal(setup, record, lambda *_: np.ones(1, dtype=complex))
+    if np.abs(signal).max() < _LEAST_REFLECTION * np.abs(pulse).max():
+        raise InputError(
+            f"the true earth has no {record.mode.upper()} reflection, as when a bed of zero "
+            "thickness lies between like rocks, so the data cannot be scaled to their peak. Give "
+            f"the bed a thickness, or state {record.mode}.scale and {record.mode}.noise"
+        )
 
 
 def _signal(setup: Setup, record: Record, response: _Response) -> Array:

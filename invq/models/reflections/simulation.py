@@ -79,6 +79,8 @@ def _rock(model: RayModel, truth: Mapping[str, float]) -> dict[str, Array]:
     def column(key: str) -> Array:
         return np.array([truth.get(f"{name}.{key}", np.nan) for name in names])
 
+    if absent := [name for name in model.names if truth.get(f"{name}.thickness") == 0]:
+        raise InputError(f"the true {absent[0]}.thickness must be above zero: remove the layer")
     vp, vs, rho = column("vp"), column("vs"), column("rho")
     vp[-1] = np.nan_to_num(vp[-1], nan=1.1 * vp[-2])
     vs, rho = np.where(np.isnan(vs), vp / 2, vs), np.where(np.isnan(rho), 310 * vp**0.25, rho)
