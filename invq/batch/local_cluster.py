@@ -19,7 +19,6 @@ from invq.errors import InputError
 
 if TYPE_CHECKING:
     from distributed import LocalCluster, Nanny
-    from distributed.core import Status
 
 _LOOPBACK = "127.0.0.1"
 _START_SECONDS = 120
@@ -93,16 +92,19 @@ def local_cluster(jobs: int) -> Iterator[LocalCluster]:
 def _tidy_nanny() -> type[Nanny]:
     """Dask sets a worker's variables in its parent's environment. This nanny takes them out."""
     from distributed import Nanny
+    from distributed.core import Status
 
     original = dict(os.environ)
 
     class TidyNanny(Nanny):
         async def instantiate(self) -> Status:
+            if self.process is not None and self.status != Status.running:
+                return Status.failed  # It died as it started, and would be restarted for ever.
             self.pre_spawn_env |= _ONE_THREAD
             try:
                 return await super().instantiate()
             finally:
-                for name in (*self.pre_spawn_env, "__DASK_PARENT_PID"):
+                for name in (*self.pre_spawn_env, "DASK_PARENT", "__DASK_PARENT_PID"):
                     if name in original:
                         os.environ[name] = original[name]
                     else:
