@@ -2,7 +2,7 @@
 
 Usage: python -m experiments.bench_inference [FOLDER] [--only NAME ...]
 
-FOLDER holds cases/; without it the examples are used. Peers need the ``peers`` dependency group. Every
+FOLDER holds cases/; without it the examples are used. Peers need the group ``peers``. Every
 sampler runs on one core, on the same likelihood and in the same coordinates. Its rate is the
 effective sample size of its worst unknown over all its processor time, search and warm-up included.
 """
