@@ -81,7 +81,7 @@ def depth_columns(table: Table, *aliases: str) -> dict[str, Column]:
     named = [c for c in table.called(*names) if not any(c.cells is cells for cells in taken)]
     usable = [c for c in named if c.is_numeric and np.isfinite(c.values(strict=False)).any()]
     columns: dict[str, Column] = {}
-    for column in usable or named:
+    for column in (usable or named)[:20]:
         columns.setdefault(_reference(column, table), column)
     return columns
 

@@ -4,6 +4,7 @@ lasio parses each header line. The data are counted here row by row, so that a m
 an error that names its line, and never shifts the curves.
 """
 
+import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Sequence
@@ -17,6 +18,7 @@ from invq.data.datums import depth_columns
 from invq.data.las_sets import joined
 from invq.data.log_curves import recognise
 from invq.data.numerals import NULL_VALUES, is_numeral, to_number
+from invq.data.stations import HEADINGS
 from invq.data.table_header import Header, Measure, read_header
 from invq.data.table_rows import SPACES, split
 from invq.data.tables import Table
@@ -27,10 +29,13 @@ Lines = list[tuple[int, str]]
 
 # The first pattern that matches a section's title gives its kind.
 _KINDS = {
-    "curves": re.compile(r"CURVE|\S*_DEFINITION|C(?![OA]|\S*_(DATA|PARAM))"),
-    "parameters": re.compile(r"\S*_PARAM|P(?!\S*_DATA)"),
-    "settings": re.compile(r"[VW](?!\S*_DATA)|(WELL|VERSION)_DATA(?!.*\|)"),
-    "data": re.compile(r"\S*_DATA|A(?!NNOT)"),
+    "data": re.compile(
+        r"(?!CURVE|WELL_DATA|VERSION|PARAM)[^\s|]*_DATA|[^|]*\|\s*\S*_DEFINITION"
+        r"|A(?!NNOT|\S*_(DEFINITION|PARAM))"
+    ),
+    "curves": re.compile(r"CURVE|\S*_DEFINITION|C(?![OA]|\S*_PARAM)"),
+    "parameters": re.compile(r"\S*_PARAM|P"),
+    "settings": re.compile(r"[VW]"),
     "tops": re.compile(r"(FORMATION.)?TOPS"),
 }
 _NOT_LOGS = re.compile(r"CORE|DRILL|INCLIN|TOPS|TEST|PERF")
@@ -97,7 +102,7 @@ def las_table(
     """The logs of a LAS file, with its declared null as NaN; several sets of logs are joined.
 
     If a set is ``holding`` a curve with one of these names, it is read instead. ``chosen`` are the
-    curves that the user named, whose sets count as logs.
+    curves that the user named, whose sets count as a sonic's does when sets are joined.
     """
     sections = _sections(lines, source)
     items = [item for own in sections if own.kind == "settings" for item in _items(own.lines)]
@@ -114,9 +119,19 @@ def las_table(
         return Table(_tops(tops, source), source, is_las=True, header=header)
     sets = _sets(sections, settings["STRT"].unit, source)
     held = [own for own in sets if own.has(holding)]
-    wanted, notes = (held[:1], []) if held else _log_sets(sets, chosen)
-    read = [_columns(own, settings, source) for own in wanted]
-    columns = read[0] if len(read) == 1 else joined(read)
+    wanted, notes = (held[:1], []) if held else _log_sets(sets)
+    read: list[list[Column]] = []
+    leading = []
+    for own in wanted:
+        leads = own.has_logs or own.has(chosen)
+        try:
+            read.append(_columns(own, settings, source))
+            leading.append(leads)
+        except InputError:
+            if leads or not read:
+                raise
+            notes.append(f"Left out the set from line {own.data.lines[0][0]}, which is damaged.")
+    columns = read[0] if len(read) == 1 else joined(read, leading)
     if len(read) > 1:
         notes.append(f"Joined {len(read)} sets of logs; where they overlap, the first prevails.")
     elif len(sets) == 1:
@@ -130,7 +145,7 @@ def _sections(lines: list[str], source: str) -> list[_Section]:
     for number, line in enumerate(lines, 1):
         text = line.strip()
         if text.startswith("~"):
-            title = text[1:200].strip().upper()
+            title = re.sub(r"\s+\[", "[", text[1:200].strip().upper())
             kind = next((kind for kind, pattern in _KINDS.items() if pattern.match(title)), "")
             sections.append(_Section(title, kind, []))
             _HEADER_LINES.check(len(sections), source)
@@ -188,7 +203,7 @@ def _sets(sections: list[_Section], unit: str, source: str) -> list[_Set]:
     for place, data in enumerate(sections):
         if data.kind == "data" and data.lines and definitions:
             title, _, named = (part.strip() for part in data.title.partition("|"))
-            named = named or title.split()[0].replace("_DATA", "_DEFINITION")
+            named = named or (title or "A").split()[0].replace("_DATA", "_DEFINITION")
             fitting = [n for n in titles if titles[n] == named]
             fitting = fitting or [n for n in titles if not _NOT_LOGS.match(titles[n])] or [*titles]
             own = max((n for n in fitting if n < place), default=fitting[0])
@@ -212,17 +227,17 @@ def _curves(section: _Section, unit: str, source: str) -> list[Column]:
     return curves
 
 
-def _log_sets(sets: list[_Set], chosen: Sequence[str]) -> tuple[list[_Set], list[str]]:
+def _log_sets(sets: list[_Set]) -> tuple[list[_Set], list[str]]:
     """The sets that hold logs against one kind of depth, and a note on any others with logs."""
-    logs = [own for own in sets if not _NOT_LOGS.match(own.data.title)] or sets[:1]
+    logs = [own for own in sets if not _NOT_LOGS.match(own.data.title)]
+    logs = logs or [max(sets, key=lambda own: own.has_logs)]
     if len(logs) == 1:
         return logs, []
-    logs = [own for own in logs if own.has_logs or own.has(chosen) or "LOG" in own.data.title] or [
-        logs[0]
-    ]
     kinds = {own: _kind_of_index(own.curves[0]) for own in logs}
     logs.sort(key=lambda own: (not own.has_logs, not kinds[own], kinds[own]))
     alike = [own for own in logs if kinds[own] == kinds[logs[0]]]
+    # A survey among the sets has depths too, but is no log.
+    alike = [own for own in alike if own.has_logs or not own.has(HEADINGS)] or alike[:1]
     return alike, [
         f"Left out the logs from line {own.data.lines[0][0]}, which are against "
         f"{own.curves[0].name} and not {alike[0].curves[0].name}."
@@ -255,11 +270,11 @@ def _columns(own: _Set, settings: dict[str, _Item], source: str) -> list[Column]
 def _separator(data: Lines, width: int) -> str:
     """What parts the values where no DLM line says. A comma may as well be a decimal comma."""
     texts = [text for _, text in data[:5]]
-    for separator in ";,\t":
-        cells = split(texts[0].rstrip(",; "), separator)
+    for separator, text in itertools.product(";,\t", (texts[0], texts[0].rstrip(",; "))):
+        cells = split(text, separator)
         if len(cells) == width > 1 and not any(re.search(r"\d\s+[-+.\d]", cell) for cell in cells):
             return separator
-    return "," if any(re.search(r"\.\d+ *,", text) for text in texts) else SPACES
+    return "," if any(re.search(r"\.\d++ *+,|,[-+]?\d++[.,]", text) for text in texts) else SPACES
 
 
 def _tops(lines: Lines, source: str) -> tuple[Column, ...]:

@@ -12,8 +12,8 @@ Columns = list[Column]
 """The curves of one set, with its depths first."""
 
 
-def joined(sets: list[Columns]) -> Columns:
-    """One set with the depths of the first, and those of each other set beyond its reach.
+def joined(sets: list[Columns], leading: list[bool]) -> Columns:
+    """One set with the depths of the first, and those of other ``leading`` sets beyond its reach.
 
     Where sets overlap, a curve takes its nearest sample. Runs of a curve become one curve, unless
     they differ over most of the shorter.
@@ -21,8 +21,8 @@ def joined(sets: list[Columns]) -> Columns:
     index = sets[0][0]
     depths = [_depths(own[0], index.unit) for own in sets]
     axis, lines = np.empty(0), np.empty(0, int)
-    for own, depth in zip(sets, depths, strict=True):
-        new = np.isfinite(depth) & ~_reached(axis, depth)
+    for own, depth, leads in zip(sets, depths, leading, strict=True):
+        new = np.isfinite(depth) & ~_reached(axis, depth) & (leads or not any(leading))
         axis, lines = np.append(axis, depth[new]), np.append(lines, own[0].lines[new])
     order = np.argsort(axis, kind="stable")
     axis, lines = axis[order], lines[order]

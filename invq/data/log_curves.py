@@ -27,16 +27,19 @@ _OTHERS = {
     "hden",
 }
 _VERSIONS = ("", "log", "ed", "edit", "edited", "corr", "cor", "final", "merged", "1", "raw")
-_MNEMONICS: dict[str, tuple[str, int]] = {}
-for _version in _VERSIONS:
-    for _role in ELASTIC:
-        for _name in (_role, *_SONICS[_role].split(), *_OTHERS[_role].split()):
-            _MNEMONICS.setdefault(_name + _version, (_role, len(_MNEMONICS)))
+_ROLE_OF = {
+    name + version: role
+    for version in _VERSIONS
+    for role in ELASTIC
+    for name in (role, *_SONICS[role].split(), *_OTHERS[role].split())
+} | {"dt1": "vs"}
+_MNEMONICS = {name: (role, rank) for rank, (name, role) in enumerate(_ROLE_OF.items())}
 _DESCRIBED, _BY_UNIT = len(_MNEMONICS), len(_MNEMONICS) + 2
 """The ranks, after every mnemonic, of a curve known by its description, or by its unit alone."""
 
 _PREFIXES = ("vp", "vs", "dt", "dtc", "dtco", "dts", "dtsm", "rho", "rhob")
 """Mnemonics that still name a log with a word after them, as in Vp_insitu."""
+_UNMISTAKABLE = ("rhob", "rhoz", "zden", "dtco", "dtsm")
 _RUN = re.compile(r":\d+$|\[\d+\]$|[\W_]*run[\W_]*\d+$|[\W_]+r?\d$", re.IGNORECASE)
 _SHEAR = re.compile(r"shear|\bs.?(wave|sonic|vel|slow)|\b(vs|dts|dtsm)\b")
 _COMPRESSIONAL = re.compile(r"compress|\bcomp\b|\bp.?(wave|sonic|vel|slow)|\b(vp|dtc|dtco)\b")
@@ -53,10 +56,11 @@ _DERIVED = re.compile(
 )
 _OTHER_DIMENSION = re.compile(
     r"ohm|ω|mho|^m?s/?cm$|api|^(%|pu|p\.u|v/v.*|dec|frac\w*|m3/m3|ft3/ft3|m?v|b/e|md|cps|ppm|ppg)$"
+    r"|/(min|hr?|g|gal)$"
     r"|^(deg[cf]|°[cf]|psi\w?|[kmg]?pa|bar)$"
 )
-_DIFFERENT = 0.05
-"""Two curves whose median difference is a larger share than this are not the same log."""
+_SAME, _DIFFERENT = 0.001, 0.05
+"""Shares by which two curves differ: by rounding alone, and by more than runs of one log do."""
 _CHOICE = 'Name the right one beside `file`, as in curves = {{ {} = "{}" }}.'
 
 
@@ -73,9 +77,8 @@ class Log:
 def recognise(column: Column) -> tuple[str, int] | None:
     """The log that a curve's mnemonic, unit and description point to, and its rank, best first."""
     role, rank = _mnemonic(column) or (None, _DESCRIBED)
-    words = re.sub(r"[\W_]+", " ", f"{column.name} {column.description}".lower())
-    quantity = quantity_of(column.unit)
-    if _NOT_THE_ROCK.search(words) or (not quantity and _OTHER_LOG.search(words)):
+    words, quantity = _words(column), quantity_of(column.unit)
+    if _is_described_as_other(column):
         return None
     shear, compressional = _SHEAR.search(words), _COMPRESSIONAL.search(words)
     wave = None if bool(shear) == bool(compressional) else "vs" if shear else "vp"
@@ -94,6 +97,19 @@ def recognise(column: Column) -> tuple[str, int] | None:
     if quantity == "slowness" or (quantity == "velocity" and _SONIC.search(words)):
         return "vp", _DESCRIBED + 1 if _SONIC.search(words) else _BY_UNIT
     return None
+
+
+def _words(column: Column) -> str:
+    """A curve's name and description, less what it says of other curves: "made from Vp"."""
+    description = re.sub(r"\b(from|for|using|with)\b.*", "", column.description.lower())
+    return re.sub(r"[\W_]+", " ", f"{column.name.lower()} {description}")
+
+
+def _is_described_as_other(column: Column) -> bool:
+    words = _words(column)
+    if _OTHER_LOG.search(words) and not quantity_of(column.unit):
+        return True
+    return _stem(column) not in _UNMISTAKABLE and _NOT_THE_ROCK.search(words) is not None
 
 
 def _stem(column: Column) -> str:
@@ -127,6 +143,7 @@ def candidates(table: Table, role: str) -> dict[Column, int]:
     }
     sonics = [c for c, kind in found.items() if kind[0] == "vp"]
     sonics += [table.require("vp")] if "vp" in table.curves else []
+    sonics = sorted(sonics, key=lambda column: -np.isfinite(column.values(strict=False)).sum())[:4]
     for column, kind in found.items():
         # DT1 and DT2 are the shear of a dipole tool, but also two runs of a plain sonic.
         numbered = _stem(column) in ("dt1", "dt2") and not _SHEAR.search(column.description.lower())
@@ -185,36 +202,43 @@ def read_log(table: Table, role: str, imperial: bool, vp: np.ndarray) -> Log | N
             other = _converted(table, column, role, imperial, vp)
         except InputError:
             continue
-        equal = ranks[column] == ranks[best]
-        if _disagree(log, other):
-            rivalry = (
-                f"{log.name} and {other.name} could each be {role}, and differ by "
-                f"{median(np.abs(other.values / log.values - 1)):.0%}."
-            )
-            if equal:
-                raise InputError(f"{table.source}: {rivalry} {_CHOICE.format(role, other.name)}")
-            if ranks[column] < _DESCRIBED:
-                log.notes.append(f"{rivalry} Took {log.name}; `curves.{role}` chooses.")
-        elif not _stem(column).endswith("raw"):
+        equal, difference = ranks[column] == ranks[best], _difference(log, other)
+        rivalry = (
+            f"{log.name} and {other.name} could each be {role}, and differ by {difference:.1%}."
+        )
+        # Fast and slow shear differ a little, but nothing ranks two P waves with no mnemonic.
+        unranked = role == "vp" and ranks[best] >= _DESCRIBED
+        if equal and difference > (_SAME if unranked else _DIFFERENT):
+            raise InputError(f"{table.source}: {rivalry} {_CHOICE.format(role, other.name)}")
+        if (equal and difference > _SAME) or (
+            difference > _DIFFERENT and ranks[column] < _DESCRIBED
+        ):
+            log.notes.append(f"{rivalry} Took {log.name}; `curves.{role}` chooses.")
+        if difference <= _DIFFERENT and not _stem(column).endswith("raw"):
             log = _spliced(log, other, inside=equal)
     return log
 
 
 def ruled_out(table: Table, role: str) -> list[str]:
-    """A note for each curve that has the mnemonic of a log, but not its unit."""
+    """A note for each curve that has the mnemonic of a log, but not its unit or description."""
+    causes = {}
+    for column in (own for own in table.columns if (_mnemonic(own) or ("",))[0] == role):
+        if _has_other_dimension(column, role):
+            causes[column.label] = f"in {column.unit}"
+        elif _is_described_as_other(column):
+            causes[column.label] = f"described as {column.description!r}"
     return [
-        f"{column.label} is in {column.unit}, so it was not taken for {role}. If the unit is "
-        f"wrong, set `curves.{role}` and `units.{role}`."
-        for column in table.columns
-        if (_mnemonic(column) or ("",))[0] == role and _has_other_dimension(column, role)
+        f"{label} is {cause}, so it was not taken for {role}. If it is that log, set "
+        f"`curves.{role}` and `units.{role}`."
+        for label, cause in causes.items()
     ]
 
 
-def _disagree(first: Log, second: Log) -> bool:
-    """Whether two curves differ, over more than the short overlap at the end of a run."""
+def _difference(first: Log, second: Log) -> float:
+    """The median share by which two curves differ; 0 if they only meet at the end of a run."""
     difference = np.abs(second.values / first.values - 1)
     shorter = min(np.isfinite(log.values).sum() for log in (first, second))
-    return bool(2 * np.isfinite(difference).sum() > shorter and median(difference) > _DIFFERENT)
+    return median(difference) if 2 * np.isfinite(difference).sum() > shorter else 0.0
 
 
 def _spliced(log: Log, other: Log, inside: bool) -> Log:

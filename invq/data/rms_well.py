@@ -17,11 +17,17 @@ from invq.errors import InputError
 _NO_UNIT = ("UNK", "DISC", "CONT", "1", "UNKNOWN", "UNDEFINED")
 
 
+def _top(lines: list[str]) -> int:
+    """How many blank lines and comments come first."""
+    return next((n for n, line in enumerate(lines[:100]) if line.strip()[:1] not in ("", "#")), 0)
+
+
 def is_rms_well(lines: list[str]) -> bool:
     """Whether these lines open as an RMS well does."""
-    if len(lines) < 5:
+    top = _top(lines)
+    if len(lines) < top + 5:
         return False
-    version, kind, head, count = (line.split() for line in lines[:4])
+    version, kind, head, count = (line.split() for line in lines[top : top + 4])
     return (
         len(version) == len(count) == 1
         and version[0].startswith("1.")
@@ -36,14 +42,17 @@ def is_rms_well(lines: list[str]) -> bool:
 
 def rms_table(lines: list[str], source: str) -> Table:
     """The path and logs of an RMS well. A discrete log keeps its codes."""
-    count = int(lines[3])
+    start = _top(lines) + 4
+    count = int(lines[start - 1])
     limits.TABLE_COLUMNS.check(count + 3, source)
     limits.TABLE_CELLS.check((count + 3) * len(lines), source)
-    logs = [line.split() for line in lines[4 : 4 + count]]
-    rows = {n: line.split() for n, line in enumerate(lines, 1) if n > 4 + count and line.strip()}
+    logs = [line.split() for line in lines[start : start + count]]
+    rows = {
+        n: line.split() for n, line in enumerate(lines, 1) if n > start + count and line.strip()
+    }
     if not rows or not all(log and not is_numeral(log[0]) for log in logs):
         raise InputError(
-            f"{source}: this RMS well does not hold the {count} logs that line 4 gives, with rows "
+            f"{source}: this RMS well does not hold the {count} logs that it announces, with rows "
             "below them. Export it again."
         )
     for number, cells in rows.items():
@@ -61,7 +70,7 @@ def rms_table(lines: list[str], source: str) -> Table:
             headings, zip(*rows.values(), strict=True), strict=True
         )
     )
-    return Table(columns, source, header=_header(lines[2].split()))
+    return Table(columns, source, header=_header(lines[start - 2].split()))
 
 
 def _unit(log: list[str]) -> str:

@@ -307,7 +307,8 @@ def _located(
     unit = next((own.unit for own in table.called("x", *_X)), "") or table.header.unit("x")
     scale = 1.0
     if known.any() and not stated:
-        head_unit = standard_unit(table.header.x[1]) if table.header.x else ""
+        head_unit = (table.header.x or (0, ""))[1] or table.header.units.get("dx", "")
+        head_unit = standard_unit(head_unit)
         unit = head_unit or _unit_of_places(stations, known, standard_unit(depth_unit))
         scale = FOOT if unit == "ft" else 1.0
     x, y = (stated_metres(own, unit) for own in (table.header.x, table.header.y))
@@ -318,6 +319,10 @@ def _located(
     first, reach = stations.horizontal[known][0], stations.md[known][0] + 50
     if np.hypot(*first) <= reach:
         return replace(stations, start=first)
+    if stations.has_angles and known.sum() > 1 and not np.ptp(stations.horizontal[known], 0).any():
+        # One place on every row is the wellhead's.
+        wellhead = float(first[0]), float(first[1])
+        return replace(stations, horizontal=np.nan * stations.horizontal, wellhead=wellhead)
     starts = [first - (wellhead or np.nan), scale * offsets[known][0]]
     start = next((own for own in starts if np.hypot(*own) <= reach), None)
     return replace(stations, on_map=True, start=start)

@@ -2,6 +2,7 @@
 
 import itertools
 import re
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -18,7 +19,7 @@ _TITLE = re.compile(
 )
 _RULER = re.compile(r"\s*[-=_]+(?: +[-=_]+)+\s*")
 _CELL = re.compile(r"\S+(?: \S+)*")
-_PROSE = re.compile(r"\s*(?:#(?!\d)|[%!]|//|[-=_*]*\s*$)")
+_PROSE = re.compile(r"\s*+(?:#(?!\d)|[%!]|//|[-=_*]*+\s*+$)")
 _TOP = 100
 
 
@@ -65,16 +66,18 @@ def with_fixed_columns(lines: list[str]) -> list[str]:
         None,
     )
     guide = _widest_heading(lines) if ruler is None else ruler
-    rows = [
+    below = (
         number
         for number in range(0 if guide is None else guide + 1, len(lines))
         if not _PROSE.match(line := lines[number]) and re.search(r"\d|\S  +\S", line)
-    ]
-    texts = [lines[number] for number in rows]
-    if not texts or any(re.search(r'[\t;|"]|, |[^\d\s],', text) for text in texts[:1]):
+    )
+    first = next(below, None)
+    if first is None or re.search(r'[\t;|"]|, |[^\d\s],', lines[first]):
         return lines
     if guide is None:
-        return _with_wide_gaps(lines, rows)
+        return _with_wide_gaps(lines, first, below)
+    rows = [first, *below]
+    texts = [lines[number] for number in rows]
     pattern = _CELL if ruler is None else re.compile("[-=_]+")
     spans = [match.span() for match in pattern.finditer(lines[guide])]
     if all(len(text.split()) == len(spans) for text in texts):
@@ -122,13 +125,13 @@ def _cuts(texts: list[str], spans: list[tuple[int, int]]) -> list[int] | None:
     return cuts
 
 
-def _with_wide_gaps(lines: list[str], rows: list[int]) -> list[str]:
+def _with_wide_gaps(lines: list[str], top: int, below: Iterator[int]) -> list[str]:
     """With no heading, two spaces part the columns if that gives every row as many."""
-    first = _CELL.findall(lines[rows[0]])
+    first = _CELL.findall(lines[top])
     if sum(not is_numeral(cell) for cell in first) < 2 or not any(map(is_numeral, first)):
         return lines
     cut = list(lines)
-    for number in rows:
+    for number in (top, *below):
         cells = _CELL.findall(lines[number])
         if (
             len(cells) != len(first)

@@ -69,7 +69,7 @@ class Table:
 
     def called(self, *names: str) -> list[Column]:
         """Every column with one of these names, in their order, whatever the user chose."""
-        found = (column for name in names for column in self.columns if _is_called(column, name))
+        found = (c for name in map(plain_name, names) for c in self.columns if name in c.spellings)
         return list(dict.fromkeys(found))
 
     def _chosen(self, role: str) -> Column:

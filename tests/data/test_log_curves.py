@@ -39,6 +39,7 @@ TITLES = [
     ("~Wireline{}_Definition", "~Wireline{0}_Data | Wireline{0}_Definition"),
     ("~Log_Definition_R{}", "~log_data_R{}"),
     ("~Curve Information", "~Ascii"),
+    ("~Acoustic_Definition [{}]", "~Acoustic [{0}] | Acoustic_Definition [{0}]"),
 ]
 
 
@@ -72,8 +73,10 @@ def test_each_reader_finds_its_set_and_other_sampling_is_joined(saved):
     text += '~Tops_Definition\nTOPN. :\nTOPT.M :\n~Tops_Data | Tops_Definition\n"Ty Fm" 2010\n'
     text += section({"MD.M": DEPTH, "DT.US/F": DT}, titles=("~S_Definition", "~S_Data"))
     text += section({"MD.M": fine, "RHOB.K/M3": fine}, titles=("~D_Definition", "~D_Data"))
+    text += section({"MD.M": DEPTH + 50, "FACIES.": DEPTH // 100}, titles=("~C", "~A"))
     path = saved(text)
     well = read_well(path)
+    assert (well.depth[-1], well.curve("facies")[-1]) == (DEPTH[-1], 21)
     both = np.isfinite(well.vp + well.rho)
     np.testing.assert_allclose(well.depth[both], fine)
     np.testing.assert_allclose(well.vp[np.searchsorted(well.depth, DEPTH - 1e-3)], VP, 1e-6)
@@ -97,6 +100,7 @@ def test_las_2_lists_tops_in_a_section_of_their_own(saved):
         {"AC.MV : casing amplitude": DT / 2, "DT4P.US/F": DT, "DEN.V/V": RHOB / 2, "ZDEN.": RHOB},
         {"DT.US/F : Stoneley": 2 * DT, "P1.US/F : Delta-T": DT, "D.G/C3 : formation": RHOB},
         {"DT. US/F": DT, "RHO.G/C3 : grain density": RHOB + 0.3, "RHOZ.G/C3": RHOB},
+        {"DT.US/F : sonic, for shear prediction": DT, "RHOB.G/C3 : density (mud corrected)": RHOB},
         {"S.KM/S : P-wave velocity": VP / 1000, "DRHO.G/C3": RHOB / 99, "RHOB.G/C3": RHOB},
         {"DT.US/F": between(DT, 0, 220), "DT.US/F ": between(DT, 220, 400), "DEN.G/C3": RHOB},
         {"DT1.US/F": between(DT, 0, 90), "DT2.US/F": between(DT, 85, 400), "DEN.G/C3": RHOB},
@@ -129,6 +133,10 @@ def test_rival_curves_are_named(saved):
         read_well(saved(logs(**{"DT.US/F": DT, "DT.US/F ": 1.3 * DT})))
     well = read_well(saved(logs(**{"DT.US/F": DT, "DTCO.US/F": 1.3 * DT})))
     assert "DT and DTCO could each be vp" in well.notes[0]
+    with pytest.raises(InputError, match="Wet Vp and Cold Vp could each be vp"):
+        read_well(saved("MD,Wet Vp (m/s),Cold Vp (m/s)\n1,3000,3050\n2,3100,3160\n"))
+    close = read_well(saved(logs(**{"DT.US/F": DT, "DT.US/F ": DT / 1.02})))
+    assert "differ by 2.0%. Took DT:1" in close.notes[0]
 
 
 @given(

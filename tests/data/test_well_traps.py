@@ -65,4 +65,5 @@ def test_tops(traps, file, well):
 def test_paths(traps, name):
     path = read_deviation(next((traps / name).glob("path.*")))
     assert path.vertical_depth(2000) == pytest.approx(1765.27, abs=0.02)
+    assert path.wellhead == (None if name == "deviation-tie-in" else (450000, 6400000))
     assert "The logs span 1.649 to 2.272 s" in "".join(invq.check(traps / name / "study.toml"))

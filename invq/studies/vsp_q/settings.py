@@ -20,7 +20,7 @@ from invq.studies.quantities import (
     TimeRange,
     Velocity,
 )
-from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile
+from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile, WellTable
 from invq.studies.tables import Settings
 from invq.studies.wells import WellSettings
 
@@ -36,7 +36,7 @@ class VspSettings(TraceFile):
     """The header word that holds measured depth, in place of the receiver's elevation."""
     geometry: TableFile | None = None
     """A table with a row for each trace: measured `depth`, and optionally `offset`, `component`."""
-    deviation: TableFile | None = None
+    deviation: WellTable | None = None
     """The well's survey, if `[well]` gives none."""
     kelly_bushing: Length | None = None
     """The elevation from which depths are measured. By default, the ground's at the source."""
