@@ -5,58 +5,18 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from invq.arrays import Array, Complex
-from invq.inference.noise import rice_mean
-from invq.inference.values import batch_size, take
+from invq.inference.values import batch_size
 from invq.models.beds.matching import TrialMatch
+from invq.models.beds.missing_layering import MissingLayering, simulate_layering
 from invq.models.beds.operator import GatherOperator
 from invq.models.beds.released_errors import Errors
-from invq.models.beds.setup import Setup
-from invq.processing.layering import LayeringCovariance
-from priors import JointLogNormal
-from priors.distributions import Distribution
-from priors.joint import Key
 
-DIFFERENCE = "background.difference"
-# The sizes below are our choice, made on gathers from the wells of experiments/real_earth.py.
-_IN_LOGS, _UNIFORM, _NO_WELL = (0.4, 0.8), (1.0, 0.4), (0.1, 1.5)
-"""The median of the difference, and the standard deviation of its logarithm."""
-_ROUNDS, _PER_ROUND = 4, 256
-"""Simulated earths: several times as many as the data have independent errors."""
-_SHOULDERS, _WARP = 3.5, 2.0
-"""Changes that can pass for a bed's own, as multiples of the unchecked difference: of the rock in
-and beside it, and of the thicknesses of the rest."""
+_PER_ROUND = 256
+"""Simulated filters: several times as many as the data have independent errors."""
 _RIPPLE = 12.0
 """Hz over which the error of a wavelet stays alike."""
 _GAIN_REACH = 20.0
 """Degrees over which errors of the gain and of the wavelet stay alike."""
-
-
-@dataclass(frozen=True, eq=False)
-class MissingLayering:
-    """LayeringCovariance that the model lacks: its statistics, and how strong it is beside them.
-
-    `level` is that difference or the name of an unknown that has this `prior`, and `usual` the
-    value to expect. `unchecked` is the difference that is assumed where no fit could show it.
-    """
-
-    layering: LayeringCovariance
-    level: float | str
-    usual: float
-    unchecked: float
-    prior: dict[Key, Distribution]
-
-
-def missing_layering(setup: Setup) -> MissingLayering:
-    """Logs lack some of a well's layering, and uniform layers all. With no well, it is any size."""
-    median, spread = _IN_LOGS if setup.background else _UNIFORM if setup.layering else _NO_WELL
-    stated = setup.errors.layering if setup.errors else None
-    usual = median if stated is None else stated
-    unchecked = usual * _IN_LOGS[0] / median if setup.layering else 0.0
-    layering = setup.layering or LayeringCovariance.typical()
-    if stated is not None:
-        return MissingLayering(layering, stated, usual, unchecked, {})
-    prior: dict[Key, Distribution] = {(DIFFERENCE,): JointLogNormal([median], [[spread**2]])}
-    return MissingLayering(layering, DIFFERENCE, usual, unchecked, prior)
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +36,8 @@ def simulate_errors(
     operator: GatherOperator, match: TrialMatch, missing: MissingLayering
 ) -> ErrorMoments:
     """Simulate each error about the trial models."""
-    models, fine, errors = match.models, match.fine, match.errors
-    rng, recording, difference = np.random.default_rng(0), operator.recording, missing.usual
+    models, errors = match.models, match.errors
+    rng, recording = np.random.default_rng(0), operator.recording
     profiles = operator.cells.profiles(models)
     gain = operator.alignment(models) * operator.scales(models)[:, None, None]
     response = operator.response(profiles) * gain
@@ -100,28 +60,10 @@ def simulate_errors(
     longer = (replace(recording, stretched=recording.stretched + s * errors.stretch) for s in signs)
     others["stretch"] = moment(np.concatenate([own(response) for own in longer]), exact)
 
-    def disturbed(strength: Array, rounds: int, least_warp: float = 0.0) -> Complex:
-        earths = (
-            fine.perturbed(take(models, rows), missing.layering, strength, rng, least_warp)
-            for _ in range(rounds)
-        )
-        return np.concatenate([recording(operator.response(x, fine) * gain[rows]) for x in earths])
-
-    if not difference:
-        return ErrorMoments(0 * others["gain"], np.zeros(base.shape[1:]), others)
-    # A good fit elsewhere says nothing of unlogged rock, nor of rock that could pass for a bed's.
-    if missing.unchecked:
-        shoulders = _SHOULDERS * missing.unchecked * fine.near_beds(models)
-        unchecked = np.maximum(fine.unlogged, shoulders)
-        spectra = disturbed(unchecked, _ROUNDS // 2, _WARP * missing.unchecked)
-        others["unchecked"] = moment(spectra, exact[rows])
-    spectra = disturbed(np.where(fine.unlogged, 0.0, difference), _ROUNDS)
-    added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(base[rows]) ** 2, axis=0)
-    clutter = np.maximum(added, 0) / 2
-    expected = exact if operator.waveform else rice_mean(exact, np.sqrt(clutter))
-    return ErrorMoments(
-        moment(spectra, expected[rows]) / difference**2, clutter / difference**2, others
-    )
+    lacking = simulate_layering(operator, match.fine, models, missing, rng)
+    if lacking.unchecked is not None:
+        others["unchecked"] = lacking.unchecked
+    return ErrorMoments(lacking.layering, lacking.clutter, others)
 
 
 def _filters(

@@ -9,7 +9,8 @@ from invq.inference.noise import AboveFloor, VarianceComponents, resolve
 from invq.inference.observation import Observation
 from invq.inference.values import Noise, Values
 from invq.models.beds.matching import GOOD_MATCH, TrialMatch, best_match
-from invq.models.beds.model_errors import ErrorMoments, MissingLayering, simulate_errors
+from invq.models.beds.missing_layering import MissingLayering
+from invq.models.beds.model_errors import ErrorMoments, simulate_errors
 from invq.models.beds.operator import GatherOperator
 from invq.models.beds.setup import Record, Setup
 from invq.models.beds.spectra import FittedGather

@@ -11,7 +11,7 @@ from invq.inference.values import Values, batch_size, take
 from invq.models.beds.derived import of_layers, varying
 from invq.models.beds.matching import GOOD_MATCH
 from invq.models.beds.mirrors import mirrors
-from invq.models.beds.model_errors import DIFFERENCE, missing_layering
+from invq.models.beds.missing_layering import DIFFERENCE, missing_layering
 from invq.models.beds.modelled import ModelledGather, modelled_gather
 from invq.models.beds.pay import BedPay
 from invq.models.beds.plain import fused, plain_gather

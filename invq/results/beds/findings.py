@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from invq.models.beds.matching import GOOD_MATCH
-from invq.models.beds.model_errors import DIFFERENCE
+from invq.models.beds.missing_layering import DIFFERENCE
 from invq.models.beds.modelled import ModelledGather
 from invq.models.beds.observation import ThinBeds
 from invq.models.beds.setup import Setup

@@ -1,0 +1,110 @@
+"""Layering that the model lacks, and what it does to a gather, from simulated logs."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from invq.arrays import Array, Complex
+from invq.inference.noise import rice_mean
+from invq.inference.values import Values, batch_size, take
+from invq.models.beds.cells import Cells
+from invq.models.beds.operator import GatherOperator
+from invq.models.beds.setup import Setup
+from invq.processing.layering import LayeringCovariance
+from priors import JointLogNormal
+from priors.distributions import Distribution
+from priors.joint import Key
+
+DIFFERENCE = "background.difference"
+# The sizes below are our choice, made on gathers from the wells of experiments/real_earth.py.
+_IN_LOGS, _UNIFORM, _NO_WELL = (0.4, 0.8), (1.0, 0.4), (0.1, 1.5)
+"""The median of the difference, and the standard deviation of its logarithm."""
+_ROUNDS, _PER_ROUND = 4, 256
+"""Simulated earths: several times as many as the data have independent errors."""
+_SHOULDERS, _WARP = 3.5, 2.0
+"""Changes that can pass for a bed's own, as multiples of the unchecked difference: of the rock in
+and beside it, and of the thicknesses of the rest."""
+
+
+@dataclass(frozen=True, eq=False)
+class MissingLayering:
+    """Layering that the model lacks: its statistics, and how strong it is beside them.
+
+    `level` is that difference or the name of an unknown that has this `prior`, and `usual` the
+    value to expect. `unchecked` is the difference that is assumed where no fit could show it.
+    """
+
+    layering: LayeringCovariance
+    level: float | str
+    usual: float
+    unchecked: float
+    prior: dict[Key, Distribution]
+
+
+def missing_layering(setup: Setup) -> MissingLayering:
+    """Logs lack some of a well's layering, and uniform layers all. With no well, it is any size."""
+    median, spread = _IN_LOGS if setup.background else _UNIFORM if setup.layering else _NO_WELL
+    stated = setup.errors.layering if setup.errors else None
+    usual = median if stated is None else stated
+    unchecked = usual * _IN_LOGS[0] / median if setup.layering else 0.0
+    layering = setup.layering or LayeringCovariance.typical()
+    if stated is not None:
+        return MissingLayering(layering, stated, usual, unchecked, {})
+    prior: dict[Key, Distribution] = {(DIFFERENCE,): JointLogNormal([median], [[spread**2]])}
+    return MissingLayering(layering, DIFFERENCE, usual, unchecked, prior)
+
+
+@dataclass(frozen=True, eq=False)
+class LayeringMoments:
+    """Second moments of what missing layering adds to the flattened data.
+
+    `layering` and `clutter` are for a difference of one. `clutter` (group, frequency) is the power
+    that is added to each part of a spectrum. `unchecked` is there whatever the difference.
+    """
+
+    layering: Array
+    clutter: Array
+    unchecked: Array | None
+
+
+def simulate_layering(
+    operator: GatherOperator,
+    fine: Cells,
+    models: Values,
+    missing: MissingLayering,
+    rng: np.random.Generator,
+) -> LayeringMoments:
+    """Perturb these aligned and scaled `models`, in the `fine` cells of the operator's earth."""
+    recording, difference = operator.recording, missing.usual
+    rows = np.arange(_PER_ROUND) % batch_size(models)
+    gain = operator.alignment(models) * operator.scales(models)[:, None, None]
+    base = recording(operator.response(operator.cells.profiles(models)) * gain)
+    exact = operator.fitted(base)
+
+    def moment(spectra: Complex, expected: Array) -> Array:
+        change = operator.fitted(spectra).reshape(-1, *expected.shape) - expected
+        change = change.reshape(-1, expected[0].size)
+        return change.T @ change / len(change)
+
+    def disturbed(strength: Array, rounds: int, least_warp: float = 0.0) -> Complex:
+        earths = (
+            fine.perturbed(take(models, rows), missing.layering, strength, rng, least_warp)
+            for _ in range(rounds)
+        )
+        return np.concatenate([recording(operator.response(x, fine) * gain[rows]) for x in earths])
+
+    if not difference:
+        return LayeringMoments(np.zeros((exact[0].size,) * 2), np.zeros(base.shape[1:]), None)
+    # A good fit elsewhere says nothing of unlogged rock, nor of rock that could pass for a bed's.
+    unchecked = None
+    if missing.unchecked:
+        shoulders = _SHOULDERS * missing.unchecked * fine.near_beds(models)
+        strength = np.maximum(fine.unlogged, shoulders)
+        spectra = disturbed(strength, _ROUNDS // 2, _WARP * missing.unchecked)
+        unchecked = moment(spectra, exact[rows])
+    spectra = disturbed(np.where(fine.unlogged, 0.0, difference), _ROUNDS)
+    added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(base[rows]) ** 2, axis=0)
+    clutter = np.maximum(added, 0) / 2
+    expected = exact if operator.waveform else rice_mean(exact, np.sqrt(clutter))
+    layering = moment(spectra, expected[rows])
+    return LayeringMoments(layering / difference**2, clutter / difference**2, unchecked)
