@@ -14,6 +14,7 @@ from invq.batch.identity import fingerprint
 from invq.batch.inputs import Inputs
 from invq.batch.journal import Journal
 from invq.batch.local_cluster import processes_that_fit
+from invq.batch.presets import without_preset
 from invq.batch.threads import Item
 from invq.batch.workers import job_count
 from invq.errors import InputError
@@ -21,6 +22,7 @@ from invq.inference.target import Progress, no_progress
 from invq.results.folder import claim, refuse_to_overwrite
 from invq.results.record import RECORD, versions
 from invq.results.result import REPORT
+from invq.studies.resuming import UNNAMED_PRESET
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +31,7 @@ class Outcomes:
 
     `failures` maps a position to its cause. `reused` runs came from the journal, and `outdated`
     ones in it were made under other settings. `older` runs were made by another version of invq.
+    Some that were reused may have left their preset `unnamed`.
     `cpu_seconds` is the cost of all the runs, reused or not.
     """
 
@@ -37,6 +40,7 @@ class Outcomes:
     reused: int
     outdated: int
     older: int
+    unnamed: bool
     seconds: float
     cpu_seconds: float
     _journal: Journal
@@ -61,7 +65,7 @@ class Outcomes:
     @property
     def notes(self) -> list[str]:
         """Sentences about earlier runs that could not be reused, or perhaps should not be."""
-        notes = []
+        notes = [UNNAMED_PRESET] if self.unnamed else []
         if self.outdated and self.reused < self.count:
             notes.append(
                 f"{self.outdated:,} earlier runs in this folder were not reused: the study or an "
@@ -119,10 +123,13 @@ def run_batch(
     """
     started, workers = time.perf_counter(), job_count(jobs)
     journal, common = Journal(folder), fingerprint(identity)
+    former = fingerprint(without_preset(identity))
     version = versions()["invq"]
-    keys = [common + fingerprint(key(item)) for item in items]
+    ends = (fingerprint(key(item)) for item in items)
+    keys = [former + end if former + end in journal else common + end for end in ends]
+    unnamed = former != common and any(name.startswith(former) for name in keys)
     missing = [i for i, name in enumerate(keys) if name not in journal or not intact(items[i])]
-    outdated = sum(not name.startswith(common) for name in journal)
+    outdated = sum(not name.startswith((common, former)) for name in journal)
     reused, failures = len(keys) - len(missing), {}
     stage = f"{len(missing):,} runs" + (f" ({reused:,} reused)" if reused else "")
     with _attempting(work, items, missing, workers, scheduler, progress) as attempts:
@@ -139,7 +146,9 @@ def run_batch(
     costs = [(seconds, made_by != version) for seconds, _, made_by in journal.values(good)]
     cpu, older = sum(cost for cost, _ in costs), sum(other for _, other in costs)
     seconds, ordered = time.perf_counter() - started, dict(sorted(failures.items()))
-    return Outcomes(len(keys), ordered, reused, outdated, older, seconds, cpu, journal, keys)
+    return Outcomes(
+        len(keys), ordered, reused, outdated, older, unnamed, seconds, cpu, journal, keys
+    )
 
 
 @contextmanager

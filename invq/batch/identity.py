@@ -9,6 +9,7 @@ from pathlib import Path
 from pydantic import BaseModel
 
 from invq.results.record import plain
+from invq.studies.runner import with_preset
 from invq.studies.settings import Study
 from invq.studies.tables import Settings
 
@@ -33,7 +34,9 @@ def identity(study: Study, hashes: Mapping[str, str]) -> object:
 
     Neither a key that a later release adds with a default nor a new order of the keys changes it.
     """
-    return by_content(_in_order(study.model_dump(exclude_defaults=True), study, "", ""), hashes)
+    stated = _in_order(study.model_dump(exclude_defaults=True), study, "", "")
+    assert isinstance(stated, dict)
+    return by_content(with_preset(stated, study), hashes)
 
 
 def survey_identity(survey: Settings, keys: Collection[str], hashes: Mapping[str, str]) -> object:

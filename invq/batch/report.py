@@ -89,6 +89,7 @@ def batch_result(
         "headline": findings.headline,
         "warnings": warnings,
         "converged": not (unconverged or outcomes.failures),
+        **({"verdict": findings.verdict} if findings.verdict else {}),
         **outcomes.facts,
         "unconverged": unconverged,
         "details": findings.details,

@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from invq.batch.inputs import Inputs
-from invq.batch.single import run_single
+from invq.batch.presets import AS_STORED
+from invq.batch.single import holds_unnamed_checkpoint, run_single
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
 from invq.results.result import Result
@@ -43,6 +44,8 @@ def run(
             progress("Indexing the gathers", 0.0)
             plan = survey.plan_survey(keys, folder)
             if gather is None:
+                if out is not None and runner.names_no_preset(plan.runner.study):
+                    plan = survey.as_stored(plan, out)
                 return survey.run_survey(plan, *options)
             return survey.run_gather(plan, gather, *options)
         if "kind" not in keys and "study" in keys:
@@ -50,6 +53,9 @@ def run(
         if gather is not None:
             raise InputError("--gather chooses one gather of a survey, but there is no [survey]")
         settings = runner.read_study(study, overrides)
+        if out is not None and runner.names_no_preset(settings):
+            former = runner.read_study(study, {**(overrides or {}), **AS_STORED})
+            settings = former if holds_unnamed_checkpoint(out, former) else settings
         return run_single(
             settings, partial(runner.load, settings), Inputs.of(settings), {}, *options
         )

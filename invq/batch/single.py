@@ -7,12 +7,29 @@ from pathlib import Path
 from invq.batch.engine import workplace
 from invq.batch.identity import fingerprint, identity
 from invq.batch.inputs import Inputs
+from invq.batch.presets import without_preset
 from invq.batch.workers import run_context
 from invq.inference.target import Progress
 from invq.results.result import POSTERIOR, SUMMARY, Result
-from invq.studies.resuming import Checkpoints
+from invq.studies.resuming import CHECKPOINT, Checkpoints, unnamed_checkpoint
 from invq.studies.runner import Loaded, execute
 from invq.studies.settings import Study
+
+
+def _stamps(study: Study, inputs: Inputs, facts: Mapping[str, object]) -> tuple[str, str]:
+    """The stamp of a study's checkpoints, and that of one that names no preset."""
+    whole = [identity(study, inputs.hashes), sorted(inputs.hashes.values()), facts]
+    return fingerprint(whole), fingerprint(without_preset(whole))
+
+
+def holds_unnamed_checkpoint(out: str | Path, study: Study) -> bool:
+    """Whether a folder has a checkpoint of this study of ``"none"`` that names no preset."""
+    numbers = (path.stem.removeprefix(CHECKPOINT) for path in Path(out).glob(f"{CHECKPOINT}*.npz"))
+    return any(
+        unnamed_checkpoint(Path(out), int(number), _stamps(study, Inputs.of(study), {})[1])
+        for number in numbers
+        if number.isdecimal()
+    )
 
 
 def run_single(
@@ -32,8 +49,9 @@ def run_single(
     with place as folder:
         hashes, checkpoints = inputs.hashes, None
         if folder is not None:
-            stamp = fingerprint([identity(study, hashes), sorted(hashes.values()), facts])
-            checkpoints = Checkpoints(folder, stamp, inputs.require_unchanged)
+            checkpoints = Checkpoints(
+                folder, *_stamps(study, inputs, facts), inputs.require_unchanged
+            )
         loaded = loader()
         with run_context(jobs, scheduler, progress, ensemble) as context:
             result = execute(loaded, context, checkpoints)

@@ -1,5 +1,6 @@
 """The command group, and the arguments that its commands share."""
 
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -24,6 +25,12 @@ Out = Annotated[
 Overrides = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Change a dotted key. May be repeated."),
+]
+SimulatedErrors = Annotated[
+    float | None,
+    typer.Option(
+        metavar="FACTOR", help="Give the data field errors of so many times the usual size."
+    ),
 ]
 Jobs = Annotated[
     int | None,
@@ -66,6 +73,11 @@ def parsed(overrides: list[str] | None) -> dict[str, Any]:
     from invq.studies.study_file import parse_override
 
     return dict(map(parse_override, overrides or []))
+
+
+def with_simulated(overrides: Mapping[str, object], factor: float | None) -> Mapping[str, object]:
+    """Overrides with the key that ``--errors`` stands for."""
+    return overrides if factor is None else {**overrides, "errors.simulated": factor}
 
 
 def folder_for(source: Path, out: Path | None, suffix: str = "results") -> Path:

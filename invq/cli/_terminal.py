@@ -98,6 +98,8 @@ def conclude(result: Result) -> None:
         show_table(readable(result.summary))
     warn(result.warnings)
     say(f"\n{result.headline}", "bold")
+    if "verdict" in result.record:
+        say(f"Verdict: {result.verdict}.")
     if result.folder is not None:
         say(f"Report: {result.folder / REPORT}")
     if not result.converged:

@@ -5,7 +5,18 @@ from typing import Annotated
 
 import typer
 
-from invq.cli._app import Jobs, Out, Overrides, Scheduler, StudyFile, app, folder_for, parsed
+from invq.cli._app import (
+    Jobs,
+    Out,
+    Overrides,
+    Scheduler,
+    SimulatedErrors,
+    StudyFile,
+    app,
+    folder_for,
+    parsed,
+    with_simulated,
+)
 from invq.cli._terminal import conclude, progress_bar, say, show_table
 
 
@@ -13,6 +24,7 @@ from invq.cli._terminal import conclude, progress_bar, say, show_table
 def calibrate(
     study: StudyFile,
     runs: Annotated[int, typer.Option(metavar="N", help="How many earths to simulate.")] = 200,
+    errors: SimulatedErrors = None,
     out: Out = None,
     overrides: Overrides = None,
     jobs: Jobs = None,
@@ -27,7 +39,7 @@ def calibrate(
             study,
             folder_for(study, out, "calibration"),
             runs=runs,
-            overrides=parsed(overrides),
+            overrides=with_simulated(parsed(overrides), errors),
             jobs=jobs,
             scheduler=scheduler,
             progress=progress,

@@ -69,6 +69,11 @@ class Estimate(Solution):
         return self._result.headline
 
     @property
+    def verdict(self) -> str:
+        """The verdict, as `Result.verdict` gives it."""
+        return self._result.verdict
+
+    @property
     def summary(self) -> pd.DataFrame:
         """A row for each unknown and derived quantity, in SI, indexed by name."""
         return self._result.summary

@@ -37,6 +37,7 @@ class Findings:
 
     `poor_fit` maps an observation's name to the study's own reasons, beyond the common check of
     its residuals, to say that the model does not fit it. They are warnings too.
+    `verdict` is set by the common review, or else follows from `poor_fit`.
     """
 
     headline: str
@@ -45,3 +46,4 @@ class Findings:
     details: Mapping[str, object] = field(default_factory=dict)
     files: Mapping[str, Writer] = field(default_factory=dict)
     poor_fit: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    verdict: str = ""

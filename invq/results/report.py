@@ -13,6 +13,7 @@ import pandas as pd
 
 from invq.results.findings import Findings, Section
 from invq.results.style import render
+from invq.results.verdict import BAD, MEANINGS
 from invq.wording import number
 
 _NOTEBOOK_FIGURES = 3
@@ -24,6 +25,8 @@ def report_html(findings: Findings, record: Mapping[str, Any]) -> str:
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
     return template.render(
         record=record,
+        meaning=MEANINGS.get(record.get("verdict", "")),
+        bad=record.get("verdict") in BAD,
         findings=findings,
         sections=[_prepared(section) for section in findings.sections],
         study=json.dumps(record.get("study", {}), indent=2, ensure_ascii=False),

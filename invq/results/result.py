@@ -29,6 +29,7 @@ from invq.results.record import (
     read_record,
     versions,
 )
+from invq.results.verdict import judge, stored_verdict
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -37,6 +38,8 @@ if TYPE_CHECKING:
     from invq.results.fit import Fit
 
 SUMMARY, POSTERIOR, REPORT = "summary.csv", "posterior.nc", "report.html"
+_FIRST_INVERSIONS = ("thin-bed", "ava", "vsp-q", "gather-q")
+"""The kinds whose records may name no ``errors.preset``, which then means ``"none"``."""
 
 
 @dataclass(eq=False)
@@ -63,6 +66,12 @@ class Result:
     def converged(self) -> bool:
         """Whether the method passed its own tests of convergence."""
         return bool(self.record["converged"])
+
+    @property
+    def verdict(self) -> str:
+        """``"sound"``, ``"repeats the prior"``, or one that is not to be relied on:
+        ``"errors exceeded"``, ``"poor fit"`` or ``"not converged"``."""
+        return stored_verdict(self.record)
 
     @property
     def warnings(self) -> list[str]:
@@ -178,7 +187,8 @@ class Result:
 
         items = "".join(f"<li>{html.escape(warning)}</li>" for warning in self.warnings)
         table = "" if self.summary.empty else readable(self.summary).to_html(index=False, border=0)
-        text = f"<p><strong>{html.escape(self.headline)}</strong></p><ul>{items}</ul>{table}"
+        text = f"<p><strong>{html.escape(self.headline)}</strong></p>"
+        text += f"<p>Verdict: {self.verdict}.</p><ul>{items}</ul>{table}"
         if self._findings is None:
             return text
         from invq.results.report import leading_figures
@@ -195,6 +205,8 @@ def new_result(
         "kind": kind,
         "headline": findings.headline,
         "warnings": list(dict.fromkeys(findings.warnings)),
+        "verdict": findings.verdict
+        or judge(bool(facts.get("converged", True)), any(findings.poor_fit.values())),
         "converged": True,
         "details": findings.details,
         **facts,
@@ -243,4 +255,8 @@ def read_result(folder: str | Path) -> Result:
     record = read_record(folder)
     if missing := {"headline", "converged", "warnings"} - record.keys():
         raise InputError(f"{folder / RECORD} has no {min(missing)!r}. Run its study again")
+    study = record.get("study", {})
+    if study.get("kind") in _FIRST_INVERSIONS or "observations" in study:
+        errors = study.get("errors", {})
+        study["errors"] = {"preset": "none", **errors} if isinstance(errors, dict) else errors
     return Result(record, folder)

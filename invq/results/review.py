@@ -10,10 +10,12 @@ import pandas as pd
 
 from invq.inference.problem import data_sets
 from invq.results import figures, resolution
+from invq.results.error_budget import ErrorBudget, budget_section, error_budget
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.predictive import FitCheck, check_fit
 from invq.results.summary import readable
+from invq.results.verdict import cautioned, judge
 from invq.wording import listing, number
 
 DATA_FIT = "Data against predictions"
@@ -24,7 +26,16 @@ def review(fit: Fit, own: Findings) -> Findings:
     """A study's own findings, with the common warnings, sections and details added."""
     estimate, checks, modes = fit.estimate, check_fit(fit, own.poor_fit), _modes(fit)
     poor = [text for c in checks if c.poor for text in c.objections or [c.verdict]]
-    warnings = [*estimate.warnings, *poor, *own.warnings, *resolution.prior_warnings(fit)]
+    poor += [text for said in own.poor_fit.values() for text in said if text not in poor]
+    budget = error_budget(fit)
+    strained = [each.warning for each in budget.strains]
+    warnings = [
+        *estimate.warnings,
+        *poor,
+        *strained,
+        *own.warnings,
+        *resolution.prior_warnings(fit),
+    ]
     details: dict[str, object] = {"fit": [asdict(check) | {"poor": check.poor} for check in checks]}
     if len(modes) > 1:
         weights = listing(f"{mode['weight']:.0%}" for mode in modes)
@@ -34,13 +45,28 @@ def review(fit: Fit, own: Findings) -> Findings:
             f"differ in {apart}. A median may lie between them; the report describes each."
         )
         details["modes"] = modes
-    caveat = "Not converged" if not estimate.converged else "Poor fit" if poor else ""
+    if budget.shares:
+        details["error_budget"] = budget.shares
+    if budget.strains:
+        details["strained_errors"] = [asdict(each) for each in budget.strains]
+    verdict = judge(
+        estimate.converged,
+        bool(poor),
+        any(each.exceeded for each in budget.strains),
+        any(
+            map(
+                fit.informed,
+                [name for name in fit.quantities.key if name in fit.draws] or fit.reported,
+            )
+        ),
+    )
     return Findings(
-        headline=f"{caveat}, so not to be relied on. {own.headline}" if caveat else own.headline,
+        headline=cautioned(verdict, own.headline),
         warnings=list(dict.fromkeys(warnings)),
-        sections=_LazySections(partial(_sections, fit, own, checks, modes)),
+        sections=_LazySections(partial(_sections, fit, own, checks, modes, budget)),
         details={**details, **own.details},
         files=own.files,
+        verdict=verdict,
     )
 
 
@@ -60,7 +86,7 @@ class _Mode(TypedDict):
 
 
 def _sections(
-    fit: Fit, own: Findings, checks: list[FitCheck], modes: list[_Mode]
+    fit: Fit, own: Findings, checks: list[FitCheck], modes: list[_Mode], budget: ErrorBudget
 ) -> Iterator[Section]:
     sections = list(own.sections)
     yield from (section for section in sections if section.title != DATA_FIT)
@@ -76,6 +102,8 @@ def _sections(
         partial(figures.marginals, fit),
         readable(fit.summary),
     )
+    if budget.shares:
+        yield budget_section(budget)
     if fit.estimate.sampled and fit.unknowns:
         yield _trade_offs_section(fit)
         yield _sensitivity_section(fit)

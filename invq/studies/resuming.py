@@ -10,17 +10,29 @@ if TYPE_CHECKING:
     from invq.inference.checkpoint import Checkpoint
 
 CHECKPOINT = ".invq-checkpoint-"
+UNNAMED_PRESET = (
+    'The work stored in this folder names no errors.preset, so it was resumed as "none", whose '
+    'intervals do not allow for field errors. For those, set errors.preset = "field".'
+)
+
+
+def unnamed_checkpoint(folder: Path, number: int, stamp: str) -> Checkpoint | None:
+    """The checkpoint with this stamp that has neither a preset in it nor a stamp in its name."""
+    from invq.inference.checkpoint import Checkpoint
+
+    path = folder / f"{CHECKPOINT}{number}.npz"
+    return None if Checkpoint(path, stamp).load() is None else Checkpoint(path, stamp)
 
 
 class Checkpoints:
     """One for each problem that the study samples, in turn. `stamp` stands for all its inputs.
 
     `verify` raises if the inputs that have been read may not be those of the stamp. Checkpoints
-    with other stamps are left alone.
+    with other stamps are left alone, but for one that names no preset and has the `former` stamp.
     """
 
-    def __init__(self, folder: Path, stamp: str, verify: Callable[[], None]) -> None:
-        self._folder, self._stamp, self._verify = folder, stamp, verify
+    def __init__(self, folder: Path, stamp: str, former: str, verify: Callable[[], None]) -> None:
+        self._folder, self._stamp, self._former, self._verify = folder, stamp, former, verify
         self._given: list[Checkpoint] = []
         self._found = any(folder.glob(f"{CHECKPOINT}*.npz"))
 
@@ -29,10 +41,8 @@ class Checkpoints:
 
         self._verify()
         number = len(self._given) + 1
-        path = self._folder / f"{CHECKPOINT}{number}.npz"  # The first release's name for it.
-        if Checkpoint(path, self._stamp).load() is None:
-            path = self._folder / f"{CHECKPOINT}{number}-{self._stamp}.npz"
-        self._given.append(Checkpoint(path, self._stamp))
+        own = Checkpoint(self._folder / f"{CHECKPOINT}{number}-{self._stamp}.npz", self._stamp)
+        self._given.append(unnamed_checkpoint(self._folder, number, self._former) or own)
         return self._given[-1]
 
     @property
@@ -41,7 +51,9 @@ class Checkpoints:
 
     @property
     def notes(self) -> list[str]:
-        """A sentence about a checkpoint that was there, but of no use."""
+        """A sentence about a checkpoint that was of no use, or that named no preset."""
+        if any(own.resumed and self._stamp not in own.path.name for own in self._given):
+            return [UNNAMED_PRESET]
         if self.resumed or not self._found:
             return []
         return [

@@ -162,7 +162,19 @@ def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
 
 def study_keys(study: Study) -> dict[str, Any]:
     """Every setting of a study, with its defaults filled in."""
-    return study.model_dump(exclude_none=True, by_alias=True)
+    return with_preset(study.model_dump(exclude_none=True, by_alias=True), study)
+
+
+def with_preset(keys: dict[str, Any], study: Study) -> dict[str, Any]:
+    """Keys that name the preset in force, since stored keys with none mean ``"none"``."""
+    if not isinstance(study, InversionStudy):
+        return keys
+    return keys | {"errors": {**(keys.get("errors") or {}), "preset": study.allowed.preset}}
+
+
+def names_no_preset(study: Study) -> bool:
+    """Whether a study takes the default preset only for want of another."""
+    return isinstance(study, InversionStudy) and not (study.errors and study.errors.preset)
 
 
 def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:

@@ -88,3 +88,30 @@ def test_a_newer_format_is_refused_by_name(stored):
     record.write_text(record.read_text().replace('"format_version": 1', '"format_version": 99', 1))
     with pytest.raises(invq.InputError, match="upgrade invq"):
         invq.read_result(stored / "result")
+
+
+def preset(result):
+    return result.record["study"]["errors"]["preset"]
+
+
+def test_stored_work_with_no_preset_is_none_and_says_so(stored):
+    assert preset(invq.read_result(stored / "result")) == "none"
+    resumed = invq.run(stored / "study.toml", stored / "interrupted")
+    swept = invq.sweep(stored / "sweep.toml", stored / "sweep", jobs=1)
+    for result in (resumed, swept):
+        assert preset(result) == "none"
+        assert any('resumed as "none"' in text for text in result.warnings)
+
+
+def test_stored_work_with_no_preset_is_never_passed_off_as_field(stored):
+    field = {"errors.preset": "field"}
+    result = invq.run(stored / "study.toml", stored / "interrupted", overrides=field)
+    assert (preset(result), result.record.get("resumed")) == ("field", None)
+    swept = invq.sweep(stored / "sweep.toml", stored / "sweep", overrides=field, jobs=1)
+    assert (preset(swept), swept.record["reused"]) == ("field", 0)
+
+
+def test_work_that_names_none_is_not_reused_by_the_default(stored):
+    invq.sweep(stored / "sweep.toml", stored / "new", overrides={"errors.preset": "none"}, jobs=1)
+    swept = invq.sweep(stored / "sweep.toml", stored / "new", jobs=1)
+    assert (preset(swept), swept.record["reused"]) == ("field", 0)

@@ -25,7 +25,10 @@ _FIRM = 0.025
 _MOST_SHOWN = 24
 
 
-def describe(scores: Scores) -> Findings:
+def describe(scores: Scores, factor: float) -> Findings:
+    """`factor` is the size of the field errors that were drawn, over their usual size."""
+    runs, misses = scores.flagged
+    drawn = {0.0: "no", 1.0: "the allowed"}.get(factor, f"{factor:g} times the allowed")
     coverage, error = scores.pooled
     verdict, warnings = "passes calibration", list(scores.faults)
     if scores.faults:
@@ -38,7 +41,7 @@ def describe(scores: Scores) -> Findings:
         )
     headline = (
         f"The study {verdict}: over {scores.runs} simulated earths, its 90% intervals held the "
-        f"truth {coverage:.1%} ± {error:.1%} of the time."
+        f"truth {coverage:.1%} ± {error:.1%} of the time, with {drawn} field errors in the data."
     )
     sections = [
         Section(
@@ -46,7 +49,9 @@ def describe(scores: Scores) -> Findings:
             "Each earth was drawn from the study's prior, simulated with the study's geometry and "
             "noise, and inverted as real data are. That tests the processing, the likelihood and "
             "the sampler. It cannot show that the real earth follows the prior or the physics.\n\n"
-            "Bias is the median error of the posterior's median, in its standard deviations.",
+            "Bias is the median error of the posterior's median, in its standard deviations. "
+            f"{runs:.0%} of the runs had a bad verdict, and so did {np.nan_to_num(misses):.0%} of "
+            "the intervals that missed.",
             partial(_coverage, scores),
             readable(scores.table),
         ),
@@ -61,7 +66,13 @@ def describe(scores: Scores) -> Findings:
         headline,
         warnings,
         sections,
-        {"coverage": coverage, "coverage_error": error},
+        {
+            "coverage": coverage,
+            "coverage_error": error,
+            "errors_drawn": factor,
+            "bad_verdicts": runs,
+            "misses_flagged": misses,
+        },
         {TABLE: partial(write_table, scores.table), RANKS: partial(write_table, scores.ranks)},
     )
 

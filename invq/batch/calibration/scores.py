@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import stats
 
 from invq.errors import InputError
+from invq.results.verdict import BAD, judge
 from invq.wording import listing
 
 LEVEL = 0.9
@@ -29,6 +30,7 @@ class Scores:
         trials = list(outcomes)
         ranks = pd.DataFrame(
             {"run": index + 1, "converged": trial["converged"], "name": name, **row}
+            | {"verdict": trial.get("verdict") or judge(trial["converged"])}
             for index, trial in trials
             for name, row in trial["rows"].items()
         )
@@ -51,6 +53,12 @@ class Scores:
         shares = unknowns.groupby("run")["held"].mean()
         independent = np.sqrt(LEVEL * (1 - LEVEL) / len(unknowns))
         return float(shares.mean()), float(np.fmax(shares.sem(), independent))
+
+    @cached_property
+    def flagged(self) -> tuple[float, float]:
+        """The shares of the runs, and of the intervals that missed, that had a bad verdict."""
+        bad, runs = self.ranks["verdict"].isin(BAD), self.ranks["run"]
+        return float(bad.groupby(runs).any().mean()), float(bad[~self.ranks["held"]].mean())
 
     @cached_property
     def table(self) -> pd.DataFrame:

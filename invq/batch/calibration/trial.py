@@ -68,4 +68,4 @@ def trial(study: Study, version: str, index: int) -> dict[str, object]:
                 "rank": np.mean(x < value),
                 **{column: summary[column] for column in ("unit", "sd", "q05", "q50", "q95")},
             }
-    return {"converged": result.converged, "rows": rows}
+    return {"converged": result.converged, "verdict": result.verdict, "rows": rows}

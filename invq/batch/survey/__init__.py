@@ -1,5 +1,5 @@
 """One study at every gather of a line or a volume."""
 
-from invq.batch.survey.running import check_survey, plan_survey, run_gather, run_survey
+from invq.batch.survey.running import as_stored, check_survey, plan_survey, run_gather, run_survey
 
-__all__ = ["check_survey", "plan_survey", "run_gather", "run_survey"]
+__all__ = ["as_stored", "check_survey", "plan_survey", "run_gather", "run_survey"]

@@ -19,6 +19,7 @@ from invq.results.findings import Findings, Section, Writer
 from invq.results.folder import write_netcdf
 from invq.results.result import write_table
 from invq.results.style import render
+from invq.results.verdict import ERRORS_EXCEEDED, MEANINGS, POOR_FIT, cautioned
 from invq.wording import number
 
 TABLE, DATASET = "survey.csv", "survey.nc"
@@ -69,10 +70,23 @@ def survey_result(
     if poor := int(np.nansum(maps.checks["poor_fit"])):
         text = "are fitted poorly, so do not rely on them. The figures mark them with crosses."
         warnings.insert(0, f"{poor:,} of {len(maps.sites):,} gathers {text}")
+    counts = {own: maps.verdicts.count(own) for own in MEANINGS}
+    if counts[ERRORS_EXCEEDED]:
+        text = f"need an error beyond its allowance. The verdict in {TABLE} marks them."
+        warnings.insert(0, f"{counts[ERRORS_EXCEEDED]:,} of {len(maps.sites):,} gathers {text}")
+    ranked = [own for own, count in counts.items() for _ in range(count)]
+    verdict = ranked[len(ranked) // 2]  # That of the median gather.
     rate = (outcomes.count - len(outcomes.failures)) / max(outcomes.cpu_seconds, 1e-9) * 3600
     result = batch_result(
         "survey",
-        Findings(_headline(maps), warnings, contents.sections, files=contents.files),
+        Findings(
+            _headline(maps, verdict),
+            warnings,
+            contents.sections,
+            {"verdicts": counts},
+            contents.files,
+            verdict=verdict,
+        ),
         outcomes,
         lambda index: maps.sites[index].place,
         {"poor_fits": poor, "gathers_per_core_hour": round(rate), **facts},
@@ -83,15 +97,15 @@ def survey_result(
     return result
 
 
-def _headline(maps: Maps) -> str:
+def _headline(maps: Maps, verdict: str) -> str:
     name, count = maps.key[0], int(maps.converged.sum())
     levels, unit = figures.shown_levels(maps, name)
     if not count:
         return "No gather converged, so there is nothing to map."
     middle, width = pd.Series(levels[:, 1]), pd.Series(levels[:, 2] - levels[:, 0]).median()
     unit = f" {unit}".rstrip()
-    poor = np.sum(maps.checks["poor_fit"][maps.converged]) > count / 2
-    return "Mostly poor fits, so not to be relied on. " * int(poor) + (
+    caution = "Mostly poor fits, so not to be relied on. " if verdict == POOR_FIT else ""
+    return (caution or cautioned(verdict, "")) + (
         f"Over {count:,} gathers, P50 of {name} runs from {number(middle.min())} to "
         f"{number(middle.max())}{unit}. From P10 to P90 is typically {number(width)}{unit}."
     )

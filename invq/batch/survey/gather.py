@@ -12,6 +12,7 @@ from invq.batch.survey.following import FOLLOWERS, changed
 from invq.batch.survey.sites import Site
 from invq.data.notes import keeping_notes
 from invq.processing.gather_reader import GatherReader
+from invq.results.verdict import POOR_FIT
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute
 from invq.studies.settings import holding
@@ -63,13 +64,14 @@ class GatherRunner:
             for layer, shares in details.get("lithologies", {}).items()
             for rock, share in sorted(shares.items())
         }
-        poor = any(check["poor"] for check in details["fit"]) or details.get("none_fits", False)
+        poor = result.verdict == POOR_FIT or any(check["poor"] for check in details["fit"])
         return {
+            "verdict": result.verdict,
             "checks": {
                 "converged": result.converged,
                 "r_hat": summary["r_hat"].max(),
                 "misfit": max((check["size"] for check in details["fit"]), default=np.nan),
-                "poor_fit": poor,
+                "poor_fit": poor or details.get("none_fits", False),
             },
             "levels": {name: [float(f"{x:.7g}") for x in own] for name, own in levels.items()},
             "units": {name: unit for name, unit in summary["unit"].items() if unit},

@@ -15,6 +15,7 @@ from invq.batch.report import WarningTally
 from invq.batch.survey.gather import MEANING, STATISTICS
 from invq.batch.survey.sites import Sites
 from invq.results.record import FORMAT_VERSION
+from invq.results.verdict import judge
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,6 +26,7 @@ class Maps:
     """Arrays with a row for each gather, which is NaN where the run failed.
 
     `levels` has the `STATISTICS` of each quantity, and `intervals` each layer's top and base.
+    A run that failed has an empty verdict.
     """
 
     sites: Sites
@@ -35,6 +37,7 @@ class Maps:
     units: dict[str, str]
     key: list[str]
     warnings: WarningTally
+    verdicts: list[str]
 
     @property
     def converged(self) -> np.ndarray:
@@ -50,7 +53,9 @@ class Maps:
             for name, own in self.levels.items()
             for n, statistic in enumerate(STATISTICS[:3])
         }
-        found = pd.DataFrame(self.checks | self.probabilities | columns)
+        found = pd.DataFrame(
+            self.checks | self.probabilities | columns | {"verdict": self.verdicts}
+        )
         places = self.sites.table[[*self.sites.keys, "x", "y", "time"]]
         return pd.concat([places, found], axis="columns")
 
@@ -105,7 +110,10 @@ def collect(sites: Sites, values: Iterable[tuple[int, Any]]) -> Maps:
     shapes = {"levels": (len(STATISTICS),), "probabilities": (), "checks": (), "intervals": (2,)}
     arrays = {part: defaultdict[str, np.ndarray](blank(*shape)) for part, shape in shapes.items()}
     units, key, warnings = dict[str, str](), dict[str, None](), WarningTally()
+    verdicts = [""] * len(sites)
     for index, value in values:
+        passed = value["checks"]
+        verdicts[index] = value.get("verdict") or judge(passed["converged"], passed["poor_fit"])
         for part, named in arrays.items():
             for name, own in value[part].items():
                 named[name][index] = own
@@ -113,4 +121,6 @@ def collect(sites: Sites, values: Iterable[tuple[int, Any]]) -> Maps:
         key |= dict.fromkeys(value["key"])
         warnings.add(value["warnings"])
     levels, probabilities, checks, intervals = map(dict, arrays.values())
-    return Maps(sites, levels, probabilities, checks, intervals, units, list(key), warnings)
+    return Maps(
+        sites, levels, probabilities, checks, intervals, units, list(key), warnings, verdicts
+    )

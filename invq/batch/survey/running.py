@@ -1,7 +1,7 @@
 """From a study with a ``[survey]`` table to its maps, or to the full result at one gather."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +10,11 @@ import numpy as np
 from invq.batch.engine import run_batch, workplace
 from invq.batch.identity import identity, survey_identity
 from invq.batch.inputs import Inputs
+from invq.batch.presets import holds_unnamed_work
 from invq.batch.report import FAILURES, BatchResult, require_success
 from invq.batch.single import run_single
 from invq.batch.survey.findings import DATASET, TABLE, survey_result
-from invq.batch.survey.following import FOLLOWERS, for_survey, trace_tables
+from invq.batch.survey.following import FOLLOWERS, changed, for_survey, trace_tables
 from invq.batch.survey.gather import GatherRunner
 from invq.batch.survey.maps import collect
 from invq.batch.survey.sections import Line, paint, section_lines
@@ -22,6 +23,7 @@ from invq.batch.survey.sites import Sites, find_sites
 from invq.errors import InputError
 from invq.inference.target import Progress
 from invq.results.result import Result
+from invq.studies.error_settings import ErrorSettings
 from invq.studies.kind import Inversion, Task
 from invq.studies.runner import describe_plan, study_keys
 from invq.studies.settings import input_files
@@ -93,6 +95,14 @@ def plan_survey(keys: dict[str, Any], folder: Path) -> SurveyPlan:
         reference = FOLLOWERS[study.kind].reference(study, float(sites.table["time"].median()))
     runner = GatherRunner(study, sites.sources, reference or np.nan)
     return SurveyPlan(survey, sites, runner, section_lines(sites, survey), inputs)
+
+
+def as_stored(plan: SurveyPlan, out: str | Path) -> SurveyPlan:
+    """The plan under ``"none"``, if the folder has its runs with no preset; else as it is."""
+    study = plan.runner.study
+    errors = (study.errors or ErrorSettings()).model_copy(update={"preset": "none"})
+    former = replace(plan, runner=replace(plan.runner, study=changed(study, errors=errors)))
+    return former if holds_unnamed_work(out, _identity(former, plan.inputs.hashes)) else plan
 
 
 def run_survey(

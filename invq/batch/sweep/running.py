@@ -1,6 +1,7 @@
 """From a sweep file to its result."""
 
 from collections.abc import Mapping
+from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -10,6 +11,7 @@ import numpy as np
 from invq.batch.engine import run_batch, workplace
 from invq.batch.identity import fingerprint
 from invq.batch.inputs import Inputs
+from invq.batch.presets import AS_STORED, holds_unnamed_work
 from invq.batch.report import FAILURES, BatchResult, require_success
 from invq.batch.sweep.design import Design, in_words, lay_out
 from invq.batch.sweep.findings import FILES, sweep_result
@@ -33,6 +35,7 @@ class _Plan:
     design: Design
     files: list[Path]
     keep: bool
+    names_no_preset: bool
 
     @property
     def lines(self) -> list[str]:
@@ -71,7 +74,12 @@ def sweep(
     inputs = Inputs(plan.files)
     with workplace(out, (*FILES, FAILURES), plan.files) as folder:
         kept = folder.absolute() / RUNS if plan.keep and out is not None else None
-        runner = Runner(plan.keys, plan.folder, inputs.hashes, kept)
+        keys = plan.keys
+        if plan.names_no_preset:
+            former = Runner(overridden(deepcopy(keys), AS_STORED), plan.folder, inputs.hashes)
+            preset = "none" if holds_unnamed_work(folder, former.identity) else "field"
+            keys = overridden(deepcopy(keys), {"errors.preset": preset})
+        runner = Runner(keys, plan.folder, inputs.hashes, kept)
         items = [*enumerate(plan.design, 1)]
         runner.arrange(folder, items)
         outcomes = run_batch(
@@ -90,7 +98,7 @@ def sweep(
             require_success(outcomes)
         facts: dict[str, Any] = {
             "sweep": plan.settings.model_dump(exclude_none=True),
-            "study": plan.keys,
+            "study": keys,
         }
         facts |= {"inputs": inputs.hashes, "plan": plan.lines}
         result = sweep_result(plan.design, outcomes, facts)
@@ -124,7 +132,9 @@ def _plan(source: Source, overrides: Mapping[str, Any] | None, progress: Progres
         checker.check(chosen)
         progress("Checking every combination", done / len(design))
     keep = checker.has_tasks if settings.keep is None else settings.keep
-    return _Plan(settings, keys, checker.folder, design, list(checker.files), keep)
+    errors = keys.get("errors", {})
+    unnamed = not checker.has_tasks and isinstance(errors, dict) and "preset" not in errors
+    return _Plan(settings, keys, checker.folder, design, list(checker.files), keep, unnamed)
 
 
 class _Checker:

@@ -9,6 +9,7 @@ from shutil import copyfile
 from typing import Any
 
 from invq.batch.identity import fingerprint
+from invq.batch.presets import without_preset
 from invq.batch.report import key_quantities
 from invq.errors import InputError
 from invq.results.folder import cannot_write, own_files
@@ -49,7 +50,15 @@ class Runner:
         result = execute(load(study), Context())
         if self.kept is not None:
             self._keep(result, study, item, self.kept / f"{number:05d}")
-        names = ("headline", "converged", "warnings", "evaluations", "log_evidence", "truth")
+        names = (
+            "headline",
+            "verdict",
+            "converged",
+            "warnings",
+            "evaluations",
+            "log_evidence",
+            "truth",
+        )
         value = {name: result.record[name] for name in names if name in result.record}
         return value | {"key": key_quantities(result), "summary": result.summary.to_dict("split")}
 
@@ -62,7 +71,7 @@ class Runner:
 
     def _stamps(self, item: Item) -> tuple[str, str]:
         """The stamp of a run's folder, and the first release's, which two swapped inputs shared."""
-        first_release = [self.keys, sorted(self.inputs.values()), item[1]]
+        first_release = [without_preset(self.keys), sorted(self.inputs.values()), item[1]]
         return fingerprint([self.identity, item[1]]), fingerprint(first_release)
 
     def intact(self, item: Item) -> bool:

@@ -11,6 +11,7 @@ import pandas as pd
 
 from invq.batch.sweep.design import REPEAT, SAMPLE, SEED, Axis, Design, shown
 from invq.results.record import FORMAT_VERSION
+from invq.results.verdict import stored_verdict
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -39,6 +40,7 @@ def tabulate(design: Design, values: Iterable[tuple[int, Any]]) -> Tables:
     runs, rows, key, warnings = [], [], dict[str, None](), []
     for index, value in values:
         facts = {name: value.get(name) for name in ("converged", "evaluations", "log_evidence")}
+        facts["verdict"] = stored_verdict(value)
         said = {"headline": value["headline"], "warnings": " ".join(value["warnings"])}
         runs.append(label(design, index) | facts | said)
         summary, truth = value["summary"], value.get("truth") or {}
@@ -55,7 +57,9 @@ def tabulate(design: Design, values: Iterable[tuple[int, Any]]) -> Tables:
     if "truth" in own:
         own["error"] = estimate(own) - own["truth"]
     named = by_run[[*label(design, 0), *([] if rows else ["headline"])]]
-    table = named.merge(own, on="run", how="left").merge(by_run[["run", "converged"]], on="run")
+    table = named.merge(own, on="run", how="left").merge(
+        by_run[["run", "converged", "verdict"]], on="run"
+    )
     statistics = [name for name in own if name not in ("run", "name", "unit")]
     return Tables(by_run, table, statistics, list(key), warnings)
 

@@ -12,6 +12,7 @@ from invq.processing.logs import gaps
 from invq.processing.wavelets import POOR_TIE
 from invq.processing.well_tie import RangeTie, Tie, TieData
 from invq.results.findings import Findings, Section
+from invq.results.verdict import judge
 from invq.results.well_tie import figures
 from invq.wording import listing, number
 
@@ -81,7 +82,8 @@ def describe(data: TieData, tie: Tie, target: tuple[float, float] | None = None)
         "time-depth.csv": partial(_write_time_depth, data, tie),
     }
     warnings = [*_about_fit(tie), *_about_target(data, tie, target)]
-    return Findings(headline, warnings, _sections(data, tie), details, files)
+    verdict = judge(True, any(own.correlation < POOR_TIE for own in tie.ranges))
+    return Findings(headline, warnings, _sections(data, tie), details, files, verdict=verdict)
 
 
 def _numbers(own: RangeTie) -> dict[str, float | list[float]]:

@@ -6,8 +6,7 @@ from functools import partial
 
 from invq.errors import InputError
 from invq.inference.naming import Named, named
-from invq.inference.observation import Composite
-from invq.inference.problem import Problem, shared_prior
+from invq.inference.problem import Problem, composites, shared_prior
 from invq.inference.solution import Solution
 from invq.results import joint
 from invq.results.fit import Fit, quantities_of
@@ -45,19 +44,7 @@ def _solve(
 
 def _observation(earth: Earth, name: str, member: Inversion) -> Named:
     """What a member observes, with any priors that its own study added to the layers."""
-    own, *others = member.problem.observations
-    if others or not isinstance(own, Composite):
-        q = member.quantities
-        own = Composite(
-            name,
-            parts=member.problem.observations,
-            derived=q.derive,
-            key=q.key,
-            units=q.units,
-            nuisance=q.nuisance,
-            coordinates=member.problem.coordinates,
-            mirrors=member.problem.mirrors,
-        )
+    (own,) = composites(member.problem)
     added = [
         part
         for part in Joint(shared_prior(member.problem)).parts

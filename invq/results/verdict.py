@@ -1,0 +1,37 @@
+"""One verdict on a run, by one rule for every kind."""
+
+from collections.abc import Mapping
+from typing import Any
+
+NOT_CONVERGED, POOR_FIT, ERRORS_EXCEEDED = "not converged", "poor fit", "errors exceeded"
+REPEATS_PRIOR, SOUND = "repeats the prior", "sound"
+MEANINGS = {
+    NOT_CONVERGED: "The method stopped before it had settled.",
+    POOR_FIT: "The model does not explain the data within their noise and the allowed errors.",
+    ERRORS_EXCEEDED: "The fit needs an error well beyond its allowance.",
+    REPEATS_PRIOR: "The data added little to any of the key quantities.",
+    SOUND: "No check failed.",
+}
+"""From the worst to the best."""
+BAD = (NOT_CONVERGED, POOR_FIT, ERRORS_EXCEEDED)
+
+
+def judge(
+    converged: bool, poor_fit: bool = False, exceeded: bool = False, informed: bool = True
+) -> str:
+    """The worst verdict that applies."""
+    applies = (not converged, poor_fit, exceeded, not informed, True)
+    return next(verdict for verdict, holds in zip(MEANINGS, applies, strict=True) if holds)
+
+
+def cautioned(verdict: str, headline: str) -> str:
+    """A headline that starts with any bad verdict."""
+    return f"{verdict.capitalize()}, so not to be relied on. " * (verdict in BAD) + headline
+
+
+def stored_verdict(record: Mapping[str, Any]) -> str:
+    """The verdict of a record. For one that has none, the rule is applied to what it does have."""
+    if record.get("verdict") in list(MEANINGS):
+        return str(record["verdict"])
+    poor = str(record.get("headline")).startswith(("Poor fit", "Mostly poor fits"))
+    return judge(bool(record["converged"]), poor)
