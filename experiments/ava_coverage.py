@@ -13,7 +13,8 @@ from forward.interface import zoeppritz
 from forward.wavelets import ricker
 from invq import run
 from invq.data.csv_text import write_csv
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from priors.lithologies import lithology
 
 ANGLES = np.arange(2.0, 37, 2)

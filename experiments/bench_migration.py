@@ -20,7 +20,8 @@ from scipy import fft
 
 import invq
 from forward.extrapolation import padded_width
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.processing.migration.job import Migration
 from invq.studies.migration.steps import build_job, load
 from invq.studies.runner import read_study

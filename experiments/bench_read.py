@@ -16,8 +16,7 @@ from pathlib import Path
 import numpy as np
 import segyio
 
-from invq.data.trace_index import index_traces
-from invq.data.traces import read_traces
+from invq.data.trace_index import index_traces, read_traces
 
 SAMPLES, FOLD = 1500, 60
 

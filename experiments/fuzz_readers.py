@@ -32,8 +32,10 @@ from invq.data.inspection import inspect_file
 from invq.data.inspection.starter import starting_study
 from invq.data.picks import read_picks
 from invq.data.segy_copy import rewrite_traces
+from invq.data.segy_writer import write_traces
 from invq.data.tops import read_tops
-from invq.data.traces import Traces, read_traces, write_traces
+from invq.data.trace_index import read_traces
+from invq.data.traces import Traces
 from invq.data.velocities import read_velocities
 from invq.data.wavelets import read_wavelet
 from invq.data.wells import read_well

@@ -21,7 +21,8 @@ import invq
 from forward.layered import layered_response
 from forward.wavelets import ricker_spectrum
 from invq.data.deviation import read_deviation
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 
 FIELD = Path(__file__).resolve().parents[2] / "shared" / "field"
 OUTPUT = Path(__file__).parent / "output"

@@ -12,7 +12,8 @@ import numpy as np
 import psutil
 
 import invq
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 
 CROSSLINES, SAMPLES, REPEATS, STEP = 1000, 1500, 4, 140
 

@@ -12,7 +12,9 @@ if TYPE_CHECKING:
     from invq.batch.simulation import simulate
     from invq.batch.sweep import sweep
     from invq.data.horizons import read_horizon
-    from invq.data.traces import Traces, read_traces, write_traces
+    from invq.data.segy_writer import write_traces
+    from invq.data.trace_index import read_traces
+    from invq.data.traces import Traces
     from invq.data.wells import Well, read_well
     from invq.errors import InputError
     from invq.examples import example
@@ -66,7 +68,9 @@ _HOMES = {
     "batch.simulation": "simulate",
     "batch.sweep": "sweep",
     "data.horizons": "read_horizon",
-    "data.traces": "Traces read_traces write_traces",
+    "data.segy_writer": "write_traces",
+    "data.trace_index": "read_traces",
+    "data.traces": "Traces",
     "data.wells": "Well read_well",
     "errors": "InputError",
     "examples": "example",

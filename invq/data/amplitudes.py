@@ -9,7 +9,8 @@ import numpy as np
 from invq.data.columns import filled_down, plain_name
 from invq.data.notes import about
 from invq.data.roles import complete_rows
-from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Table, Units
 from invq.errors import InputError
 
 ANGLE = ("angles", "theta", "θ", "incidence", "incidenceangle", "angleofincidence", "aoi", "ang")

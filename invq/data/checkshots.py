@@ -9,7 +9,8 @@ from invq.data.datums import DEPTH_ROLES, depth_column
 from invq.data.notes import about
 from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, left_out, seconds, stated_legs
 from invq.data.several_wells import one_well, refuse_mixed_wells
-from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Table, Units
 from invq.data.units import FOOT
 from invq.errors import InputError
 

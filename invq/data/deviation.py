@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from invq.data.notes import about
 from invq.data.stations import HEADINGS, NEARLY_VERTICAL, Stations, read_stations
-from invq.data.tables import Curves, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Units
 from invq.errors import InputError
 
 _ROUNDING = 0.6

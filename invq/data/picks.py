@@ -8,7 +8,8 @@ import numpy as np
 from invq.data.datums import depth_column
 from invq.data.notes import about
 from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, left_out, seconds, stated_legs
-from invq.data.tables import Curves, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Units
 
 PICK = ("pick", "picks", "picktime", "firstbreak", "firstbreaktime", "fb", "fbtime", "arrival")
 

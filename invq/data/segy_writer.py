@@ -3,6 +3,7 @@
 import struct
 import textwrap
 from pathlib import Path
+from typing import Literal
 
 import numpy as np
 
@@ -25,8 +26,15 @@ _BLOCK_SAMPLES = 1 << 20
 _SIGNED = 32767
 
 
-def write_segy(path: str | Path, traces: Traces, domain: str, text: str) -> None:
-    """See `invq.data.traces.write_traces`."""
+def write_traces(
+    path: str | Path, traces: Traces, domain: Literal["time", "depth"] = "time", text: str = ""
+) -> None:
+    """Write SEG-Y atomically: big-endian IEEE floats, in metres, with ``text`` in its header.
+
+    In the depth domain ``traces.dt`` and ``traces.t0`` are metres, stored as milliseconds would
+    be. Coordinates and elevations get the scalars that keep them to a millimetre where they fit.
+    Words with no scalar, such as the offset, are rounded to whole numbers.
+    """
     if domain not in ("time", "depth"):
         raise ValueError(f'domain must be "time" or "depth", not {domain!r}')
     if traces.data.size == 0:

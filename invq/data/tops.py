@@ -10,7 +10,8 @@ from invq.data.datums import DEPTH_ROLES, depth_column, depth_columns
 from invq.data.notes import about
 from invq.data.roles import complete_rows
 from invq.data.several_wells import one_well, well_column
-from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Table, Units
 from invq.data.units import standard_unit
 
 NAME = (

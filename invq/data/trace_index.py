@@ -258,3 +258,12 @@ def _doubts(index: TraceIndex, first: Traces) -> list[str]:
     if np.isin(first.header("coordinate_units"), GEOGRAPHIC_UNITS).all():
         notes.append("the coordinates are marked as longitude and latitude, not as metres.")
     return [*notes, CLIPPED] if any_clipped(first.data) else notes
+
+
+def read_traces(path: str | Path, dt: float | str | None = None) -> Traces:
+    """Read a whole SEG-Y or SU file, of any revision, byte order and sample format.
+
+    Samples are float32 (float64 if stored in 8 bytes). ``dt``, in seconds or as ``"4 ms"``,
+    overrides the file's sample interval. Traces with different delays are put on one time axis.
+    """
+    return index_traces(path, dt).read()

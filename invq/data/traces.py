@@ -1,9 +1,9 @@
-"""Seismic traces in memory, and the two calls that read and write them."""
+"""Seismic traces in memory."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
 
@@ -155,28 +155,3 @@ def list_traces(mask: np.ndarray) -> str:
     numbers = np.flatnonzero(mask) + 1
     more = f" and {len(numbers) - 8:,} more" if len(numbers) > 8 else ""
     return f"trace{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers[:8]))}{more}"
-
-
-def read_traces(path: str | Path, dt: float | str | None = None) -> Traces:
-    """Read a whole SEG-Y or SU file, of any revision, byte order and sample format.
-
-    Samples are float32 (float64 if stored in 8 bytes). ``dt``, in seconds or as ``"4 ms"``,
-    overrides the file's sample interval. Traces with different delays are put on one time axis.
-    """
-    from invq.data.trace_index import index_traces
-
-    return index_traces(path, dt).read()
-
-
-def write_traces(
-    path: str | Path, traces: Traces, domain: Literal["time", "depth"] = "time", text: str = ""
-) -> None:
-    """Write SEG-Y atomically: big-endian IEEE floats, in metres, with ``text`` in its header.
-
-    In the depth domain ``traces.dt`` and ``traces.t0`` are metres, stored as milliseconds would
-    be. Coordinates and elevations get the scalars that keep them to a millimetre where they fit.
-    Words with no scalar, such as the offset, are rounded to whole numbers.
-    """
-    from invq.data.segy_writer import write_segy
-
-    write_segy(path, traces, domain, text)

@@ -8,7 +8,8 @@ import numpy as np
 from invq.data.notes import about
 from invq.data.rock_units import rock_values
 from invq.data.roles import complete_rows, two_way_seconds
-from invq.data.tables import Curves, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Units
 
 VELOCITY = ("vrms", "rms", "rmsvelocity", "vnmo", "nmovelocity", "vstack", "stackingvelocity")
 _PLAIN = ("vel", "v", "velocities")

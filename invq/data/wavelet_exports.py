@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from invq.data.tables import Table, read_table, table_of_lines
+from invq.data.table_files import read_table, table_of_lines
+from invq.data.tables import Table
 from invq.data.text import decode, open_input, read_lines
 from invq.data.units import quantity_of, unit_size
 from invq.data.workbook import OLD_EXCEL_MARK, ZIP_MARK

@@ -14,7 +14,8 @@ from invq.data.log_faults import screened
 from invq.data.notes import about
 from invq.data.roles import ONE_WAY, TIME, TWO_WAY, complete_rows, left_out
 from invq.data.several_wells import one_well, refuse_mixed_wells
-from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Curves, Table, Units
 from invq.data.units import quantity_of, standard_unit
 from invq.errors import InputError
 

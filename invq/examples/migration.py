@@ -8,7 +8,8 @@ from forward.attenuation import Attenuation
 from forward.compensation import Compensation
 from forward.extrapolation import EarthGrid, Extrapolator
 from forward.migration import Shot
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.processing.migration.modelling import record
 from invq.processing.wavelets import Ricker
 

@@ -5,7 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from invq.data.csv_text import write_csv
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.studies.layers import build_earth
 from invq.studies.study_file import read_source, set_key, validate
 from invq.studies.thin_bed import ThinBedStudy, synthesize

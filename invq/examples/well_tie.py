@@ -7,7 +7,8 @@ import numpy as np
 from forward.interface import zoeppritz
 from forward.wavelets import ricker_spectrum
 from invq.data.csv_text import write_csv
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.examples._sand_well import DEPTH, SAND, write_well
 
 _TRUTH = {"shift": 0.008, "phase": -40.0, "scale": 1500.0}

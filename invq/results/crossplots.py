@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from invq.data.tables import Table, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Table
 from invq.errors import InputError
 from invq.processing.rock_properties import (
     CONTROLS,

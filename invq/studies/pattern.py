@@ -10,7 +10,8 @@ from pydantic import Field, model_validator
 
 from invq.arrays import Array
 from invq.data.csv_text import write_csv
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.angle_gathers import AngleGathers
 from invq.processing.pattern.learning import learn_body

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from invq.data.facies import has_depths, select_samples
-from invq.data.tables import read_table
+from invq.data.table_files import read_table
 from invq.errors import InputError
 from invq.models.earths import ELASTIC
 from invq.processing.conditioning import condition

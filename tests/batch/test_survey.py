@@ -16,7 +16,8 @@ from invq.batch.survey import running
 from invq.batch.survey.following import FOLLOWERS
 from invq.batch.survey.sections import smooth_q
 from invq.data.horizons import read_horizon
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.examples import survey
 from invq.studies.runner import load, read_study
 from invq.studies.study_file import read_source, settle

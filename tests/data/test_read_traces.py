@@ -7,8 +7,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from invq.data.depths import receiver_depths
-from invq.data.trace_index import index_traces
-from invq.data.traces import Traces, read_traces
+from invq.data.trace_index import index_traces, read_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from tests.data.segy_bytes import noise, records, segy
 

@@ -8,7 +8,7 @@ from invq.data.checkshots import read_checkshots
 from invq.data.deviation import Deviation, read_deviation
 from invq.data.horizons import read_horizon
 from invq.data.picks import read_picks
-from invq.data.tables import read_table
+from invq.data.table_files import read_table
 from invq.data.tops import read_tops
 from invq.data.traces import Traces
 from invq.data.velocities import read_velocities

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from invq.data import limits
 from invq.data.csv_text import write_csv
-from invq.data.tables import read_table
+from invq.data.table_files import read_table
 from invq.data.text import read_text
 from invq.data.units import to_si
 from invq.errors import InputError

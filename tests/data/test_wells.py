@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from invq.data.tables import read_table
+from invq.data.table_files import read_table
 from invq.data.wells import read_well
 from invq.errors import InputError
 

@@ -10,7 +10,7 @@ from forward.attenuation import Attenuation
 from forward.gathers import synthetic_gather, trace_primaries
 from forward.rays import trace_rays
 from forward.wavelets import ricker, ricker_spectrum
-from invq.data.traces import read_traces
+from invq.data.trace_index import read_traces
 
 H = np.array([344.0, 981, 352, 554])
 VP, VS = np.array([2148.0, 2470, 2130, 2523, 2778]), np.array([798.0, 1015, 988, 1310, 1443])

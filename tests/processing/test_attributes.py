@@ -4,7 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from forward.wavelets import ricker
-from invq.data.traces import Traces, read_traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.trace_index import read_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.attributes import instantaneous_attributes
 from invq.results.attribute_sections import attributes

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from invq.data.tables import read_table
+from invq.data.table_files import read_table
 from invq.errors import InputError
 from invq.processing.rock_properties import correlations, table_samples, with_derived
 from invq.results.crossplots import crossplot

@@ -4,7 +4,8 @@ import numpy as np
 
 import invq
 from forward import ricker
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 
 TIMES = np.arange(500) * 0.002
 

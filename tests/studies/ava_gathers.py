@@ -4,7 +4,8 @@ import numpy as np
 
 from forward.interface import zoeppritz
 from forward.wavelets import ricker_spectrum
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 
 SHALE, SALT = (3200, 1550, 2450), (4500, 2600, 2200)
 OFFSETS = np.arange(50.0, 2700, 50)

@@ -4,7 +4,8 @@ import numpy as np
 
 from forward.wavelets import ricker_spectrum
 from invq.data.csv_text import write_csv
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 
 DEPTH = np.arange(1500.0, 2500.0, 0.5)
 BED, TOP_TIME, DT, SAMPLES = (2000.0, 2020.0), 0.6, 0.004, 320

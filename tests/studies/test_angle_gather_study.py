@@ -4,7 +4,7 @@ import pytest
 
 from forward.interface import zoeppritz
 from invq import run
-from invq.data.traces import read_traces
+from invq.data.trace_index import read_traces
 from invq.errors import InputError
 from invq.studies.runner import check
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line

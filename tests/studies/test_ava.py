@@ -11,7 +11,8 @@ from scipy.stats import multivariate_normal
 from forward.interface import zoeppritz
 from forward.wavelets import ricker
 from invq import run
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.examples import example
 from invq.inference.noise import Autoregressive, Gaussian, UnknownLevel

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import invq
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.examples import example
 from invq.processing.moveout import resample

@@ -3,7 +3,8 @@
 import numpy as np
 import pytest
 
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing import VelocityModel
 from invq.studies.gathers.one_place import read_gather, velocity_for

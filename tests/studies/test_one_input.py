@@ -8,7 +8,8 @@ import pytest
 import invq
 from forward import layered_response
 from forward.wavelets import ricker, ricker_spectrum
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.examples._sand_well import SAND
 from invq.models.beds.events import event_at

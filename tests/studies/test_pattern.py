@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from invq import run
-from invq.data.traces import read_traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.trace_index import read_traces
 from invq.errors import InputError
 from invq.examples import example
 from invq.studies.runner import check

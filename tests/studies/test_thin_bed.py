@@ -7,7 +7,8 @@ import pytest
 
 import invq
 from forward.wavelets import ricker
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.processing.wavelets import Ricker, estimate_wavelet, tuning_time
 
 CASES = ["thin-bed-fast-15m", "thin-bed-fast-8m", "thin-bed-slow-10m"]

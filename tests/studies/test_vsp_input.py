@@ -6,7 +6,8 @@ import pytest
 
 import invq
 from forward.wavelets import ricker
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.studies.runner import load, read_study
 from invq.studies.vsp_q import KIND

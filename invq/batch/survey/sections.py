@@ -13,7 +13,8 @@ from invq.batch.survey.maps import Maps
 from invq.batch.survey.settings import Survey
 from invq.batch.survey.sites import Sites
 from invq.data.numbering import LINE
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.results.record import FORMAT_VERSION
 from invq.results.units import default_unit

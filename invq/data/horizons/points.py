@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from invq.data.horizons.columns import names_a_place
 from invq.data.horizons.export import Export, choose
-from invq.data.tables import Table, table_of_lines
+from invq.data.table_files import table_of_lines
+from invq.data.tables import Table
 from invq.data.units import quantity_of
 
 _OPENWORKS_END = "#End_of_Horizon_ASCII_Header"

@@ -15,8 +15,9 @@ from invq.data.horizons.iesx import is_iesx, parse_iesx
 from invq.data.horizons.points import has_own_header, parse_points
 from invq.data.notes import about
 from invq.data.roles import DEPTHS, ONE_WAY, TIME, TWO_WAY, complete_rows, seconds
+from invq.data.table_files import read_table
 from invq.data.table_header import read_header
-from invq.data.tables import Curves, Table, Units, read_table
+from invq.data.tables import Curves, Table, Units
 from invq.data.text import decode, open_input, read_lines, read_text
 from invq.data.units import quantity_of, unit_size
 from invq.data.workbook import OLD_EXCEL_MARK, ZIP_MARK

@@ -12,7 +12,8 @@ from invq.data.columns import Column
 from invq.data.datums import depth_columns
 from invq.data.roles import ONE_WAY, TIME, TWO_WAY
 from invq.data.stations import AZIMUTH
-from invq.data.tables import Table, read_table
+from invq.data.table_files import read_table
+from invq.data.tables import Table
 from invq.data.wells import Well, has_logs, well_from_table
 from invq.errors import InputError
 

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from invq.arrays import Array
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.inference.target import Progress
 from invq.processing.amplitudes import agreement, amplitudes_along, flatness_warnings, snap

@@ -8,8 +8,9 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.data.segy_copy import rewrite_traces
+from invq.data.segy_writer import write_traces
 from invq.data.trace_index import MemoryIndex, TraceIndex
-from invq.data.traces import Traces, list_traces, write_traces
+from invq.data.traces import Traces, list_traces
 from invq.processing.compensation.filtering import FileFilter
 from invq.results.compensation.comparison import Comparison
 from invq.results.compensation.findings import judged

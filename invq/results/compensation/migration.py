@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from invq.arrays import Array
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.processing.migration.depth_model import DepthModel
 from invq.processing.migration.imaging import Imager
 from invq.processing.migration.job import Migration

@@ -8,7 +8,7 @@ import numpy as np
 
 from invq.data.csv_text import write_csv
 from invq.data.formats import holds_traces
-from invq.data.traces import write_traces
+from invq.data.segy_writer import write_traces
 from invq.errors import InputError
 from invq.processing.picking import AngleAmplitudes
 from invq.studies.ava.picking import Picked, PickedTraces, pick_gathers

@@ -6,7 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.models.reflections.measurement import live_traces, measure, with_moveout
 from invq.models.reflections.observation import observation_of
 from invq.models.reflections.simulation import GatherRecording, simulate_gather

@@ -10,8 +10,9 @@ from forward.migration import Shot
 from invq.arrays import Array
 from invq.data import limits
 from invq.data.in_memory import InMemory
+from invq.data.segy_writer import write_traces
 from invq.data.trace_index import index_traces
-from invq.data.traces import Traces, write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.compensation.strata import strata_from_values
 from invq.processing.migration.modelling import geometry_headers, grid_reflectivity, record

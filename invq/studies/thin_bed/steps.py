@@ -9,7 +9,8 @@ import numpy as np
 
 from invq.data import limits
 from invq.data.header_words import find_word
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.inference.observation import Composite
 from invq.inference.solution import Solution

@@ -4,7 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from invq.data.traces import Traces, write_traces
+from invq.data.segy_writer import write_traces
+from invq.data.traces import Traces
 from invq.inference.values import as_batch
 from invq.models.vsp.analysis import VspData, VspOptions
 from invq.models.vsp.observation import observe

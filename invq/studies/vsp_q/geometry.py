@@ -4,7 +4,7 @@ import numpy as np
 
 from invq.arrays import Array, Mask
 from invq.data.depths import receiver_depths
-from invq.data.tables import read_table
+from invq.data.table_files import read_table
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.vsp.survey import SAME_LEVEL, Vsp
