@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Generic, TypeVar
 
 from invq.batch.attempts import Attempts, attempts_here, attempts_on
 from invq.batch.cluster import Cluster, connect
@@ -24,9 +24,12 @@ from invq.results.record import RECORD, versions
 from invq.results.result import REPORT
 from invq.studies.resuming import UNNAMED_PRESET
 
+Kept = TypeVar("Kept", covariant=True)
+"""What a journal keeps of one run."""
+
 
 @dataclass(frozen=True, eq=False)
-class Outcomes:
+class Outcomes(Generic[Kept]):
     """What a batch of runs gave. Iterate for the position and value of each that succeeded.
 
     `failures` maps a position to its cause. `reused` runs came from the journal, and `outdated`
@@ -46,7 +49,7 @@ class Outcomes:
     _journal: Journal
     _keys: Sequence[str]
 
-    def __iter__(self) -> Iterator[tuple[int, Any]]:
+    def __iter__(self) -> Iterator[tuple[int, Kept]]:
         done = [index for index in range(self.count) if index not in self.failures]
         entries = self._journal.values(self._keys[index] for index in done)
         return zip(done, (value for _, value, _ in entries), strict=True)
@@ -99,7 +102,7 @@ def workplace(
 
 
 def run_batch(
-    work: Callable[[Item], object],
+    work: Callable[[Item], Kept],
     items: Sequence[Item],
     folder: Path,
     identity: object,
@@ -110,7 +113,7 @@ def run_batch(
     progress: Progress = no_progress,
     key: Callable[[Item], object] = lambda item: item,
     intact: Callable[[Item], bool] = lambda item: True,
-) -> Outcomes:
+) -> Outcomes[Kept]:
     """Call ``work(item)`` for each item that the folder's journal lacks, each on one thread.
 
     `work` and the items are pickled for every run, so keep them small. A value must fit JSON, with

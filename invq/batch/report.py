@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
@@ -45,7 +45,7 @@ def key_quantities(result: Result) -> list[str]:
     return [name for name in fit.quantities.key if name in fit.draws] or fit.reported
 
 
-def require_success(outcomes: Outcomes, noun: str = "run") -> None:
+def require_success(outcomes: Outcomes[object], noun: str = "run") -> None:
     """If no run ended, the fault is the study's, and there is no result to write."""
     if len(outcomes.failures) == outcomes.count:
         cause = next(iter(outcomes.failures.values()))
@@ -55,9 +55,9 @@ def require_success(outcomes: Outcomes, noun: str = "run") -> None:
 def batch_result(
     kind: str,
     findings: Findings,
-    outcomes: Outcomes,
-    label: Callable[[int], Mapping[str, Any]],
-    facts: Mapping[str, Any],
+    outcomes: Outcomes[object],
+    label: Callable[[int], Mapping[str, object]],
+    facts: Mapping[str, object],
     *,
     unconverged: int = 0,
     noun: str = "run",

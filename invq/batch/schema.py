@@ -4,6 +4,7 @@ from typing import Any
 
 from pydantic import BaseModel
 from pydantic.json_schema import GenerateJsonSchema, models_json_schema
+from pydantic_core import core_schema
 
 from invq.batch.survey.settings import Survey
 from invq.batch.sweep.settings import Sweep
@@ -16,19 +17,19 @@ Schema = dict[str, Any]
 class _AsWritten(GenerateJsonSchema):
     """The keys as a file has them: TOML has no null, and some values have a short form."""
 
-    def nullable_schema(self, schema: Any) -> Schema:
+    def nullable_schema(self, schema: core_schema.NullableSchema) -> Schema:
         return self.generate_inner(schema["schema"])
 
-    def default_schema(self, schema: Any) -> Schema:
+    def default_schema(self, schema: core_schema.WithDefaultSchema) -> Schema:
         found = super().default_schema(schema)
         if found.get("default", 0) is None or "inf" in repr(found.get("default")):
             found.pop("default", None)
         return found
 
-    def field_title_should_be_set(self, schema: Any) -> bool:
+    def field_title_should_be_set(self, schema: object) -> bool:
         return False
 
-    def model_schema(self, schema: Any) -> Schema:
+    def model_schema(self, schema: core_schema.ModelSchema) -> Schema:
         found = super().model_schema(schema)
         short = getattr(schema["cls"], "short_form", None)
         return {**found, "type": ["object", short]} if short else found

@@ -1,12 +1,14 @@
 """Stored journals and checkpoints are found by fingerprints, which no release may change."""
 
+import json
 import tomllib
 from pathlib import Path
 
 import pytest
 from pydantic import create_model
 
-from invq.batch.identity import fingerprint, identity
+from invq.batch.identity import fingerprint, identity, survey_identity
+from invq.batch.survey.settings import Survey
 from invq.studies.study_file import settle
 from invq.studies.tables import Settings
 
@@ -26,6 +28,17 @@ FIRST_RELEASE = {
 def test_a_study_has_the_fingerprint_that_the_first_release_gave_it(name):
     study = settle(tomllib.loads((STUDIES / f"{name}.toml").read_text()), STUDIES)
     assert fingerprint(identity(study, {})) == FIRST_RELEASE[name]
+
+
+def test_a_survey_table_is_stated_as_the_first_release_stated_it():
+    stacks = [{"angle": 10, "file": "near.sgy"}, {"angle": 30, "file": "far.sgy"}]
+    survey = Survey(stacks={"pp": stacks}, inlines=5)
+    hashes = {str(Path(name).absolute()): name[0] for name in ("near.sgy", "far.sgy")}
+    stated = survey_identity(survey, {"stacks", "headers", "reference_time"}, hashes)
+    assert json.dumps(stated) == (
+        '{"reference_time": null, "headers": {}, "stacks": '
+        '{"pp": [{"file": "n", "angle": 10.0}, {"file": "f", "angle": 30.0}]}}'
+    )
 
 
 def test_new_keys_count_only_when_they_are_set_and_their_order_never():

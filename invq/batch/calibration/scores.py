@@ -3,12 +3,12 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
+from invq.batch.calibration.trial import Trial
 from invq.errors import InputError
 from invq.results.verdict import BAD, judge
 from invq.wording import listing
@@ -26,7 +26,7 @@ class Scores:
     unconverged: int
 
     @classmethod
-    def of(cls, outcomes: Iterable[tuple[int, Any]]) -> "Scores":
+    def of(cls, outcomes: Iterable[tuple[int, Trial]]) -> "Scores":
         trials = list(outcomes)
         ranks = pd.DataFrame(
             {"run": index + 1, "converged": trial["converged"], "name": name, **row}

@@ -1,6 +1,7 @@
 """One trial of a calibration: draw a truth, simulate, invert, and see where the truth fell."""
 
 from dataclasses import dataclass
+from typing import TypedDict
 
 import numpy as np
 
@@ -21,6 +22,13 @@ class Template:
 
     like: object
     inversion: Inversion
+
+
+class Trial(TypedDict):
+    """What the journal keeps of a trial: a row for each quantity that has a true value."""
+
+    converged: bool
+    rows: dict[str, dict[str, object]]
 
 
 _last: dict[str, Template] = {}
@@ -44,7 +52,7 @@ def template(study: Study, version: str) -> Template:
     return found
 
 
-def trial(study: Study, version: str, index: int) -> dict[str, object]:
+def trial(study: Study, version: str, index: int) -> Trial:
     """For each quantity: its truth, the share of the draws below that, and their spread."""
     own, rng = template(study, version), np.random.default_rng([study.seed, _STREAM, index])
     drawn = own.inversion.problem.prior.sample(rng, 1)

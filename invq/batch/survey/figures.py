@@ -15,6 +15,9 @@ from invq.results.units import default_unit, display_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.axis import Axis
+    from matplotlib.collections import QuadMesh
+    from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
 
 _COLUMNS = 3
@@ -108,7 +111,9 @@ def section(painted: LayerSection, key: str) -> Figure:
     return figure
 
 
-def _panels(rows: int, columns: int, height: float, **options: Any) -> tuple[Figure, Any]:
+def _panels(
+    rows: int, columns: int, height: float, **options: bool | str
+) -> tuple[Figure, np.ndarray]:
     """With room for a colour bar that several panels share."""
     figure, axes = style.panels(rows, columns, height, **options)
     figure.set_layout_engine("constrained")
@@ -132,8 +137,13 @@ def _maps(
 
 
 def _map(
-    axes: Axes, maps: Maps, title: str, values: np.ndarray, limits: tuple[float, float], cmap: Any
-) -> Any:
+    axes: Axes,
+    maps: Maps,
+    title: str,
+    values: np.ndarray,
+    limits: tuple[float, float],
+    cmap: Colormap | str,
+) -> QuadMesh:
     inlines, crosslines = maps.axes().values()
     axes.set(title=title, xlabel="crossline", ylabel="inline")
     _whole_numbers(axes.xaxis, axes.yaxis)
@@ -141,7 +151,7 @@ def _map(
     return axes.pcolormesh(crosslines, inlines, grid, cmap=cmap, vmin=low, vmax=high)
 
 
-def _whole_numbers(*axes: Any) -> None:
+def _whole_numbers(*axes: Axis) -> None:
     from matplotlib.ticker import MaxNLocator
 
     for axis in axes:

@@ -4,10 +4,10 @@ import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
+from matplotlib.figure import Figure
 
 from invq.batch.engine import Outcomes
 from invq.batch.report import BatchResult, batch_result
@@ -41,12 +41,12 @@ class _Contents:
             stem += "_"
         self.files[f"{stem}.{suffix}"] = writer
 
-    def add_figure(self, words: str, title: str, text: str, draw: Callable[[], Any]) -> None:
+    def add_figure(self, words: str, title: str, text: str, draw: Callable[[], Figure]) -> None:
         self.sections.append(Section(title, text, draw))
         self.add_file(words, "png", partial(_write_figure, draw))
 
 
-def _write_figure(draw: Callable[[], Any], path: Path) -> None:
+def _write_figure(draw: Callable[[], Figure], path: Path) -> None:
     path.write_bytes(render(draw))
 
 
@@ -54,9 +54,9 @@ def survey_result(
     maps: Maps,
     lines: Sequence[Line],
     painted: Sequence[LayerSection],
-    outcomes: Outcomes,
+    outcomes: Outcomes[object],
     notes: Sequence[str],
-    facts: Mapping[str, Any],
+    facts: Mapping[str, object],
 ) -> BatchResult:
     table, dataset, contents = maps.table(), maps.dataset(), _Contents()
     contents.files[TABLE] = partial(write_table, table)

@@ -2,20 +2,20 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
 from invq.batch.identity import fingerprint
 from invq.batch.report import key_quantities
-from invq.batch.survey.following import FOLLOWERS, changed
+from invq.batch.survey.following import FOLLOWERS, Intervals, changed
 from invq.batch.survey.sites import Site
 from invq.data.notes import keeping_notes
 from invq.processing.gather_reader import GatherReader
 from invq.results.verdict import POOR_FIT
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute
-from invq.studies.settings import holding
+from invq.studies.settings import Study, holding
 from invq.studies.study_file import kind_named
 
 PERCENTILES = (10, 50, 90)
@@ -23,15 +23,28 @@ STATISTICS = ("p10", "p50", "p90", "information")
 MEANING = "P10 is the 10th percentile, the low case; P90 is the high case."
 
 
+class GatherSummary(TypedDict):
+    """What the journal keeps of a gather. `Maps` holds the same for all of them."""
+
+    verdict: NotRequired[str]
+    checks: dict[str, float]
+    levels: dict[str, list[float]]
+    units: dict[str, str]
+    key: list[str]
+    probabilities: dict[str, float]
+    intervals: Intervals
+    warnings: list[str]
+
+
 @dataclass(frozen=True, eq=False)
 class GatherRunner:
     """Runs a study at any gather. `reference` is the horizon's time for the study as written."""
 
-    study: Any
+    study: Study
     sources: Mapping[str, GatherReader]
     reference: float
 
-    def moved(self, site: Site) -> Any:
+    def moved(self, site: Site) -> Study:
         """The study at a gather, with a seed that depends on its place and on nothing else."""
         study, (time, ps_time) = self.study, site.times.values()
         if np.isfinite(time):
@@ -48,7 +61,7 @@ class GatherRunner:
             data = kind_named(study.kind).load(changed(study, **tables))
         return Loaded(study, data, notes=tuple(notes))
 
-    def __call__(self, site: Site) -> dict[str, Any]:
+    def __call__(self, site: Site) -> GatherSummary:
         loaded = self.load(site)
         result = execute(loaded, Context())
         assert result._fit is not None

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from invq.batch.report import WarningTally
-from invq.batch.survey.gather import MEANING, STATISTICS
+from invq.batch.survey.gather import MEANING, STATISTICS, GatherSummary
 from invq.batch.survey.sites import Sites
 from invq.results.record import FORMAT_VERSION
 from invq.results.verdict import judge
@@ -75,12 +76,12 @@ class Maps:
 
         dims, table = list(self.sites.keys), self.sites.table
         levels = self.gridded(np.stack(list(self.levels.values()), axis=1))
-        variables: dict[str, Any] = {
+        variables: dict[str, object] = {
             name: ([*dims, "quantity"], levels[..., n], {"comment": MEANING} if n < 3 else {})
             for n, name in enumerate(STATISTICS)
         }
         variables |= {name: (dims, self.gridded(x)) for name, x in self.checks.items()}
-        coords: dict[str, Any] = self.axes() | {"quantity": np.array(list(self.levels), object)}
+        coords: dict[str, object] = self.axes() | {"quantity": np.array(list(self.levels), object)}
         coords["unit"] = (
             "quantity",
             np.array([self.units.get(n, "") for n in self.levels], object),
@@ -101,26 +102,28 @@ class Maps:
         np.savetxt(path, rows, fmt=columns, header=heading, encoding="utf-8")
 
 
-def collect(sites: Sites, values: Iterable[tuple[int, Any]]) -> Maps:
+def collect(sites: Sites, values: Iterable[tuple[int, GatherSummary]]) -> Maps:
     """Gather the runs, holding only one of them at a time."""
 
-    def blank(*shape: int) -> Callable[[], np.ndarray]:
-        return lambda: np.full((len(sites), *shape), np.nan)
+    def table(*shape: int) -> dict[str, np.ndarray]:
+        return defaultdict(lambda: np.full((len(sites), *shape), np.nan))
 
-    shapes = {"levels": (len(STATISTICS),), "probabilities": (), "checks": (), "intervals": (2,)}
-    arrays = {part: defaultdict[str, np.ndarray](blank(*shape)) for part, shape in shapes.items()}
+    arrays = table(len(STATISTICS)), table(), table(), table(2)
     units, key, warnings = dict[str, str](), dict[str, None](), WarningTally()
     verdicts = [""] * len(sites)
     for index, value in values:
         passed = value["checks"]
-        verdicts[index] = value.get("verdict") or judge(passed["converged"], passed["poor_fit"])
-        for part, named in arrays.items():
-            for name, own in value[part].items():
+        converged, poor = bool(passed["converged"]), bool(passed["poor_fit"])
+        verdicts[index] = value.get("verdict") or judge(converged, poor)
+        parts: list[Mapping[str, ArrayLike]]
+        parts = [value["levels"], value["probabilities"], value["checks"], value["intervals"]]
+        for named, part in zip(arrays, parts, strict=True):
+            for name, own in part.items():
                 named[name][index] = own
         units |= value["units"]
         key |= dict.fromkeys(value["key"])
         warnings.add(value["warnings"])
-    levels, probabilities, checks, intervals = map(dict, arrays.values())
+    levels, probabilities, checks, intervals = map(dict, arrays)
     return Maps(
         sites, levels, probabilities, checks, intervals, units, list(key), warnings, verdicts
     )

@@ -5,7 +5,6 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -25,7 +24,7 @@ class Axis:
     """One dimension of the grid: the keys that move along it, each with its values."""
 
     name: str
-    values: Mapping[str, Sequence[Any]]
+    values: Mapping[str, Sequence[object]]
     size: int
 
 
@@ -52,12 +51,12 @@ class Design:
     def __len__(self) -> int:
         return math.prod(self.shape)
 
-    def __iter__(self) -> Iterator[dict[str, Any]]:
+    def __iter__(self) -> Iterator[dict[str, object]]:
         return map(self.overrides, range(len(self)))
 
-    def overrides(self, run: int) -> dict[str, Any]:
+    def overrides(self, run: int) -> dict[str, object]:
         """The dotted keys of the run at a position, with their values."""
-        chosen, turn = dict[str, Any](), 0
+        chosen, turn = dict[str, object](), 0
         for axis, place in zip(self.axes, np.unravel_index(run, self.shape), strict=True):
             chosen |= {key: values[int(place)] for key, values in axis.values.items()}
             if axis.name in (SAMPLE, REPEAT):
@@ -65,14 +64,14 @@ class Design:
         return chosen if self.first_seed is None else chosen | {SEED: self.first_seed + turn}
 
 
-def shown(value: Any) -> Any:
+def shown(value: object) -> float | str:
     """A value as a cell of a table: a number, or else text."""
     if isinstance(value, str) or (isinstance(value, int | float) and not isinstance(value, bool)):
         return value
     return str(value) if isinstance(value, Path) else json.dumps(plain(value), default=str)
 
 
-def in_words(overrides: Mapping[str, Any]) -> str:
+def in_words(overrides: Mapping[str, object]) -> str:
     return ", ".join(f"{key} = {shown(value)}" for key, value in overrides.items())
 
 
@@ -101,7 +100,7 @@ def lay_out(sweep: Sweep, seed: int) -> Design:
     return Design(axes, seed if seeded else None)
 
 
-def _rule(key: str, value: Any) -> list[Any] | Sampled:
+def _rule(key: str, value: object) -> Sequence[object] | Sampled:
     if isinstance(value, list) and value:
         return [x.item() if isinstance(x, np.generic) else x for x in value]
     if not isinstance(value, Mapping) or not value:
@@ -117,7 +116,7 @@ def _rule(key: str, value: Any) -> list[Any] | Sampled:
         raise InputError(f"vary.{key}: {error}") from None
 
 
-def _groups(together: list[list[str]], listed: Mapping[str, Any]) -> list[list[str]]:
+def _groups(together: list[list[str]], listed: Mapping[str, object]) -> list[list[str]]:
     group_of: dict[str, list[str]] = {}
     for group in together:
         for key in group:
@@ -131,7 +130,7 @@ def _groups(together: list[list[str]], listed: Mapping[str, Any]) -> list[list[s
     return [group for key in listed if (group := group_of.get(key, [key]))[0] == key]
 
 
-def _listed_axis(group: list[str], listed: Mapping[str, list[Any]]) -> Axis:
+def _listed_axis(group: list[str], listed: Mapping[str, Sequence[object]]) -> Axis:
     values = {key: listed[key] for key in group}
     if len({len(x) for x in values.values()}) > 1:
         counts = " and ".join(f"{key} has {len(x)}" for key, x in values.items())

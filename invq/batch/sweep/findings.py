@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ import pandas as pd
 from invq.batch.engine import Outcomes
 from invq.batch.report import BatchResult, WarningTally, batch_result
 from invq.batch.sweep.design import SEED, Design, in_words
+from invq.batch.sweep.runs import RunSummary
 from invq.batch.sweep.tables import Tables, as_dataset, estimate, label, tabulate
 from invq.results import style
 from invq.results.findings import Findings, Section
@@ -23,12 +24,15 @@ from invq.wording import listing, number
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+    from pandas.api.typing import DataFrameGroupBy
 
 FILES = ("sweep.csv", "runs.csv", "sweep.nc")
 _MOST_QUANTITIES, _MOST_GROUPS, _BINS = 4, 25, 8
 
 
-def sweep_result(design: Design, outcomes: Outcomes, facts: Mapping[str, Any]) -> BatchResult:
+def sweep_result(
+    design: Design, outcomes: Outcomes[RunSummary], facts: Mapping[str, object]
+) -> BatchResult:
     tables = tabulate(design, outcomes)
     dataset, keys = as_dataset(design, tables), design.keys or [SEED]
     writers = (
@@ -100,7 +104,7 @@ def _positions(values: pd.Series) -> tuple[pd.Series, list[str] | None]:
     return pd.Series(codes, values.index), list(names)
 
 
-def _grouped(scores: pd.DataFrame, along: pd.Series, names: list[str] | None) -> Any:
+def _grouped(scores: pd.DataFrame, along: pd.Series, names: list[str] | None) -> DataFrameGroupBy:
     """The runs at each value of a key or, where it takes many, in a few bins."""
     many = names is None and along.nunique() > _MOST_GROUPS
     bins = pd.qcut(along, _BINS, labels=False, duplicates="drop") if many else along

@@ -96,11 +96,12 @@ def sweep(
         )
         with blaming(source):
             require_success(outcomes)
-        facts: dict[str, Any] = {
+        facts = {
             "sweep": plan.settings.model_dump(exclude_none=True),
             "study": keys,
+            "inputs": inputs.hashes,
+            "plan": plan.lines,
         }
-        facts |= {"inputs": inputs.hashes, "plan": plan.lines}
         result = sweep_result(plan.design, outcomes, facts)
         if out is not None:
             progress("Writing the report", 0.0)

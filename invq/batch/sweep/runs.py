@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from shutil import copyfile
-from typing import Any
+from typing import Any, NotRequired, TypedDict
 
 from invq.batch.identity import fingerprint
 from invq.batch.presets import without_preset
@@ -23,11 +23,25 @@ from invq.studies.study_file import settle
 RUNS = "runs"
 SET_ASIDE = ".invq-runs"
 """Holds the kept runs of other settings, each in a folder that its stamp names."""
-Item = tuple[int, Mapping[str, Any]]
+Item = tuple[int, Mapping[str, object]]
 """A run's number, from 1, and its overrides."""
 
 _drawing = threading.Lock()
 """Matplotlib's settings are global, and a cluster's workers may have several threads."""
+
+
+class RunSummary(TypedDict):
+    """What the journal keeps of a run. `summary` is that table's index, columns and data."""
+
+    headline: str
+    verdict: NotRequired[str]
+    converged: bool
+    warnings: list[str]
+    evaluations: int
+    log_evidence: NotRequired[float | None]
+    truth: NotRequired[dict[str, float | None] | None]
+    key: list[str]
+    summary: dict[str, list[Any]]
 
 
 @dataclass(frozen=True)
@@ -44,23 +58,23 @@ class Runner:
         """All that decides a run, besides its overrides."""
         return [self.keys, list(self.inputs.values())]
 
-    def __call__(self, item: Item) -> dict[str, object]:
+    def __call__(self, item: Item) -> RunSummary:
         number, overrides = item
         study = settle(self.keys, self.folder, overrides)
         result = execute(load(study), Context())
         if self.kept is not None:
             self._keep(result, study, item, self.kept / f"{number:05d}")
-        names = (
-            "headline",
-            "verdict",
-            "converged",
-            "warnings",
-            "evaluations",
-            "log_evidence",
-            "truth",
+        return RunSummary(
+            headline=result.headline,
+            verdict=result.record["verdict"],
+            converged=result.converged,
+            warnings=result.warnings,
+            evaluations=result.record["evaluations"],
+            log_evidence=result.record.get("log_evidence"),
+            truth=result.record.get("truth"),
+            key=key_quantities(result),
+            summary=result.summary.to_dict("split"),
         )
-        value = {name: result.record[name] for name in names if name in result.record}
-        return value | {"key": key_quantities(result), "summary": result.summary.to_dict("split")}
 
     def _keep(self, result: Result, study: Study, item: Item, folder: Path) -> None:
         read = [str(path) for _, path in input_files(study)]

@@ -106,17 +106,17 @@ class Sweep(Settings):
 
     @field_validator("vary")
     @classmethod
-    def _dotted(cls, table: dict[str, Any]) -> dict[str, Any]:
+    def _dotted(cls, table: dict[str, object]) -> dict[str, object]:
         return dict(_leaves(table, ""))
 
     @field_validator("together", mode="before")
     @classmethod
-    def _one_group(cls, groups: Any) -> Any:
+    def _one_group(cls, groups: object) -> object:
         flat = isinstance(groups, list) and groups and all(isinstance(x, str) for x in groups)
         return [groups] if flat else groups
 
 
-def _leaves(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
+def _leaves(table: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:
     """TOML makes tables of a dotted key that has no quotes. They end at a list or a rule."""
     for key, value in table.items():
         if isinstance(value, Mapping) and value and not _is_rule(value):
@@ -126,7 +126,7 @@ def _leaves(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
             yield prefix + key, list(listed) if isinstance(listed, range | tuple) else listed
 
 
-def _is_rule(table: Mapping[str, Any]) -> bool:
+def _is_rule(table: Mapping[str, object]) -> bool:
     """``uniform = [[1, 30], [1, 60]]`` is no rule: it varies the ends of a prior."""
     ends = [table[key] for key in ("range", *Sampled.model_fields) if key in table]
     return any(not (isinstance(x, list) and x and isinstance(x[0], list | tuple)) for x in ends)

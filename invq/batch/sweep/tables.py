@@ -4,12 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from invq.batch.sweep.design import REPEAT, SAMPLE, SEED, Axis, Design, shown
+from invq.batch.sweep.runs import RunSummary
 from invq.results.record import FORMAT_VERSION
 from invq.results.verdict import stored_verdict
 
@@ -31,12 +33,12 @@ class Tables:
     warnings: list[list[str]]
 
 
-def label(design: Design, index: int) -> dict[str, Any]:
+def label(design: Design, index: int) -> dict[str, object]:
     """The columns that name a run."""
     return {"run": index + 1} | {k: shown(x) for k, x in design.overrides(index).items()}
 
 
-def tabulate(design: Design, values: Iterable[tuple[int, Any]]) -> Tables:
+def tabulate(design: Design, values: Iterable[tuple[int, RunSummary]]) -> Tables:
     runs, rows, key, warnings = [], [], dict[str, None](), []
     for index, value in values:
         facts = {name: value.get(name) for name in ("converged", "evaluations", "log_evidence")}
@@ -50,7 +52,7 @@ def tabulate(design: Design, values: Iterable[tuple[int, Any]]) -> Tables:
                 "name": name,
                 **dict(zip(summary["columns"], cells, strict=True)),
             }
-            rows.append(row | ({} if truth.get(name) is None else {"truth": float(truth[name])}))
+            rows.append(row | ({} if (true := truth.get(name)) is None else {"truth": float(true)}))
         key |= dict.fromkeys(value["key"])
         warnings.append(value["warnings"])
     by_run, own = pd.DataFrame(runs), pd.DataFrame(rows, columns=None if rows else ["run"])
@@ -75,13 +77,15 @@ def as_dataset(design: Design, tables: Tables) -> xr.Dataset:
 
     seeds_alone = design.first_seed is not None and all(a.name != SAMPLE for a in design.axes)
     dims = [SEED if a.name == REPEAT and seeds_alone else _safe(a.name) for a in design.axes]
-    coords: dict[str, Any] = {}
+    coords: dict[str, object] = {}
     for dim, axis in zip(dims, design.axes, strict=True):
         first = (design.first_seed or 0) if dim == SEED else 1
         coords |= {dim: first + np.arange(axis.size)} | _coordinates(dim, axis)
     coords["run"] = (dims, np.arange(1, len(design) + 1).reshape(design.shape))
 
-    def gridded(values: Any, places: Any, *more: int) -> np.ndarray:
+    def gridded(
+        values: ArrayLike, places: np.ndarray | tuple[np.ndarray, ...], *more: int
+    ) -> np.ndarray:
         grid = np.full((len(design), *more), np.nan)
         grid[places] = values
         return grid.reshape(*design.shape, *more)
@@ -102,11 +106,11 @@ def as_dataset(design: Design, tables: Tables) -> xr.Dataset:
     return xr.Dataset(variables, coords, {"format_version": FORMAT_VERSION})
 
 
-def _coordinates(dim: str, axis: Axis) -> dict[str, Any]:
+def _coordinates(dim: str, axis: Axis) -> dict[str, object]:
     return {_safe(key): (dim, _column(values)) for key, values in axis.values.items()}
 
 
-def _column(values: Sequence[Any]) -> np.ndarray:
+def _column(values: Sequence[object]) -> np.ndarray:
     cells = [shown(value) for value in values]
     if any(isinstance(cell, str) for cell in cells):
         return np.array([str(cell) for cell in cells], dtype=object)
