@@ -88,7 +88,7 @@ def floors(*arguments: str) -> None:
     folder = enter(
         ".venv-floors",
         OLDEST_PYTHON,
-        "--upgrade --resolution lowest-direct --requirements pyproject.toml",
+        "--compile-bytecode --upgrade --resolution lowest-direct --requirements pyproject.toml",
         "--no-deps --editable .",
         "pytest pytest-xdist hypothesis jsonschema",
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import sys
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 from invq.cli._log import logged
@@ -69,10 +69,8 @@ def progress_bar() -> Iterator[Callable[[str, float], None]]:
         progress.TaskProgressColumn(),
         progress.TimeRemainingColumn(),
     )
-    quiet = not sys.stderr.isatty()
-    with progress.Progress(
-        *columns, console=Console(stderr=True), transient=True, disable=quiet
-    ) as bar:
+    bar = progress.Progress(*columns, console=Console(stderr=True), transient=True)
+    with bar if sys.stderr.isatty() else nullcontext():
         task = bar.add_task("Preparing", total=None)
 
         def update(stage: str, share: float) -> None:
