@@ -31,6 +31,8 @@ _CONFIG = {
     "distributed.admin.system-monitor.gil.enabled": False,
     "distributed.scheduler.http.routes": [],
     "distributed.worker.http.routes": [],
+    # Dask would close for good a worker that is still restarting this long after a death.
+    "distributed.deploy.lost-worker-timeout": "52 weeks",
     # A worker holds no data that it could spill, so one that paused would never go on.
     "distributed.worker.memory.target": False,
     "distributed.worker.memory.spill": False,

@@ -3,6 +3,7 @@ import json
 import os
 from pathlib import Path
 
+import dask
 import psutil
 import pytest
 from hypothesis import given
@@ -103,7 +104,8 @@ def test_local_workers_use_loopback_and_one_thread_and_outlive_a_deadly_run(tmp_
             sockets = [socket for process in family for socket in process.net_connections()]
             listening.update(x.laddr.ip for x in sockets if x.status == psutil.CONN_LISTEN)
 
-    outcomes = run_batch(work, range(12), tmp_path, "", jobs=2, progress=progress)
+    with dask.config.set({"distributed.deploy.lost-worker-timeout": "1ms"}):  # A slow restart.
+        outcomes = run_batch(work, range(12), tmp_path, "", jobs=2, progress=progress)
     assert listening == {"127.0.0.1"}
     assert list(outcomes.failures) == [5]
     assert "worker died" in outcomes.failures[5]

@@ -1,7 +1,7 @@
 """One trial of a calibration: draw a truth, simulate, invert, and see where the truth fell."""
 
 from dataclasses import dataclass
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 import numpy as np
 
@@ -28,6 +28,7 @@ class Trial(TypedDict):
     """What the journal keeps of a trial: a row for each quantity that has a true value."""
 
     converged: bool
+    verdict: NotRequired[str]
     rows: dict[str, dict[str, object]]
 
 

@@ -100,7 +100,9 @@ def plan_survey(keys: dict[str, Any], folder: Path) -> SurveyPlan:
 def as_stored(plan: SurveyPlan, out: str | Path) -> SurveyPlan:
     """The plan under ``"none"``, if the folder has its runs with no preset; else as it is."""
     study = plan.runner.study
-    errors = (study.errors or ErrorSettings()).model_copy(update={"preset": "none"})
+    errors = (getattr(study, "errors", None) or ErrorSettings()).model_copy(
+        update={"preset": "none"}
+    )
     former = replace(plan, runner=replace(plan.runner, study=changed(study, errors=errors)))
     return former if holds_unnamed_work(out, _identity(former, plan.inputs.hashes)) else plan
 

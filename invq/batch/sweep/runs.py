@@ -66,7 +66,7 @@ class Runner:
             self._keep(result, study, item, self.kept / f"{number:05d}")
         return RunSummary(
             headline=result.headline,
-            verdict=result.record["verdict"],
+            verdict=result.verdict,
             converged=result.converged,
             warnings=result.warnings,
             evaluations=result.record["evaluations"],
