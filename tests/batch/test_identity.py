@@ -8,6 +8,7 @@ import pytest
 from pydantic import create_model
 
 from invq.batch.identity import fingerprint, identity, survey_identity
+from invq.batch.presets import AS_STORED, without_preset
 from invq.batch.survey.settings import Survey
 from invq.studies.study_file import settle
 from invq.studies.tables import Settings
@@ -26,8 +27,10 @@ FIRST_RELEASE = {
 
 @pytest.mark.parametrize("name", FIRST_RELEASE)
 def test_a_study_has_the_fingerprint_that_the_first_release_gave_it(name):
-    study = settle(tomllib.loads((STUDIES / f"{name}.toml").read_text()), STUDIES)
-    assert fingerprint(identity(study, {})) == FIRST_RELEASE[name]
+    """That release allowed for no errors but those stated, which is the preset "none"."""
+    keys = tomllib.loads((STUDIES / f"{name}.toml").read_text())
+    study = settle(keys, STUDIES, {} if name == "migration" else AS_STORED)
+    assert fingerprint(without_preset(identity(study, {}))) == FIRST_RELEASE[name]
 
 
 def test_a_survey_table_is_stated_as_the_first_release_stated_it():
