@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
+from pydantic import model_validator
 
 from invq.data.checkshots import CheckShots, read_checkshots
 from invq.data.wells import Well, read_well
@@ -15,7 +16,7 @@ from invq.results.drift import describe, preview
 from invq.studies.kind import Kind, Task
 from invq.studies.quantities import Frequency, Length, LengthRange
 from invq.studies.settings import Study, WellTable
-from invq.studies.wells import WellSettings, read_path
+from invq.studies.wells import SonicWell, read_path
 
 DriftData = tuple[Well, WellPath, CheckShots]
 
@@ -34,8 +35,14 @@ class CheckShotSettings(WellTable):
 class DriftStudy(Study):
     """Q from the drift between a sonic log and check shots."""
 
-    well: WellSettings
+    well: SonicWell
     checkshots: CheckShotSettings
+
+    @model_validator(mode="after")
+    def _one_bushing(self) -> "DriftStudy":
+        if len({self.well.kelly_bushing, self.checkshots.kelly_bushing} - {None}) > 1:
+            raise ValueError("well.kelly_bushing and checkshots.kelly_bushing differ: give it once")
+        return self
 
 
 def load(study: DriftStudy) -> DriftData:

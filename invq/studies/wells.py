@@ -55,17 +55,29 @@ def _read_logs(
     return read_well(file, dict(curves), dict(units), well)
 
 
-class WellLogs(WellTable):
-    """Logs, with what places them in depth."""
+class WellOnPath(WellTable):
+    """Logs, with the path and the datum that place them in depth."""
 
     deviation: WellTable | None = None
     """A survey of measured depth, inclination and azimuth, or a path of X, Y and Z. Without one the
     well is vertical."""
-    tops: WellTable | None = None
-    """Formation tops, whose names can then stand for depths."""
     kelly_bushing: Length | None = None
     """The height of the depth reference above sea level, for tables in depth below sea level. By
     default, that which the well's files state."""
+
+
+class SonicWell(WellOnPath):
+    """Logs whose velocities are compared with those of seismic waves."""
+
+    sonic_frequency: Frequency = 10_000.0
+    """The frequency at which the sonic log was recorded."""
+
+
+class WellLogs(WellOnPath):
+    """Logs, with what places them in depth."""
+
+    tops: WellTable | None = None
+    """Formation tops, whose names can then stand for depths."""
 
     @cached_property
     def _files(self) -> tuple[Well, WellPath, Tops | None]:
@@ -101,8 +113,6 @@ class WellSettings(WellLogs):
     """Vertical travel times, to which a well tie corrects the sonic."""
     anchor: tuple[Length, Time] | None = None
     """In place of `checkshots`: a measured depth, and roughly its two-way time."""
-    sonic_frequency: Frequency = 10_000.0
-    """The frequency at which the sonic log was recorded, which matters to a VSP and to drift."""
 
     @model_validator(mode="after")
     def _timed_once(self) -> "WellSettings":

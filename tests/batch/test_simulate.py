@@ -7,6 +7,7 @@ import pytest
 import tomli_w
 
 import invq
+from invq.data.segy_writer import write_traces
 from invq.examples import descriptions
 from tests.batch.cheap import AVA
 
@@ -54,3 +55,45 @@ def test_data_from_logs_keep_their_well(tmp_path):
     # Logs fill the record with reflections, where a bed alone would give one event.
     trace = np.abs(invq.read_traces(tmp_path / "made" / "pp.sgy").data.mean(axis=0))
     assert np.sum(trace > 0.15 * trace.max()) > 30
+
+
+def thin_bed_on_a_line(folder, angles):
+    """The example's study, and traces at these angles at each of three CDPs."""
+    study = invq.example("thin-bed", folder)
+    keys = tomllib.loads(study.read_text())
+    keys.pop("ps", None)
+    del keys["pp"]["file"]
+    read = invq.read_traces(study.with_name("pp.sgy"))
+    cdp, angle = np.repeat([7, 8, 9], len(angles)), np.tile(angles, 3)
+    headers = {"cdp": cdp, "offset": angle, "cdp_x": 12.5 * cdp, "shot": 100 + angle + cdp}
+    return keys, invq.Traces(read.data[angle], read.dt, read.t0, headers)
+
+
+def test_a_simulated_thin_bed_keeps_every_header_and_trace_of_its_gather(tmp_path):
+    keys, line = thin_bed_on_a_line(tmp_path, np.arange(0, 30, 3))
+    line.data[12], line.data[15, 40] = 0, np.nan
+    write_traces(tmp_path / "line.sgy", line)
+    keys["pp"] |= {"file": str(tmp_path / "line.sgy"), "cdp": 8}
+    study = invq.simulate(keys, tmp_path / "made")
+    made = invq.read_traces(study.with_name("pp.sgy"))
+    for name, values in line.headers.items():
+        np.testing.assert_array_equal(made.header(name), values[10:20])
+    assert np.flatnonzero(~made.data.any(axis=1)).tolist() == [2, 5]
+    assert not np.allclose(made.data[0], line.data[10])
+    assert "8 traces at 0 to 27 degrees" in invq.check(study)[0]
+
+
+def test_a_joint_study_is_simulated_with_its_stacks(tmp_path):
+    keys, line = thin_bed_on_a_line(tmp_path, [5, 15, 25])
+    stacks = [{"file": str(tmp_path / f"{angle}.sgy"), "angle": angle} for angle in (25, 5, 15)]
+    for stack in stacks:
+        write_traces(stack["file"], line.select(line.header("offset") == stack["angle"]))
+    keys["pp"] |= {"stacks": stacks, "cdp_range": [8, 9]}
+    del keys["pp"]["angle_header"]
+    shared = {key: keys.pop(key) for key in ("layers", "seed", "method") if key in keys}
+    study = invq.simulate(shared | {"observations": [keys | {"name": "bed"}]}, tmp_path / "made")
+    (table,) = tomllib.loads(study.read_text())["observations"]
+    assert table["pp"]["stacks"] == [{"file": f"bed-pp-{x}.sgy", "angle": x} for x in (5, 15, 25)]
+    far = invq.read_traces(study.with_name("bed-pp-25.sgy"))
+    assert far.header("shot").tolist() == [133, 134]
+    assert "6 traces at 5 to 25 degrees" in invq.check(study)[0]

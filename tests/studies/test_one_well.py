@@ -3,6 +3,8 @@
 The hole is a circular arc, and Vp is linear in depth. The logs have a gap between the two tops.
 """
 
+from functools import cache
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -12,6 +14,7 @@ from invq.data.csv_text import write_csv
 from invq.data.traces import Traces
 from invq.studies.runner import load, read_study
 from invq.studies.thin_bed.earths import bed_setup
+from tests.release.surface import study_keys
 
 RADIUS, BUSHING, GRADIENT = 2000.0, 32.0, 0.8
 DEPTH, SHOTS = np.arange(600.0, 1600.1, 0.5), np.arange(650.0, 1600, 50)
@@ -62,11 +65,21 @@ def well(request, tmp_path_factory):
     return keys | ({"kelly_bushing": BUSHING} if bushing == "key" else {})
 
 
+@cache
+def offered_keys():
+    return set(study_keys())
+
+
 def noise(count, **headers):
     return Traces(np.random.default_rng(0).normal(size=(count, 500)), 0.004, 0.0, headers)
 
 
+def without(well, *keys):
+    return well and {key: value for key, value in well.items() if key not in keys}
+
+
 def thin_bed(well, layers):
+    well = without(well, "checkshots")
     keys = {"pp": {"file": noise(1), "window": [0.7, 1.0]}, "wavelet": {"ricker": 30}}
     study = {"kind": "thin-bed", "band": [8, 60], "well": well, "layers": layers}
     return bed_setup(read_study(study | keys))
@@ -112,7 +125,8 @@ def test_a_layers_prior(well, placed_by):
 def test_a_vsp(well):
     vsp = {"file": noise(len(SHOTS)), "geometry": {"file": {"MD (m)": measured(SHOTS)}}}
     vsp |= {"kelly_bushing": BUSHING}
-    keys = {"vsp": vsp, "well": well, "zones": {"file": well["tops"]}, "band": [8, 60]}
+    keys = {"vsp": vsp, "zones": {"file": well["tops"]}, "band": [8, 60]}
+    keys["well"] = without(well, "tops", "checkshots")
     data = load(read_study({"kind": "vsp-q"} | keys)).data
     require_true(data.logs)
     np.testing.assert_allclose(data.survey.depth, SHOTS, atol=1e-4)
@@ -120,10 +134,27 @@ def test_a_vsp(well):
 
 
 def test_drift(well, tmp_path):
-    study = {"kind": "drift", "well": well, "checkshots": {"file": well["checkshots"]}}
+    study = {"kind": "drift", "checkshots": {"file": well["checkshots"]}}
+    study["well"] = without(well, "tops", "checkshots")
     table = pd.read_csv(invq.run(study, tmp_path / "out").folder / "drift.csv")
     skipped = (two_way(GAP[1]) - two_way(GAP[0])) * (GAP[1] <= SHOTS)
     np.testing.assert_allclose(table["tvd"], SHOTS, atol=1e-4)
     times = two_way(SHOTS) - two_way(SHOTS[0]) - skipped
     np.testing.assert_allclose(2 * table["sonic_time"], times, atol=1e-7)
     np.testing.assert_allclose(table["drift"], 0, atol=1e-7)
+
+
+@pytest.mark.parametrize(
+    ("kind", "table", "key"),
+    [
+        ("thin-bed", "well", "checkshots"),
+        ("well-tie", "well", "sonic_frequency"),
+        ("vsp-q", "well", "tops"),
+        ("drift", "well", "anchor"),
+        ("gather-q", "pp", "stacks"),
+        ("gather-q", "pp", "angle_header"),
+    ],
+)
+def test_a_kind_offers_no_key_that_it_would_not_use(kind, table, key):
+    assert f"[{kind}].{table}.file" in offered_keys()
+    assert f"[{kind}].{table}.{key}" not in offered_keys()

@@ -8,6 +8,7 @@ import numpy as np
 
 from invq.batch.survey.settings import Survey
 from invq.errors import InputError
+from invq.studies.gathers.settings import GatherFiles
 from invq.studies.kind import Truth
 
 Intervals = dict[str, tuple[float, float]]
@@ -155,11 +156,13 @@ def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
     tables = trace_tables(study)
     for key, table in tables.items():
         survey = changed(survey, headers={**(table.headers or {}), **survey.headers})
+        if not isinstance(table, GatherFiles):
+            continue
         if table.stacks and key in survey.stacks:
             raise InputError(f"survey.stacks.{key} and {key}.stacks: give only one of them")
         if table.stacks:
             survey = changed(survey, stacks={**survey.stacks, key: table.stacks})
-            tables[key] = changed(table, stacks=None, corrected=table.corrected is not False)
+            tables[key] = changed(table, stacks=None, corrected=tables[key].corrected is not False)
     for key, stacks in dict[str, Any](survey.stacks.items()).items():
         if key not in tables or study.kind == "gather-q":
             raise InputError(f"survey.stacks.{key} needs a thin-bed or AVA study with [{key}]")

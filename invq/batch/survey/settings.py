@@ -1,16 +1,16 @@
 """The keys of a study's ``[survey]`` table."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from invq.studies.gathers.settings import PlaceWords, Stack
+from invq.studies.gathers.settings import PlaceWords, Stacks
 from invq.studies.quantities import Number, Positive, Time
 from invq.studies.settings import HorizonFile
 from invq.studies.tables import Settings
 
 
-def _with_step(value: Any) -> Any:
+def _with_step(value: object) -> object:
     ends = [value, value] if isinstance(value, int) else value
     return [*ends, 1] if isinstance(ends, list | tuple) and len(ends) == 2 else ends
 
@@ -41,21 +41,12 @@ class Survey(Settings):
     """The CDP numbers to use."""
     headers: PlaceWords = Field(default_factory=dict)
     """The header word that holds each of these, where it is not the standard one."""
-    stacks: dict[Literal["pp", "ps"], Annotated[list[Stack], Field(min_length=1)]] = Field(
-        default_factory=dict
-    )
+    stacks: dict[Literal["pp", "ps"], Stacks] = Field(default_factory=dict)
     """Angle stacks, in place of a file of gathers."""
     sections: list[int] | None = None
     """The inlines of a volume along which to write sections. By default, the middle one."""
     smoothing: Annotated[Number, Field(ge=0, le=1000)] = 2.0
     """The standard deviation, in gathers, of the Gaussian that smooths Q along a section."""
-
-    @model_validator(mode="after")
-    def _consistent(self) -> "Survey":
-        for key, stacks in self.stacks.items():
-            if len({stack.angle for stack in stacks}) < len(stacks):
-                raise ValueError(f"stacks.{key}: two have one angle; give each its own")
-        return self
 
 
 class SurveyTable(Settings):

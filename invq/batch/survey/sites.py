@@ -87,7 +87,7 @@ def _open(key: str, table: GatherFiles, survey: Survey) -> GatherReader:
     stacks = dict[str, list[Stack]](survey.stacks.items()).get(key)
     if not stacks and table.file is None:
         raise InputError(f"{key}.file is missing: name the gathers, or give {key}.stacks")
-    return GatherReader(key, *open_files(table, key, stacks), table.angle_header)
+    return GatherReader(key, *open_files(table, key, stacks), getattr(table, "angle_header", None))
 
 
 def _gathers(

@@ -13,6 +13,7 @@ from invq.errors import InputError
 from invq.processing.picking import AngleAmplitudes
 from invq.studies.ava.picking import Picked, PickedTraces, pick_gathers
 from invq.studies.ava.settings import GATHER_KEYS, AmplitudeSource, AvaStudy
+from invq.studies.gathers.saving import write_as_read
 
 _TEXT = "Synthetic, with one reflection"
 
@@ -45,10 +46,8 @@ def _save_table(picks: AngleAmplitudes, path: Path) -> dict[str, object]:
 def _save_gathers(
     stated: AmplitudeSource, recording: PickedTraces, path: Path
 ) -> dict[str, object]:
-    """Angles and offsets are stored as they are read, whatever unit their own file claimed."""
     traces, settings = recording.traces, recording.settings
     changed = {name: x for name, x in settings if x != getattr(stated, name)}
-    headers = {**traces.headers, **{str(x): traces.header(x) for x in settings.words.values()}}
     if stated.stacks:
         angles = traces.word("offset")
         files = {x: path.with_stem(f"{path.stem}-{x:g}") for x in np.unique(angles).tolist()}
@@ -56,12 +55,7 @@ def _save_gathers(
             write_traces(file, traces.select(angles == angle), text=_TEXT)
         stacks = [{"file": file.name, "angle": angle} for angle, file in files.items()]
         return changed | {"stacks": stacks, "file": None, "angle_header": None}
-    if settings.angle_header is not None:
-        headers["offset"], changed["angle_header"] = traces.word(settings.angle_header), "offset"
-    elif settings.offset_unit is not None:
-        headers["offset"] = traces.word("offset")
-    write_traces(path, replace(traces, headers=headers), text=_TEXT)
-    return changed | {"file": path.name}
+    return changed | write_as_read(path, traces, settings, _TEXT) | {"file": path.name}
 
 
 def _from_table(key: str, settings: AmplitudeSource) -> AngleAmplitudes:

@@ -8,7 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from invq.models.reflections.measurement import MOST_TRACES
 from invq.processing.reflections.events import FEWEST_TRACES
 from invq.studies.attenuation import AttenuationSettings
-from invq.studies.gathers.settings import GatherTable
+from invq.studies.gathers.settings import OffsetGatherTable
 from invq.studies.layers import Layer
 from invq.studies.quantities import Band, Length, LengthRange, Number, Positive, Time
 from invq.studies.settings import InversionStudy, Synthetic, TableFile
@@ -17,7 +17,7 @@ from invq.studies.wavelet import WaveletSettings
 VpVs = Annotated[Number, Field(gt=1.15)]
 
 
-class OffsetGatherSettings(GatherTable):
+class OffsetGatherSettings(OffsetGatherTable):
     """One wave's gather. Unless a place is chosen, all of the file's traces are pooled."""
 
     offset_range: LengthRange | None = None

@@ -14,12 +14,13 @@ import numpy as np
 
 from invq.data.numbering import find_words
 from invq.data.trace_index import TraceIndex
+from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.processing.gather import Gather, pool
-from invq.processing.gather_reader import GatherReader
+from invq.processing.gather_reader import GatherReader, Rows
 from invq.processing.places import Places
 from invq.processing.velocity import VelocityModel, velocity_ratio
-from invq.studies.gathers.settings import GatherFiles, GatherTable, Place, Stack
+from invq.studies.gathers.settings import GatherFile, GatherFiles, OffsetGatherTable, Place, Stack
 from invq.studies.settings import TraceFile, open_traces
 from invq.studies.velocity import VelocitySettings
 
@@ -33,16 +34,19 @@ def open_files(
     return [open_traces(table, key) for table in tables], [stack.angle for stack in stacks]
 
 
-def open_gathers(settings: GatherFiles, key: str) -> GatherReader:
+def open_gathers(settings: GatherFile, key: str) -> GatherReader:
     """The file or the stacks of the table `key`, to be read a place at a time."""
-    files, angles = open_files(settings, key, settings.stacks)
-    reader = GatherReader(key, files, angles, settings.angle_header, settings.offset_unit)
+    stacks, angle_header = None, None
+    if isinstance(settings, GatherFiles):
+        stacks, angle_header = settings.stacks, settings.angle_header
+    files, angles = open_files(settings, key, stacks)
+    reader = GatherReader(key, files, angles, angle_header, settings.offset_unit)
     words = find_words(files[0], settings.words, reader.stacked, key)
     return replace(reader, words=words) if words else reader
 
 
 def read_gather(
-    settings: GatherTable,
+    settings: OffsetGatherTable,
     key: str,
     *,
     near: tuple[float, float] | None = None,
@@ -60,17 +64,36 @@ def read_gather(
     angles or offsets are an error too, unless `repeats` takes them for copies of a stacked trace.
     """
     reader = open_gathers(settings, key)
-    places = reader.places
-    if settings.cdp_range or (pool_all and not settings.chosen):
-        return _pooled(reader, settings.cdp_range)
-    place, notes = choose_place(places, settings, key, near, stacked=not reader.spread.any())
-    gather = reader.read(reader.rows(place))
-    if len(gather.data) > 1 and not (reader.spread.any() or repeats):
+    chosen, notes = _chosen_rows(reader, settings, near, pool_all)
+    pooled = settings.cdp_range or (pool_all and not settings.chosen)
+    gather = pool([reader.read(rows) for rows in chosen])
+    if len(gather.data) > 1 and not (reader.spread.any() or repeats or pooled):
         raise InputError(
             f"{key} has no angles, and {gather.source} has no offsets for its {len(gather.data)} "
             f"traces at one place. If it has angles, name their header word in {key}.angle_header"
         )
     return replace(gather, notes=(*gather.notes, *notes))
+
+
+def stored_traces(settings: OffsetGatherTable, reader: GatherReader) -> dict[int, Traces]:
+    """All that `read_gather` chooses from, dead traces too, by the number of its file."""
+    chosen = _chosen_rows(reader, settings)[0]
+    found = [[rows[n] for rows in chosen] for n in range(len(reader.files))]
+    kept = {n: [rows for rows in own if rows is not None] for n, own in enumerate(found)}
+    return {n: reader.files[n].read(np.concatenate(own)) for n, own in kept.items() if own}
+
+
+def _chosen_rows(
+    reader: GatherReader,
+    settings: OffsetGatherTable,
+    near: tuple[float, float] | None = None,
+    pool_all: bool = False,
+) -> tuple[list[Rows], tuple[str, ...]]:
+    if settings.cdp_range or (pool_all and not settings.chosen):
+        return _pooled(reader, settings.cdp_range)
+    stacked = not reader.spread.any() and isinstance(settings, GatherFiles)
+    place, notes = choose_place(reader.places, settings, reader.key, near, stacked)
+    return [reader.rows(place)], notes
 
 
 def choose_place(
@@ -122,7 +145,9 @@ def needed_velocity(velocity: VelocitySettings | None, key: str) -> VelocitySett
     return velocity
 
 
-def _pooled(reader: GatherReader, cdp_range: tuple[int, int] | None) -> Gather:
+def _pooled(
+    reader: GatherReader, cdp_range: tuple[int, int] | None
+) -> tuple[list[Rows], tuple[str, ...]]:
     key, places, file = reader.key, reader.places, reader.files[0]
     cdps = file.header(reader.words.get("cdp", "cdp"))
     first, last = cdp_range or (cdps.min(), cdps.max())
@@ -133,12 +158,9 @@ def _pooled(reader: GatherReader, cdp_range: tuple[int, int] | None) -> Gather:
             f"and none from {first} to {last}"
         )
     chosen = [place for place, rows in enumerate(places.rows) if wanted[rows].any()]
-    if reader.stack_angles:
-        gather = pool([reader.read(reader.rows(place)) for place in chosen])
-    else:
-        gather = reader.read([np.flatnonzero(wanted)])
-    if len(chosen) == 1:
-        return gather
     first, last = cdps[wanted].min(), cdps[wanted].max()
     note = f"{key.upper()}: {len(chosen)} CDPs, {first:g} to {last:g}, are pooled as one."
-    return replace(gather, notes=(*gather.notes, note))
+    notes = (note,) if len(chosen) > 1 else ()
+    if reader.stack_angles:
+        return [reader.rows(place) for place in chosen], notes
+    return [[np.flatnonzero(wanted)]], notes

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from invq.studies.quantities import Angle, AngleRange, InputFile, Length, Number, Positive, Time
 from invq.studies.settings import HorizonFile, TraceFile
@@ -20,17 +20,36 @@ class Stack(Settings):
     """The angle that it stands for: the middle of its range."""
 
 
-class GatherFiles(TraceFile):
-    """A file of gathers, or angle stacks. A `file` with no angles or offsets is a stack at 0."""
+def _distinct(stacks: list[Stack]) -> list[Stack]:
+    if len({stack.angle for stack in stacks}) < len(stacks):
+        raise ValueError("two have one angle; give each its own")
+    return stacks
 
-    stacks: Annotated[list[Stack], Field(min_length=1)] | None = None
-    """Angle stacks, in place of `file`."""
-    angle_header: str | int | None = None
-    """The header word that holds the angle, in degrees. Without it, angles come from offsets."""
+
+Stacks = Annotated[list[Stack], Field(min_length=1), AfterValidator(_distinct)]
+
+
+class GatherFile(TraceFile):
+    """A file of gathers, whose traces have offsets."""
+
     offset_unit: Literal["m", "ft"] | None = None
     """The unit of the offsets, where the file's own is missing or wrong."""
     headers: PlaceWords | None = None
     """The header word that holds each of these, where it is not the standard one."""
+
+    @property
+    def words(self) -> dict[str, str | int]:
+        """The header words of a place that are not the standard ones."""
+        return dict((self.headers or {}).items())
+
+
+class GatherFiles(GatherFile):
+    """A file of gathers, or angle stacks. A `file` with no angles or offsets is a stack at 0."""
+
+    stacks: Stacks | None = None
+    """Angle stacks, in place of `file`."""
+    angle_header: str | int | None = None
+    """The header word that holds the angle, in degrees. Without it, angles come from offsets."""
 
     @model_validator(mode="after")
     def _one_form(self) -> "GatherFiles":
@@ -39,14 +58,7 @@ class GatherFiles(TraceFile):
         for key in ("file", "angle_header", "offset_unit"):
             if getattr(self, key) is not None:
                 raise ValueError(f"stacks bring their own files and angles: leave out {key}")
-        if len({stack.angle for stack in self.stacks}) < len(self.stacks):
-            raise ValueError("stacks: two have one angle; give each its own")
         return self
-
-    @property
-    def words(self) -> dict[str, str | int]:
-        """The header words of a place that are not the standard ones."""
-        return dict((self.headers or {}).items())
 
 
 class Place(Settings):
@@ -79,17 +91,21 @@ class Place(Settings):
         return [key for key in keys if getattr(self, key, None) is not None]
 
 
-class GatherTable(Place, GatherFiles):
-    """The traces at one place. Each kind's `[pp]` and `[ps]` add their own keys to these."""
+class OffsetGatherTable(Place, GatherFile):
+    """The traces at one place, with offsets."""
 
     cdp_range: tuple[int, int] | None = None
     """The first and last CDP number to pool, out of a longer line."""
 
     @model_validator(mode="after")
-    def _rising(self) -> "GatherTable":
+    def _rising(self) -> "OffsetGatherTable":
         if self.cdp_range and self.cdp_range[0] > self.cdp_range[1]:
             raise ValueError("cdp_range must run from low to high")
         return self
+
+
+class GatherTable(OffsetGatherTable, GatherFiles):
+    """The traces at one place. Each kind's `[pp]` and `[ps]` add their own keys to these."""
 
 
 class GatherSource(GatherFiles):

@@ -23,7 +23,7 @@ from invq.studies.settings import InversionStudy, Synthetic
 from invq.studies.tables import Settings
 from invq.studies.velocity import VelocitySettings
 from invq.studies.wavelet import WaveletSettings
-from invq.studies.wells import Marker, WellSettings
+from invq.studies.wells import Marker, WellLogs
 from priors import JointLogNormal
 
 Share = Annotated[Number, Field(ge=0, le=1)]
@@ -127,7 +127,7 @@ class ThinBedStudy(InversionStudy):
     amplitude spectra, which `amplitude` chooses between the first two of them. `rice` is exact for
     independent noise on a model that is right. `correlated` allows for error of the model too.
     `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
-    well: WellSettings | None = None
+    well: WellLogs | None = None
     layers: Annotated[list[BedLayer], Field(min_length=1)]
     pay: Pay | None = None
     synthetic: SyntheticGathers | None = None

@@ -8,9 +8,6 @@ from pathlib import Path
 import numpy as np
 
 from invq.data import limits
-from invq.data.header_words import find_word
-from invq.data.segy_writer import write_traces
-from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.inference.observation import Composite
 from invq.inference.solution import Solution
@@ -22,6 +19,7 @@ from invq.processing.gather import Gather
 from invq.results.fit import Fit
 from invq.results.predictive import check_fit
 from invq.studies.gathers.one_place import read_gather, velocity_for
+from invq.studies.gathers.saving import save_gather
 from invq.studies.kind import Inversion, Truth
 from invq.studies.methods import Solver
 from invq.studies.thin_bed.earths import bed_pay, bed_setup
@@ -102,29 +100,7 @@ def _blank(study: ThinBedStudy, plan: SyntheticGathers, setup: Setup, mode: str)
 
 
 def save(study: ThinBedStudy, records: Records, folder: Path) -> dict[str, object]:
-    """Write each gather, or each of its stacks, as that of one place with offsets in metres."""
     keys: dict[str, object] = {}
     for mode, record in records.items():
-        table, gather, text = study.gathers[mode], record.gather, f"Synthetic {mode.upper()} gather"
-        across = gather.offsets if gather.angles is None else gather.angles
-        headers = {
-            "cdp": np.array(gather.cdp),
-            find_word(table.angle_header or "offset").name: across,
-        }
-        traces = Traces(gather.data, gather.dt, gather.t0, headers)
-        if table.stacks:
-            stacks = [
-                {"file": f"{mode}-{angle:g}.sgy", "angle": angle} for angle in across.tolist()
-            ]
-            for row, stack in enumerate(stacks):
-                write_traces(folder / stack["file"], traces.select(row), text=text)
-            keys[f"{mode}.stacks"] = stacks
-        else:
-            write_traces(folder / f"{mode}.sgy", traces, text=text)
-            keys[f"{mode}.file"] = f"{mode}.sgy"
-        stated = [
-            *table.chosen,
-            *(key for key in ("offset_unit", "headers") if getattr(table, key)),
-        ]
-        keys |= {f"{mode}.{key}": None for key in stated}
+        keys |= save_gather(study.gathers[mode], mode, record.gather, folder, not study.synthetic)
     return keys

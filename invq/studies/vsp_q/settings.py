@@ -22,7 +22,7 @@ from invq.studies.quantities import (
 )
 from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile, WellTable
 from invq.studies.tables import Settings
-from invq.studies.wells import WellSettings
+from invq.studies.wells import SonicWell
 
 
 class VspSettings(TraceFile):
@@ -139,7 +139,7 @@ class VspStudy(InversionStudy):
     window: TimeRange | None = None
     """Start and end, in seconds from each level's peak. By default, -2 to 3 dominant periods."""
     vsp: VspSettings = Field(default_factory=VspSettings)
-    well: WellSettings | None = None
+    well: SonicWell | None = None
     """Logs that give the fine layering. With them, Q is intrinsic."""
     layers: tuple[VspLayer, ...] = ()
     zones: ZoneSettings | None = None
