@@ -16,6 +16,8 @@ from invq.errors import InputError
 
 _FASTEST_SECTION = 5500.0
 """In m/s. Few sections are faster, whereas in ft/s this is soft mud."""
+_SLOWEST_SECTION = 1450.0
+"""In m/s: cold water."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -23,7 +25,8 @@ class CheckShots:
     """One-way ``time`` (s) at each ``depth`` (m, increasing, positive down).
 
     ``reference`` says what the depths are: "md", "tvd" or "tvdss". ``kelly_bushing`` is the height
-    in metres of the well's depth reference above sea level, if the file gives it.
+    in metres of the well's depth reference above sea level, if the file gives it. ``names_datum``
+    is false if "md" is only assumed.
     """
 
     depth: np.ndarray
@@ -32,6 +35,7 @@ class CheckShots:
     source: str = "check shots"
     notes: tuple[str, ...] = ()
     kelly_bushing: float | None = None
+    names_datum: bool = True
 
 
 def read_checkshots(
@@ -56,7 +60,9 @@ def read_checkshots(
             f"{table.source}: these times and depths give a mean velocity of {velocity:.0f} m/s. "
             "Check them, and set `curves` or `units` (depth, owt, twt) beside `file`."
         )
-    if velocity > _FASTEST_SECTION and not depths.column.unit:
+    # A fast interval at depth is no sign of feet if, in feet, all above it were slower than water.
+    may_be_feet = depth[-1] * FOOT > _SLOWEST_SECTION * time[-1]
+    if velocity > _FASTEST_SECTION and may_be_feet and not depths.column.unit:
         raise InputError(
             f"{table.source}: {depths.column.label} has no unit. The mean velocity is "
             f"{velocity:.0f} m/s if it is in metres, or {velocity * FOOT:.0f} m/s if in feet. Say "
@@ -65,10 +71,8 @@ def read_checkshots(
     notes = [*table.notes, *depths.notes, *time_notes, *left_out(table, rows, "depth or time")]
     if (backwards := depth[1:][np.diff(time) <= 0]).size:
         notes.append(f"Time does not grow at {backwards.size} levels, from {backwards[0]:g} m.")
-    notes_about = about(table.source, notes)
-    return CheckShots(
-        depth, time, depths.reference, table.source, notes_about, depths.kelly_bushing
-    )
+    said, datum = about(table.source, notes), (depths.kelly_bushing, depths.names_datum)
+    return CheckShots(depth, time, depths.reference, table.source, said, *datum)
 
 
 def _unfolded(table: Table) -> Table:

@@ -17,6 +17,7 @@ DEPTH_ROLES = ("depth", "tvd", "tvdss", "elevation")
 
 _SUBSEA = re.compile(r"tvd.?(ss|msl)|sub.?sea|sstvd|\b(ss|b?msl|srd)\b|below (mean )?sea")
 _MEASURED = re.compile(r"\bmd\b|measured|along.hole")
+_RIG = re.compile(r"md|meas|kb|along.hole|\b(rt|df|ahd)\b")
 _VERTICAL = re.compile(r"tvd|vertical")
 _HIGHEST_WELL = 3000.0
 """Metres above sea level. A sign that puts a well's samples higher than this is the wrong one."""
@@ -37,6 +38,12 @@ class Depths:
     column: Column
     notes: tuple[str, ...]
     kelly_bushing: float | None = None
+
+    @property
+    def names_datum(self) -> bool:
+        """False of a column that is called just "depth", and is only taken for measured depth."""
+        said = f"{self.column.name} {self.column.description}".lower().replace("_", " ")
+        return self.reference != "md" or bool(_RIG.search(said))
 
 
 def depth_column(
@@ -60,7 +67,8 @@ def depth_column(
     else:
         reference = next((r for r in references if r in columns), "md")
         column = columns.get(reference) or table.require("depth")
-    column, values, notes = in_metres(table, column, role if role in table.units else "depth")
+    role_of_unit = role if role in table.units else "depth"
+    column, values, notes = in_metres(table, column, role_of_unit, logged=rising is not None)
     if reference == "tvdss":
         others = (columns[r] for r in ("md", "tvd") if r in columns)
         beside = (own.values(strict=False) for own in others if own.cells is not column.cells)
@@ -103,12 +111,27 @@ def _reference(column: Column, table: Table) -> str:
     return "tvdss" if _SUBSEA.search(words) else "tvd" if _VERTICAL.search(words) else "md"
 
 
-def in_metres(table: Table, column: Column, role: str) -> tuple[Column, np.ndarray, list[str]]:
-    """A column of depths with the unit that it was read in, its values in metres, and notes."""
+def in_metres(
+    table: Table, column: Column, role: str, logged: bool = False
+) -> tuple[Column, np.ndarray, list[str]]:
+    """A column of depths with the unit that it was read in, its values in metres, and notes.
+
+    Depths that all look like ``2.300`` are asked about, unless they are those of a shallow log:
+    `logged`, with a unit, and at steps that as thousands would be too coarse for any log.
+    """
     table = replace(table, curves={}).choosing(role, column)
     column, notes = table.require(role), []
     if role not in table.units and (unit := standard_unit(column.unit) or "m") in _DEEPEST_WELL:
-        column.refuse_grouped(role, f"k{unit}", _DEEPEST_WELL[unit])
+        try:
+            column.refuse_grouped(role, f"k{unit}", _DEEPEST_WELL[unit])
+        except InputError:
+            steps = np.abs(np.diff(column.values()))
+            if not (logged and column.unit and len(steps) >= 20 and np.nanmedian(steps) > 0.0095):
+                raise
+            notes.append(
+                f"Took the marks in {column.label} as decimal. If they group thousands, give "
+                f'units = {{ {role} = "k{unit}" }}.'
+            )
     if not column.unit:
         others = table.called(*(name for r, more in DEPTHS.items() for name in (r, *more)))
         units = {standard_unit(c.unit) for c in others if quantity_of(c.unit) == "length"}

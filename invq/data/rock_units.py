@@ -24,6 +24,8 @@ _RANGES = {
     "rho": _Range((1000, 3500), (700, 6000)),
 }
 _SLOWEST_LOG = 1300
+_WATER = (1450, 1560)
+"""The speed of sound in the sea, in m/s, from polar to tropical water."""
 _VELOCITIES, _SLOWNESSES = ("m/s", "km/s", "ft/s"), ("us/ft", "us/m", "s/m")
 
 
@@ -65,9 +67,13 @@ def rock_values(
                 f"{column.source}: `units.{role}` is {column.unit!r}, but {column.label} has a "
                 f"median of {median:g}, which is no rock's {role} in that unit. Check both."
             )
-        unit = _inferred(column, role, median, slowness, imperial)
+        # In ft/s, RMS velocities that start at that of water are as likely as hard rock in m/s.
+        marine = role == "velocity" and _WATER[0] < _as(known.min(), "ft/s") < _WATER[1]
+        unit = _inferred(column, role, median, slowness, imperial or marine)
         label = f"is labelled {column.unit}" if column.unit else "has no unit"
         notes.append(f"{column.label} {label}; its values (median {median:.4g}) are in {unit}.")
+        if role == "velocity" and unit == "m/s" and _as(median, "ft/s") > _WATER[0]:
+            notes.append('That is hard rock. If they are in ft/s, give units.velocity = "ft/s".')
     elif not given and role == "vp" and unit == "us/ft" and _as(median, unit) < _SLOWEST_LOG:
         raise _ambiguity(column, role, median, ["us/m", "us/ft"])
     elif not given and role == "vp" and _as(median, unit) > _RANGES[role].usual[1]:
@@ -109,9 +115,7 @@ def _inferred(column: Column, role: str, median: float, slowness: bool, imperial
     if role == "vs" and not slowness and column.unit:
         fits = [fits[0] + fits[1]]
     units = next(filter(None, fits), [])
-    # An RMS velocity that is as fast as water in ft/s is seldom met in m/s.
-    doubt = imperial or (role == "velocity" and _as(median, "ft/s") > 1450)
-    if units[:2] == ["m/s", "ft/s"] and not doubt:
+    if units[:2] == ["m/s", "ft/s"] and not imperial:
         return "m/s"
     if len(units) != 1:
         raise _ambiguity(column, role, median, units)

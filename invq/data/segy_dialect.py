@@ -14,12 +14,17 @@ _SU_FLOATS = tuple(range(181, 205, 4))
 """Seismic Unix's d1, f1, d2, f2, ungpow and unscale, where SEG-Y has coordinates and lines."""
 _SU_DEPTH, _SEGY_DEPTH = 130, 25
 _COARSEST = 0.25  # s; a larger step is a depth
+_METRES = r"(?:m|meters?|metres?|ft|feet)\b(?! ?sec)"
 _IN_DEPTH = re.compile(
-    r"\bdepth (?:min|domain)\b|samples in depth|domain[ .:=]+depth"
-    r"|\b(?:z|vertical|sample) units?[ .:=]+(?:m|meters?|metres?|ft|feet)\b"
-    r"|\b(?:sample (?:interval|rate)|depth (?:step|interval))[ .:=]+[0-9.]+ ?"
-    r"(?:m|meters?|metres?|ft|feet)\b(?! ?sec)"
+    r"\bdepth min\b.*\bdelta\b|\bdepth domain\b|samples in depth|domain[ .:=]+depth"
+    rf"|\bsample units?[ .:=]+{_METRES}|\bsample (?:interval|rate)[ .:=]+[0-9.]+ ?{_METRES}"
 )
+_OF_DEPTHS = re.compile(
+    rf"\bdepth min\b|\b(?:z|vertical) units?[ .:=]+{_METRES}"
+    rf"|\bdepth (?:step|interval)[ .:=]+[0-9.]+ ?{_METRES}"
+)
+"""Words that may be about the samples, or about a VSP's levels, elevations or a velocity model."""
+_RECORDED = re.compile(r"\bvsp\b|\bsampl\w+ (?:interval|rate)[ .:=]+[0-9.]+ ?(?:ms|us|m ?sec|mi)")
 _IN_TIME = re.compile(
     r"\btime (?:min|domain)\b|samples in time|domain[ .:=]+(?:time|twt)|\bto (?:time|twt)\b"
 )
@@ -171,12 +176,21 @@ def _weights(layout: Layout, headers: StoredHeaders) -> tuple[Dialect, list[str]
 def _domain(layout: Layout, headers: StoredHeaders) -> tuple[Dialect, list[str]]:
     """A depth migration is often delivered in time, so only a statement about the samples tells."""
     lines = [" ".join(line.split()) for line in layout.text]
-    depth = next((line for line in lines if _IN_DEPTH.search(line.lower())), None)
+    depth, hint = (
+        next((line for line in lines if words.search(line.lower())), None)
+        for words in (_IN_DEPTH, _OF_DEPTHS)
+    )
+    in_time = any(_IN_TIME.search(line.lower()) for line in lines)
+    if hint and not depth:
+        levels = np.ptp(headers["receiver_elevation"]) > 0
+        depth, in_time = hint, in_time or levels or bool(_RECORDED.search(" ".join(lines).lower()))
     evidence = headers.dialect.in_depth
     if layout.revision == 2 and (headers["trace_id"] == _SEGY_DEPTH).any():
         evidence = "its traces are marked as depth data (bytes 29-30)"
-    elif depth and any(_IN_TIME.search(line.lower()) for line in lines):
-        note = f"its text header speaks of time, but also says {depth!r}; took it to be in time."
+    elif depth and in_time:
+        note = (
+            f"its headers speak of time, but the text also says {depth!r}; took it to be in time."
+        )
         return headers.dialect, [note]
     elif depth:
         evidence = f"its text header says {depth!r}"

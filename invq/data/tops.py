@@ -29,7 +29,7 @@ class Tops:
 
     ``reference`` says what the depths are: "md", "tvd" or "tvdss". Two tops may share a depth.
     ``kelly_bushing`` is the height in metres of the well's depth reference above sea level, if the
-    file gives it.
+    file gives it. ``names_datum`` is false if "md" is only assumed.
     """
 
     names: tuple[str, ...]
@@ -38,6 +38,7 @@ class Tops:
     source: str = "tops"
     notes: tuple[str, ...] = ()
     kelly_bushing: float | None = None
+    names_datum: bool = True
 
 
 def read_tops(
@@ -62,10 +63,8 @@ def read_tops(
     if len(rows) < len(table):
         notes.append(f"Left out {len(table) - len(rows)} tops that have no depth.")
     kept = tuple(names[row] or f"top at {depths.values[row]:g} m" for row in rows)
-    notes_about = about(table.source, notes)
-    return Tops(
-        kept, depths.values[rows], depths.reference, table.source, notes_about, depths.kelly_bushing
-    )
+    said, datum = about(table.source, notes), (depths.kelly_bushing, depths.names_datum)
+    return Tops(kept, depths.values[rows], depths.reference, table.source, said, *datum)
 
 
 def _with_obvious_columns(table: Table) -> Table:

@@ -1,6 +1,8 @@
 """A well's path and datum: the one place where its three kinds of depth are converted."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +14,10 @@ from invq.data.notes import about
 from invq.data.tops import Tops
 from invq.data.wells import Well
 from invq.errors import InputError
+from invq.wording import listing
+
+_SAME_HEIGHT = 0.5
+"""Metres. Our choice: files round a bushing's height, and this is under a millisecond of travel."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +69,52 @@ class WellPath:
     def for_tables(self, *tables: Well | Tops | CheckShots | None) -> "WellPath":
         """The path with the kelly bushing that a well's tables need, if they need one.
 
-        Where none is given, the first file that states one supplies it. Failing that, tables that
-        are all below sea level have the sea as their datum, and so do a study's own depths.
+        Where none is given, the files that state one supply it, and must agree. Failing that,
+        tables that are all below sea level have the sea as their datum, and so do a study's own
+        depths. Beside logs below sea level, a table that names no datum is taken to share theirs.
         """
         given = [table for table in tables if table is not None]
         subsea = [table.reference == "tvdss" for table in given]
         if self.kelly_bushing is not None or not any(subsea):
             return self
-        for file in (self.deviation, *given):
-            if file is not None and (height := file.kelly_bushing) is not None:
-                note = f"Took its kelly bushing, {height:.4g} m above sea level, as the well's."
-                return replace(self, kelly_bushing=height, notes=about(file.source, [note]))
-        return WellPath(None, 0.0) if all(subsea) else self
+        files = (file for file in (self.deviation, *given) if file is not None)
+        stated = {x.source: x.kelly_bushing for x in files if x.kelly_bushing is not None}
+        if stated:
+            source, height = next(iter(stated.items()))
+            notes = [f"Took its kelly bushing, {height:.4g} m above sea level, as the well's."]
+            notes += _other_heights(stated, given, mixed=not all(subsea))
+            return replace(self, kelly_bushing=height, notes=about(source, notes))
+        others = [table for table in given if table.reference != "tvdss"]
+        if subsea[0] and not any(isinstance(x, Well) or x.names_datum for x in others):
+            note = (
+                "Its depths name no datum; took them to be below sea level, like the logs'. If "
+                "they are measured depths, give well.kelly_bushing."
+            )
+            return WellPath(None, 0.0, tuple(about(x.source, [note])[0] for x in others))
+        return self
+
+
+def _other_heights(
+    stated: Mapping[str, float], tables: Sequence[Well | Tops | CheckShots], mixed: bool
+) -> list[str]:
+    """What speaks against the first stated bushing. With `mixed` datums, a conflict stops."""
+    height, notes = next(iter(stated.values())), []
+    if np.ptp(list(stated.values())) > _SAME_HEIGHT:
+        each = listing(f"{x:.4g} m in {Path(source).name}" for source, x in stated.items())
+        conflict = f"The kelly bushing is {each}. Give the right one in well.kelly_bushing."
+        if mixed:
+            raise InputError(conflict)
+        notes.append(conflict)
+    for shots in (x for x in tables if isinstance(x, CheckShots) and x.reference != "tvdss"):
+        # A first row of zeros only starts the table, and says nothing of the datum.
+        if shots.time[0] == 0 and shots.depth[0] and abs(shots.depth[0] - height) > _SAME_HEIGHT:
+            notes.append(
+                f"Time is zero at {shots.depth[0]:.4g} m in {Path(shots.source).name}. If the "
+                "seismic datum is sea level, give that as well.kelly_bushing."
+            )
+    if not mixed:
+        notes.append(
+            "A study's own depths are then measured from it. If they are below sea level, as the "
+            "files' are, give well.kelly_bushing = 0."
+        )
+    return notes

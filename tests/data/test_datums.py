@@ -292,3 +292,22 @@ def test_the_files_of_whole_volumes(shared):
         assert (shots.depth[0], subsea.depth[0], subsea.reference) == (height, 0, "tvdss")
         assert np.interp(1000, subsea.depth, subsea.time) == pytest.approx(0.5, abs=0.03)
         assert "Truncation 1" in read_tops(f"{stem}-tops.txt").names
+
+
+def test_si_files_that_no_other_unit_suits_are_read_with_a_note(saved):
+    velocities = read_velocities(saved("TIME VRMS\n100 4200\n500 5000\n1000 5400\n"))
+    assert (velocities.velocity.tolist(), "ft/s" in velocities.notes[-1]) == ([4200, 5000, 5400], 1)
+    shots = read_checkshots(saved("MD,OWT\n3000,1.0\n3300,1.05\n"))
+    assert (shots.depth.tolist(), "metres" in shots.notes[0]) == ([3000, 3300], True)
+    rows = "".join(f"{1 + n / 10:.3f},{1800 + n}\n" for n in range(50))
+    well = read_well(saved(f"depth (m),vp (m/s)\n{rows}"))
+    assert (well.depth[-1], "as decimal" in well.notes[0]) == (5.9, True)
+    with pytest.raises(InputError, match="groups thousands"):
+        read_well(saved(f"depth,vp (m/s)\n{rows}"))
+
+
+@pytest.mark.parametrize(
+    ("heading", "named"), [("Depth", 0), ("MD", 1), ("Depth_KB", 1), ("TVD", 1)]
+)
+def test_a_plain_depth_names_no_datum(saved, heading, named):
+    assert read_tops(saved(f"name,{heading}\nA,1200\n")).names_datum == named

@@ -120,6 +120,9 @@ def test_su_intervals_that_differ_are_both_named_and_a_depth_step_is_a_grid(save
         ("SAMPLE RATE 2 M SEC", False),
         ("KIRCHHOFF PRESTACK DEPTH MIGRATION", False),
         ("DEPTH DOMAIN MIGRATION, STRETCHED TO TIME", False),
+        ("DEPTH STEP: 2 M", True),
+        ("ZERO-OFFSET VSP, DEPTH INTERVAL 15 M", False),
+        ("SAMPLE RATE: 2 MS   VERTICAL UNITS: METRES", False),
     ],
 )
 def test_a_file_in_depth_is_not_worked_on_as_time(saved, line, in_depth):

@@ -94,6 +94,23 @@ def test_depths_below_the_sea_mix_with_others_only_through_a_kelly_bushing():
     assert vertical_logs(well, tops=tops).interval(("A", 1300), "key") == (1200, 1300)
     with pytest.raises(InputError, match=r"Give well\.kelly_bushing"):
         vertical_logs(well, tops=replace(tops, reference="md"))
+    logs = vertical_logs(well, tops=replace(tops, reference="md", names_datum=False))
+    assert (logs.interval(("A", 1300), "key"), "no datum" in logs.notes[0]) == ((1200, 1300), True)
+
+
+def test_kelly_bushings_that_differ_never_pass_silently_where_they_matter():
+    well = Well(DEPTH, *np.outer([3000, 1500, 2300], DEPTH > 0), kelly_bushing=30)
+    tops = Tops(("A",), np.array([1200.0]), "tvdss", kelly_bushing=34.1)
+    with pytest.raises(InputError, match=r"30 m in well and 34\.1 m in tops.*well\.kelly_bushing"):
+        vertical_logs(well, tops=tops)
+    assert vertical_logs(well, WellPath(None, 32), tops).tops.depth == [1232]
+    assert vertical_logs(well, tops=replace(tops, kelly_bushing=30.4)).tops.depth == [1230]
+    assert not vertical_logs(well, tops=replace(tops, reference="md")).notes
+    assert "34.1 m in tops" in vertical_logs(replace(well, reference="tvdss"), tops=tops).notes[1]
+    shots = CheckShots(np.array([34.1, 2000]), np.array([0, 0.9]))
+    assert not vertical_logs(well, checkshots=shots).notes
+    notes = vertical_logs(well, None, replace(tops, kelly_bushing=None), shots).notes
+    assert "zero at 34.1 m" in notes[1]
 
 
 def test_missing_rows_and_null_values_make_the_same_gap():
