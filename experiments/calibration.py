@@ -10,6 +10,7 @@ from pathlib import Path
 import invq
 
 OUTPUT = Path(__file__).parent / "output" / "calibration"
+EXACT = {"errors.preset": "none"}
 STUDIES = {
     "thin-bed": ("thin-bed-fast-15m", 200, {}),
     "vsp-q": ("vsp-blocky", 200, {}),
@@ -24,7 +25,7 @@ def main(folder: Path, names: list[str]) -> None:
     for name in names or STUDIES:
         case, runs, overrides = STUDIES[name]
         study = folder / "cases" / case / "study.toml"
-        result = invq.calibrate(study, OUTPUT / name, runs=runs, overrides=overrides)
+        result = invq.calibrate(study, OUTPUT / name, runs=runs, overrides=overrides | EXACT)
         record, worst = result.record, result.table.sort_values("coverage").iloc[0]
         print(
             f"| {name} | {runs} | {record['details']['coverage']:.1%} ± "
