@@ -31,7 +31,7 @@ class Earth(Joint):
             raise ValueError("an earth takes a list of priors.Rock, from the top down")
         self.names = names = tuple(rock.name for rock in self.rocks)
         if repeated := [name for index, name in enumerate(names) if name in names[:index]]:
-            raise ValueError(f"two layers are called {repeated[0]!r}; give each its own name")
+            raise ValueError(f"two are called {repeated[0]!r}; give each layer its own name")
         super().__init__(*self.rocks, *self.across)
         self.known = {name: x for rock in self.rocks for name, x in rock.known.items()}
         for above, below in pairwise(names):

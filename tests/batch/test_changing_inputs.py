@@ -59,7 +59,7 @@ def test_a_calibration_does_not_remember_data_read_from_the_wrong_file(study, fi
     def read(*arguments):
         if not seen:
             replace(file)
-        seen.append(template(*arguments).inversion.problem.observations[0].data[0])
+        seen.append(template(*arguments).inversion.problem.observations[0].parts[0].data[0])
         raise KeyboardInterrupt
 
     monkeypatch.setattr(calibration, "template", read)

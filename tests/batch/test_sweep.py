@@ -85,14 +85,14 @@ def test_a_sweep_gives_the_single_runs_as_a_table_a_dataset_and_a_report(tmp_pat
 def test_failures_are_listed_and_a_changed_input_is_noticed(tmp_path):
     rows = "angle,amplitude\n5,0.06\n15,0.05\n25,0.04\n"
     (tmp_path / "good.csv").write_text(rows)
-    (tmp_path / "bad.csv").write_text("angle,amplitude\n5,0.06\n")
+    (tmp_path / "bad.csv").write_text("angle,amplitude\n5,0\n15,0\n25,0\n")
     files = [str(tmp_path / name) for name in ("good.csv", "bad.csv")]
     study = {key: value for key, value in AVA.items() if key != "synthetic"}
     sweep, out = {"study": study, "vary": {"pp.file": files}}, tmp_path / "out"
     result = invq.sweep(sweep, out, jobs=1)
     assert not result.converged
     [failure] = pd.read_csv(out / "failures.csv").to_dict("records")
-    assert (failure["run"], "too few angles" in failure["cause"]) == (2, True)
+    assert (failure["run"], "every amplitude is zero" in failure["cause"]) == (2, True)
     assert np.isnan(result.dataset["q50"][1]).all()
     (tmp_path / "bad.csv").write_text(rows)
     result = invq.sweep(sweep, out, jobs=1)
