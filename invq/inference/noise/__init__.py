@@ -4,7 +4,7 @@ A level is a number, an array that broadcasts against the data, or the name of a
 then sampled with the rest.
 """
 
-from invq.inference.noise.components import VarianceComponents
+from invq.inference.noise.components import SharedEffects, VarianceComponents
 from invq.inference.noise.correlated import Autoregressive, Correlated
 from invq.inference.noise.independent import AboveFloor, Gaussian, Rice, StudentT, rice_mean
 from invq.inference.noise.levels import Level, resolve
@@ -17,6 +17,7 @@ __all__ = [
     "Gaussian",
     "Level",
     "Rice",
+    "SharedEffects",
     "StudentT",
     "UnknownLevel",
     "VarianceComponents",

@@ -8,8 +8,8 @@ from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.values import Values
 from invq.models.beds.cells import Cells, slowness
-from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Record, Setup
+from invq.models.errors import Errors
 from invq.processing.wavelets import Wavelet
 from priors import Normal, Uniform
 
@@ -42,7 +42,7 @@ def place(setup: Setup, record: Record, widest: float = 0.0) -> Placing:
     start, end = record.window
     prior: Normal | Uniform
     if record.mode == "pp" and setup.time is not None:
-        time, error = setup.time, (setup.errors or Errors()).time
+        time, error = setup.time, setup.errors["time"] or Errors()["time"]
         slack, prior = 2 * error, Normal(0.0, error, (-4 * error, 4 * error))
         if not start <= time < end:
             first = setup.earth.names[setup.inner.start or 0]

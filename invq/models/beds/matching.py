@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from invq.arrays import Array, Complex
-from invq.inference.values import Values, take
+from invq.inference.values import Values, batch_size, take
 from invq.models.beds.cells import Cells, build_cells
 from invq.models.beds.events import stretch_at
 from invq.models.beds.layout import (
@@ -21,10 +21,10 @@ from invq.models.beds.layout import (
 )
 from invq.models.beds.operator import GatherOperator
 from invq.models.beds.recording import GroupedWindow, RecordingMatrix
-from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Record, Setup
 from invq.models.beds.spectra import measure
 from invq.models.earths import typical
+from invq.models.errors import Errors
 from invq.processing.tie import correlation
 
 GOOD_MATCH = 0.75
@@ -80,8 +80,14 @@ def best_match(setup: Setup, record: Record) -> TrialMatch:
     trials = setup.earth.sample(np.random.default_rng(0), _TRIALS)
     trials = trials or {f"{record.mode}.shift": np.zeros(_TRIALS)}
     chosen = _match(setup, record, trials, record.gather.corrected)
-    if not setup.background:
-        return chosen
+    if setup.background:
+        chosen = _likeliest_reading(setup, record, trials, chosen)
+    return _with_moveout(chosen, trials) if setup.errors.preset == "field" else chosen
+
+
+def _likeliest_reading(
+    setup: Setup, record: Record, trials: Values, chosen: TrialMatch
+) -> TrialMatch:
     flat = replace(record, gather=replace(record.gather, corrected=True))
     if record.maybe_corrected and record.gather.angles is not None:
         other = _match(setup, flat, trials, True)
@@ -91,6 +97,26 @@ def best_match(setup: Setup, record: Record) -> TrialMatch:
         other = _match(setup, flat, trials, False)
         chosen = other if other.misfit < _CLEARLY_BETTER * chosen.misfit else chosen
     return chosen
+
+
+def _with_moveout(match: TrialMatch, trials: Values) -> TrialMatch:
+    """The match again, under the residual moveout with which its best models fit best."""
+    operator, size, best = match.operator, match.errors["moveout"], match.best
+    recording, mode = operator.recording, operator.mode
+    if not size or len(recording.window.groups) == 1:
+        return match
+    guide = recording.adjoint(recording.window.grouped(recording.window.spectra)).conj()
+    products = operator.response(operator.cells.profiles(best)) * operator.alignment(best) * guide
+    products /= np.abs(products).sum(axis=(1, 2), keepdims=True) + 1e-300
+    tried = size * np.linspace(-4, 4, 33)
+    shifts, moveouts = (x.ravel() for x in np.meshgrid(tried / 2, tried))
+    filters = operator.alignment({f"{mode}.shift": shifts, f"{mode}.moveout": moveouts})
+    fits = np.abs(np.tensordot(products, filters, ([1, 2], [1, 2])))
+    if not (moveout := float(np.median(moveouts[fits.argmax(axis=1)]))):
+        return match
+    operator = replace(operator, recording=replace(recording, moveout=moveout))
+    models, correlation = _aligned(operator, trials, match.placing.slack, match.errors)
+    return replace(match, operator=operator, models=models, correlation=correlation)
 
 
 def _match(setup: Setup, record: Record, trials: Values, stretched: bool) -> TrialMatch:
@@ -111,21 +137,25 @@ def _match(setup: Setup, record: Record, trials: Values, stretched: bool) -> Tri
     hertz = response_frequencies(fine, trials, mode, window.times, placing.slack, highest)
     recording = RecordingMatrix(window, hertz, vp_vs, flat, float(stretched))
     operator = GatherOperator(mode, cells, recording, setup.law, record.scale)
-    errors = (setup.errors or Errors()).given(wavelet)
-    found = _aligned(operator, trials, placing.slack, min(2 * (errors.phase or 90), 180))
+    errors = setup.errors_with(wavelet)
+    found = _aligned(operator, trials, placing.slack, errors)
     return TrialMatch(operator, placing, fine, errors, *found)
 
 
 def _aligned(
-    operator: GatherOperator, trials: Values, shift: float, phase: float
+    operator: GatherOperator, trials: Values, shift: float, errors: Errors
 ) -> tuple[Values, float]:
-    """Slide each trial by up to `shift` seconds and rotate it by up to `phase` degrees."""
+    """Slide each trial by up to `shift` seconds and rotate it as far as `errors` allow."""
     mode, recording = operator.mode, operator.recording
+    phase = min(2 * (errors["phase"] or 90), 180)
+    if recording.moveout:
+        trials = {**trials, f"{mode}.moveout": np.full(batch_size(trials), recording.moveout)}
     data = recording.window.grouped(recording.window.spectra)
     response = operator.response(operator.cells.profiles(trials)) * np.sign(operator.scale or 1.0)
     shifts = np.linspace(-shift, shift, 2 * int(shift / _SHIFT_STEP) + 3)
     delays = np.exp(-2j * np.pi * recording.recorded[..., None] * shifts)
-    products = np.tensordot(response * recording.adjoint(data).conj(), delays, 2)
+    guide = recording.adjoint(data).conj() * operator.alignment(trials)
+    products = np.tensordot(response * guide, delays, 2)
     turns = np.clip(-np.angle(products), -np.radians(phase), np.radians(phase))
     best = (products * np.exp(1j * turns)).real.argmax(axis=1)
     aligned: dict[str, Array] = {

@@ -44,7 +44,7 @@ class MissingLayering:
 def missing_layering(setup: Setup) -> MissingLayering:
     """Logs lack some of a well's layering, and uniform layers all. With no well, it is any size."""
     median, spread = _IN_LOGS if setup.background else _UNIFORM if setup.layering else _NO_WELL
-    stated = setup.errors.layering if setup.errors else None
+    stated = setup.errors.get("layering")
     usual = median if stated is None else stated
     unchecked = usual * _IN_LOGS[0] / median if setup.layering else 0.0
     layering = setup.layering or LayeringCovariance.typical()

@@ -1,4 +1,4 @@
-"""Errors of the model, simulated: how the spectra change with what the model may have wrong."""
+"""Errors of the model, simulated about trial models, as the preset "none" has them."""
 
 from dataclasses import dataclass, replace
 
@@ -9,14 +9,15 @@ from invq.inference.values import batch_size
 from invq.models.beds.matching import TrialMatch
 from invq.models.beds.missing_layering import MissingLayering, simulate_layering
 from invq.models.beds.operator import GatherOperator
-from invq.models.beds.released_errors import Errors
+from invq.models.distortions import ANGLE_REACH, bumps
+from invq.models.errors import Errors
 
+SIMULATED = ("wavelet", "gain", "t_star", "moveout", "velocity", "stretch")
+"""The keys of `Errors` that are simulated here. The preset "field" linearises them instead."""
 _PER_ROUND = 256
 """Simulated filters: several times as many as the data have independent errors."""
 _RIPPLE = 12.0
 """Hz over which the error of a wavelet stays alike."""
-_GAIN_REACH = 20.0
-"""Degrees over which errors of the gain and of the wavelet stay alike."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,9 +36,19 @@ class ErrorMoments:
 def simulate_errors(
     operator: GatherOperator, match: TrialMatch, missing: MissingLayering
 ) -> ErrorMoments:
-    """Simulate each error about the trial models."""
-    models, errors = match.models, match.errors
-    rng, recording = np.random.default_rng(0), operator.recording
+    """Simulate the missing layering about the trial models, and under "none" the other errors."""
+    rng = np.random.default_rng(0)
+    others = _of_processing(operator, match, rng) if match.errors.preset == "none" else {}
+    lacking = simulate_layering(operator, match.fine, match.models, missing, rng)
+    if lacking.unchecked is not None:
+        others["unchecked"] = lacking.unchecked
+    return ErrorMoments(lacking.layering, lacking.clutter, others)
+
+
+def _of_processing(
+    operator: GatherOperator, match: TrialMatch, rng: np.random.Generator
+) -> dict[str, Array]:
+    models, errors, recording = match.models, match.errors, operator.recording
     profiles = operator.cells.profiles(models)
     gain = operator.alignment(models) * operator.scales(models)[:, None, None]
     response = operator.response(profiles) * gain
@@ -55,15 +66,15 @@ def simulate_errors(
         for name, filters in _filters(operator, errors, rng).items()
     }
     signs = (-1, 1)
-    steeper = (operator.response(profiles, velocity=1 + s * errors.velocity) * gain for s in signs)
+    steeper = (
+        operator.response(profiles, velocity=1 + s * errors["velocity"]) * gain for s in signs
+    )
     others["velocity"] = moment(np.concatenate([recording(x) for x in steeper]), exact)
-    longer = (replace(recording, stretched=recording.stretched + s * errors.stretch) for s in signs)
+    longer = (
+        replace(recording, stretched=recording.stretched + s * errors["stretch"]) for s in signs
+    )
     others["stretch"] = moment(np.concatenate([own(response) for own in longer]), exact)
-
-    lacking = simulate_layering(operator, match.fine, models, missing, rng)
-    if lacking.unchecked is not None:
-        others["unchecked"] = lacking.unchecked
-    return ErrorMoments(lacking.layering, lacking.clutter, others)
+    return others
 
 
 def _filters(
@@ -71,20 +82,20 @@ def _filters(
 ) -> dict[str, Complex]:
     """Random filters near one, (realisation, group, frequency), for each error that is a filter."""
     hertz, angles = operator.recording.frequencies, operator.recording.window.angles
-    across, along = _smooth(angles, _GAIN_REACH), _smooth(hertz, _RIPPLE)
+    across, along = _smooth(angles, ANGLE_REACH), _smooth(hertz, _RIPPLE)
 
     def normal(*shape: int) -> Array:
         return rng.standard_normal((_PER_ROUND, *shape))
 
     size = across.shape[1], along.shape[1]
     ripple = across @ (normal(*size) + 1j * normal(*size)) @ along.T / np.sqrt(2)
-    path = errors.t_star * normal(1, 1) / np.cos(np.radians(angles))[:, None]
+    path = errors["t_star"] * normal(1, 1) / np.cos(np.radians(angles))[:, None]
     centre = operator.law.reference_frequency
     loss = -np.pi * (hertz - centre) + 2j * hertz * np.log(hertz / centre)
-    statics = errors.moveout / 8 * normal(len(angles), 1)
+    statics = errors["moveout"] / 8 * normal(len(angles), 1)
     return {
-        "wavelet": 1 + (errors.wavelet or 0.0) * ripple,
-        "gain": np.exp(errors.gain * across @ normal(size[0], 1)) + 0j,
+        "wavelet": 1 + errors["wavelet"] * ripple,
+        "gain": np.exp(errors["gain"] * across @ normal(size[0], 1)) + 0j,
         "t_star": np.exp(path * loss),
         "moveout": np.exp(-2j * np.pi * statics * hertz),
     }
@@ -93,5 +104,4 @@ def _filters(
 def _smooth(x: Array, reach: float) -> Array:
     """(x, k): turns independent unit normals into a smooth random function of unit variance."""
     knots = np.arange(x.min() - reach, x.max() + 1.5 * reach, reach / 2)
-    bumps = np.exp(-((np.subtract.outer(x, knots) / reach) ** 2))
-    return bumps / np.linalg.norm(bumps, axis=1, keepdims=True)
+    return bumps(x, knots, reach).T

@@ -6,16 +6,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from invq.errors import InputError
-from invq.inference.observation import Composite
+from invq.inference.observation import Composite, Marginalised
 from invq.inference.values import Values, batch_size, take
 from invq.models.beds.derived import of_layers, varying
-from invq.models.beds.matching import GOOD_MATCH
+from invq.models.beds.joint_errors import JointErrors
 from invq.models.beds.mirrors import mirrors
 from invq.models.beds.missing_layering import DIFFERENCE, missing_layering
 from invq.models.beds.modelled import ModelledGather, modelled_gather
 from invq.models.beds.pay import BedPay
 from invq.models.beds.plain import fused, plain_gather
-from invq.models.beds.setup import Record, Setup
+from invq.models.beds.setup import Record, Setup, Span
 from invq.models.beds.spectra import FittedGather, measure
 from invq.processing.logs import gaps
 from invq.processing.wavelets import Wavelet, tuning_time
@@ -50,24 +50,35 @@ class ThinBeds:
 
 
 def observe(setup: Setup, records: Sequence[Record], pay: Sequence[BedPay] = ()) -> Composite:
-    """Errors of the model are simulated where a well, a tie or `errors` gives their sizes."""
-    likelihood, wavelet = setup.likelihood, records[0].wavelet
-    if likelihood in EXACT_MODEL and (setup.background or setup.errors):
+    """Errors are modelled unless a likelihood is named that cannot carry them. Under the preset
+    "none", they are modelled only where a well, a tie or a stated size asks for that."""
+    likelihood, wavelet, stated = setup.likelihood, records[0].wavelet, setup.errors.stated
+    if likelihood in EXACT_MODEL and (setup.background or stated):
         raise InputError(
             f"likelihood: {likelihood} takes the model to be exact, so it goes with neither "
-            '`replaces` nor [errors]. Use "amplitude" or "waveform"'
+            '`replaces` nor the sizes of [errors]. Use "amplitude" or "waveform"'
         )
-    sized = setup.errors or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie)
+    sized = stated or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie)
+    sized = sized or (setup.errors and likelihood != "correlated")
     gathers: dict[str, FittedGather] = {}
     for record in records:
         if likelihood == "waveform" or (sized and likelihood not in EXACT_MODEL):
-            gathers[record.mode] = modelled_gather(setup, record, missing_layering(setup))
+            source = "pp" if _is_same(record.wavelet, wavelet) else record.mode
+            gathers[record.mode] = modelled_gather(setup, record, missing_layering(setup), source)
             continue
         measured = measure(setup, record)
         suited = "rice" if measured.is_simple else "correlated"
         chosen = suited if likelihood in ("auto", "amplitude") else likelihood
         gathers[record.mode] = plain_gather(setup, measured, chosen)
     return _composite(ThinBeds(setup, gathers, pay))
+
+
+def _is_same(one: Wavelet | Span, other: Wavelet | Span) -> bool:
+    """Whether two gathers were given one wavelet. Each that is estimated is its gather's own."""
+    if not (isinstance(one, Wavelet) and isinstance(other, Wavelet)):
+        return False
+    hertz = np.geomspace(1, 1000, 31)
+    return np.array_equal(one.spectrum(hertz), other.spectrum(hertz))
 
 
 def with_model_error(observation: Composite, poor: Collection[str]) -> Composite:
@@ -106,9 +117,14 @@ def _composite(beds: ThinBeds) -> Composite:
 
     pay = {name: unit for bed in beds.pay for name, unit in bed.units.items()}
     units = {f"{mode}.{name}": unit for mode in beds.modelled for name, unit in _UNITS.items()}
+    modelled, field = list(beds.modelled.values()), setup.errors.preset == "field"
+    joint = None
+    if modelled and (field or any(own.linear.shared for own in modelled)):
+        joint = JointErrors(modelled, _is_same(pp.wavelet, modelled[-1].measured.wavelet))
+    likelihood = joint.log_likelihood if joint else None
     return Composite(
         "thin-bed",
-        log_likelihood=None if beds.modelled else fused(setup, list(gathers.values())),
+        log_likelihood=likelihood if modelled else fused(setup, list(gathers.values())),
         prior=beds.prior,
         derived=derived,
         parts=[own.observation for own in gathers.values()],
@@ -118,9 +134,26 @@ def _composite(beds: ThinBeds) -> Composite:
         # Small differences all fit alike, which in their logarithm is a long tail to walk.
         coordinates={DIFFERENCE: "linear"} if beds.modelled else {},
         mirrors=[] if setup.background else mirrors(setup.earth),
+        marginalised=[_measured_level(own) for own in modelled if own.noise.error],
+        errors=joint.errors if joint else None,
+        error_unknowns=[name for own in modelled for name in own.sampled] if joint else (),
         warnings=list(_warnings(beds)),
         kind="beds",
         reduced=beds,
+    )
+
+
+def _measured_level(own: ModelledGather) -> Marginalised:
+    """A noise level that the traces fix so closely that it need not be sampled."""
+    name, level = f"{own.operator.mode}.noise", float(own.noise.level)
+
+    def draw(values: Values, rng: np.random.Generator | None) -> Values:
+        size = batch_size(values)
+        scatter = rng.standard_normal(size) if rng else np.zeros(size)
+        return {name: level * np.exp(own.noise.error * scatter)}
+
+    return Marginalised(
+        Joint({name: own.match.operator.recording.window.measured.priors[name]}), draw
     )
 
 
@@ -135,12 +168,18 @@ def _warnings(beds: ThinBeds) -> Iterator[str]:
                 f"The events of {mode} are flat across its angles, so it was taken as corrected "
                 f"for moveout. Set {mode}.corrected to true or false to decide that yourself."
             )
-        if own.match.correlation < GOOD_MATCH and (setup.background or own.operator.waveform):
+        if not own.matched and (setup.background or own.operator.waveform):
             yield (
                 f"The {'logs' if setup.background else 'layers'} match the {mode} traces poorly, "
                 f"at a correlation of {own.match.correlation:.2f}. Check the time, the depths, the "
                 "wavelet and the scale before relying on the answer."
             )
+    if setup.errors.preset == "field" and not beds.modelled:
+        yield (
+            f"The {setup.likelihood} likelihood cannot carry the errors of field data, so the "
+            "intervals take the wavelet, the gain and the angles to be exact. Leave `likelihood` "
+            'out to allow for them, or set errors.preset = "none".'
+        )
     simple = all(own.measured.is_simple for own in beds.gathers.values())
     if setup.likelihood == "least-squares":
         yield (

@@ -9,9 +9,69 @@ from invq.arrays import Array, Complex
 from invq.inference.values import Values, batch_size, take
 from invq.models.beds.cells import Cells, Profiles, phase_ramp
 from invq.models.beds.recording import RecordingMatrix
+from invq.models.distortions import frequency_filters
 
 _CHUNK = 256
 """Models worked on at once: few enough to stay in the processor's cache."""
+_SEARCH_STEPS = 6
+"""Delays that are tried in each period of the data's mean frequency."""
+
+
+@dataclass(frozen=True, eq=False)
+class Detuning:
+    """The unknown `name` is the logarithm of the wavelet's frequency over the stated one.
+
+    `filters` (error, group, frequency) make that change, at evenly spaced `errors`.
+    """
+
+    name: str
+    errors: Array
+    filters: Array
+
+    @classmethod
+    def of(cls, name: str, recording: RecordingMatrix, largest: float) -> "Detuning":
+        errors, window = np.linspace(-largest, largest, 65), recording.window
+        filters = frequency_filters(
+            window.measured.wavelet, window.angles, recording.emitted, errors
+        )
+        return cls(name, errors, filters[:, :1] if np.all(filters == filters[:, :1]) else filters)
+
+    def __call__(self, values: Values) -> Array:
+        place = np.interp(values[self.name], self.errors, np.arange(len(self.errors)))
+        row = np.minimum(place.astype(int), len(self.errors) - 2)
+        below = self.filters[row]
+        return below + (place - row)[:, None, None] * (self.filters[row + 1] - below)
+
+
+class ShiftSearch:
+    """Slides each response by up to `slack` seconds, and rotates it, to fit the data best.
+
+    With a linear error for what is left, that integrates out a time and a phase that are unknown.
+    """
+
+    def __init__(self, recording: RecordingMatrix, slack: float) -> None:
+        data = recording.window.grouped(recording.window.spectra)
+        power = np.sum(np.abs(data) ** 2, axis=0)
+        self.step = power.sum() / (_SEARCH_STEPS * recording.window.frequencies @ power)
+        self.shifts = self.step * np.arange(-(count := int(slack / self.step) + 1), count + 1)
+        self.hertz = recording.recorded if recording.flat else recording.recorded[:1]
+        self.guide = recording.adjoint(data).conj()
+        self.delays = np.exp(-2j * np.pi * np.outer(self.hertz, self.shifts))
+
+    def __call__(self, response: Complex) -> Complex:
+        """The filter that aligns each model's response."""
+        if len(self.hertz) == 1:
+            products = np.einsum("mgf,gf->mf", response, self.guide)[:, None]
+        else:
+            products = response * self.guide
+        envelope = np.abs(products.reshape(len(response), -1) @ self.delays)
+        peak = envelope[:, 1:-1].argmax(axis=1)
+        left, top, right = (envelope[np.arange(len(peak)), peak + i] for i in range(3))
+        beyond = np.clip((right - left) / (2 * np.abs(2 * top - left - right) + 1e-300), -1, 1)
+        shifts = self.shifts[peak + 1] + self.step * beyond
+        ramp = phase_ramp(np.outer(shifts, self.hertz[:, 0]), self.hertz.shape[1])
+        turns = np.angle(np.einsum("mgf,mgf->m", products, ramp))
+        return ramp * np.exp(-1j * turns)[:, None, None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -20,7 +80,7 @@ class GatherOperator:
 
     The unknowns ``MODE.shift``, ``MODE.moveout`` and ``MODE.phase`` delay and rotate the traces;
     where the last is not sampled it is `phase`. With no known `scale`, ``MODE.signal`` is the
-    spectra's root mean square.
+    spectra's root mean square. A `search` takes the place of the shift and the phase.
     """
 
     mode: str
@@ -30,13 +90,19 @@ class GatherOperator:
     scale: float | None
     waveform: bool = True
     phase: float = 0.0
+    detuning: Detuning | None = None
+    search: ShiftSearch | None = None
 
     def response(
-        self, models: Profiles, cells: Cells | None = None, velocity: float = 1.0
+        self,
+        models: Profiles,
+        cells: Cells | None = None,
+        velocity: float = 1.0,
+        angle: float = 1.0,
     ) -> Complex:
-        """Of these models, were the angles' velocities wrong by the factor `velocity`."""
+        """Of these models, were the angles, or the velocities that gave them, wrong by a factor."""
         recording = self.recording
-        sines = np.minimum(velocity * np.sin(np.radians(recording.window.angles)), 0.98)
+        sines = np.minimum(velocity * np.sin(np.radians(angle * recording.window.angles)), 0.98)
         stretch = recording.stretch if recording.flat else None
         return (cells or self.cells).respond(
             models,
@@ -48,22 +114,29 @@ class GatherOperator:
         )
 
     def alignment(self, values: Values) -> Complex:
-        """The filter that shifts, curves and rotates each model's response."""
-        recorded, angles = self.recording.recorded, self.recording.window.angles
-        widest = self.recording.window.measured.event.angles.max() or 1.0
-        curve = (np.tan(np.radians(angles)) / np.tan(np.radians(widest))) ** 2
-        moveout = np.reshape(values.get(f"{self.mode}.moveout", 0.0), (-1, 1))
-        delays = values[f"{self.mode}.shift"][:, None] + moveout * curve
-        phase = np.reshape(values.get(f"{self.mode}.phase", self.phase), (-1, 1, 1))
-        return phase_ramp(delays * recorded[:, 0], recorded.shape[1]) * np.exp(
-            1j * np.radians(phase)
+        """The filter that shifts, curves and rotates each model's response, and detunes it."""
+        recording, mode = self.recording, self.mode
+        shift, moveout = (
+            np.reshape(values.get(f"{mode}.{key}", 0.0), (-1, 1)) for key in ("shift", "moveout")
         )
+        delays = shift + moveout * recording.curve(recording.window.angles)
+        ramp = phase_ramp(delays * recording.recorded[:, 0], len(recording.frequencies))
+        if np.any(phase := values.get(f"{mode}.phase", self.phase)):
+            ramp = ramp * np.exp(1j * np.radians(np.reshape(phase, (-1, 1, 1))))
+        if self.detuning and self.detuning.name in values:
+            ramp = ramp * self.detuning(values)
+        return ramp
 
     def unscaled(self, values: Values) -> Complex:
         """The spectra for a scale of one."""
-        parts = [take(values, slice(i, i + _CHUNK)) for i in range(0, batch_size(values), _CHUNK)]
-        responses = (self.response(self.cells.profiles(x)) * self.alignment(x) for x in parts)
-        return np.concatenate([self.recording(response) for response in responses])
+        parts = (take(values, slice(i, i + _CHUNK)) for i in range(0, batch_size(values), _CHUNK))
+        return np.concatenate([self.recording(self._aligned(part)) for part in parts])
+
+    def _aligned(self, values: Values) -> Complex:
+        response = self.response(self.cells.profiles(values)) * self.alignment(values)
+        if self.search:
+            response *= self.search(response) * np.sign(self.scale or 1.0)
+        return response
 
     def scales(self, values: Values, unscaled: Complex | None = None) -> Array:
         """The scale of each model: as known, or as its signal implies."""

@@ -15,6 +15,7 @@ from invq.models.beds.events import round_strongest
 from invq.models.beds.observation import observe
 from invq.models.beds.setup import Likelihood, Record, Setup, Span, require_beds
 from invq.models.earths import within
+from invq.models.errors import ErrorsLike, as_errors
 from invq.processing.gather import Gather
 from invq.processing.velocity import VelocityModel
 from invq.processing.wavelets import WaveletLike, as_wavelet
@@ -35,11 +36,12 @@ def thin_bed(
     layers: Sequence[str] | None = None,
     attenuation: Attenuation | None = None,
     likelihood: Likelihood = "auto",
+    errors: ErrorsLike = "field",
     name: str = "thin-bed",
 ) -> Composite:
     """What the reflection from a stack of beds says about their thickness and their rock.
 
-    The amplitude spectrum of a window round the event is ``scale |W(f)| |R(angle, f)|``, where W is
+    The spectrum of a window round the event is ``scale W(f) R(angle, f)``, where W is
     the wavelet and R is the exact plane-wave response, with every multiple and conversion
     (Guerrero, Velis and Rubino, 2012). Each of `wavelet`, `window`, `scale` and `noise` is one
     value for both gathers, or one for each, as in ``{"pp": (0.3, 0.55), "ps": (0.5, 0.75)}``.
@@ -58,10 +60,13 @@ def thin_bed(
         velocity: The overburden, for gathers with offsets. PS needs its ``vp_vs``.
         layers: The names of the consecutive layers that make the event. By default, all.
         attenuation: The law and the definition of Q. By default, Kjartansson's constant Q.
-        likelihood: ``"auto"`` and ``"amplitude"`` take ``"rice"`` for an event that stands alone in
-            independent noise, and otherwise ``"correlated"``, which allows for error of the model.
-            ``"student-t"`` resists outliers, and ``"least-squares"`` is for comparison.
-            ``"waveform"`` fits the phase too, and allows for the usual errors of processing.
+        likelihood: ``"waveform"`` fits the traces, at any phase and time, and ``"amplitude"`` their
+            amplitude spectra. ``"auto"`` takes the first where the layers explain the traces. The
+            rest fit amplitude spectra and cannot carry the `errors`: ``"rice"`` is exact for
+            independent noise, ``"correlated"`` adds an error of the model, ``"student-t"`` resists
+            outliers, and ``"least-squares"`` is for comparison.
+        errors: ``"field"`` allows for the usual errors of field data, and ``"none"`` does not. A
+            mapping gives the keys of a study's ``[errors]``, as in ``{"frequency": 0.02}``.
         name: Goes in front of the names of its data sets and of its own unknowns.
 
     Returns:
@@ -72,7 +77,8 @@ def thin_bed(
         raise InputError(f"likelihood is one of {', '.join(get_args(Likelihood))}")
     if not isinstance(velocity, VelocityModel | None):
         raise InputError("velocity must be an invq.processing.VelocityModel")
-    setup, records = Setup(_beds(earth, layers), as_band(band), as_law(attenuation), likelihood), []
+    beds, law, records = _beds(earth, layers), as_law(attenuation), []
+    setup = Setup(beds, as_band(band), law, likelihood, as_errors(errors))
     for mode, gather in {"pp": pp, **({} if ps is None else {"ps": ps})}.items():
         source = as_wavelet(wavelet.get(mode, np.nan) if isinstance(wavelet, Mapping) else wavelet)
         factor, level = of_wave(mode, scale, "scale"), of_wave(mode, noise, "noise")

@@ -10,16 +10,13 @@ from invq.arrays import Array, Complex, Index
 from invq.models.beds.events import stretch_at
 from invq.models.beds.setup import Span
 from invq.models.beds.spectra import TAPER, EventSpectra
+from invq.models.distortions import moveout_curve
 from invq.processing.spectra import band_spectra, spectral_noise, taper, window_samples
 from invq.processing.wavelets import angle_spectra
 
 _GROUP_WIDTH = 8.0
 """Degrees. A response changes little over these, so neighbouring traces are fitted together."""
 _FEWEST_GROUPS, _MOST_GROUPS = 3, 8
-_FEWEST_TRACES = 8
-_QUIETEST = 0.02
-"""The least noise power at any frequency, as a share of the mean. Our choice: it keeps one quiet
-frequency from ruling the fit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,15 +60,6 @@ class GroupedWindow:
         """How many independent traces each group is worth."""
         return np.maximum([len(group) / self.measured.span for group in self.groups], 1.0)
 
-    def noise_colour(self) -> Array:
-        """The noise's power at each frequency, with mean one, from what traces do not share."""
-        if len(self.spectra) < _FEWEST_TRACES or self.measured.span > 1:
-            return np.ones(len(self.frequencies))
-        bend, index = np.diff(self.spectra, 2, axis=0), np.arange(len(self.frequencies))
-        nearby = np.exp(-((np.subtract.outer(index, index) / 3.0) ** 2))
-        power = nearby @ np.mean(np.abs(bend) ** 2, axis=0) / nearby.sum(axis=1) + 1e-300
-        return np.maximum(power / power.mean(), _QUIETEST)
-
     def traces(self, spectra: Complex, times: Array | None = None) -> Array:
         """The tapered traces within the band that have these spectra, in data units."""
         lags = (self.times if times is None else times) - self.times[0]
@@ -86,7 +74,8 @@ class RecordingMatrix:
 
     In a `flat` gather, events lie at their vertical times. `stretched` is the power of the moveout
     stretch that the wavelet has. A `stacked` group is the mean of its traces; otherwise it is one
-    trace at their mean angle. `vp_vs` is 1 for PP.
+    trace at their mean angle. `vp_vs` is 1 for PP. A residual `moveout`, in seconds at the widest
+    angle, blurs each stack; it leaves the time of the group as a whole to the operator.
     """
 
     window: GroupedWindow
@@ -95,6 +84,7 @@ class RecordingMatrix:
     flat: bool
     stretched: float
     stacked: bool = True
+    moveout: float = 0.0
 
     @cached_property
     def stretch(self) -> Array:
@@ -104,6 +94,16 @@ class RecordingMatrix:
     def recorded(self) -> Array:
         """(group, frequency): where in the gather's spectrum each frequency of a response lands."""
         return self.frequencies / (self.stretch if self.flat else 1 + 0 * self.stretch)[:, None]
+
+    @cached_property
+    def emitted(self) -> Array:
+        """(group, frequency): where in the given wavelet's spectrum each of those lies."""
+        power = 0.0 if self.window.measured.wavelet.stretched else self.stretched
+        return self.recorded * self.stretch[:, None] ** power
+
+    def curve(self, angles: Array) -> Array:
+        """Residual moveout at these angles, as a share of that at the gather's widest."""
+        return moveout_curve(angles, self.window.measured.event.angles.max())
 
     @cached_property
     def matrix(self) -> Array:
@@ -117,6 +117,7 @@ class RecordingMatrix:
             event, dt = window.measured.event, window.measured.event.gather.dt
             angles, delays = event.angles[rows], event.delays[rows]
             late = delays - dt * np.round(delays / dt)
+            late += self.moveout * (self.curve(angles) - self.curve(window.angles[index]))
         stretch = stretch_at(angles, self.vp_vs)
         rates = (1 + 0 * stretch if self.flat else stretch) / self.stretch[index]
         hertz = np.outer(rates, self.frequencies)

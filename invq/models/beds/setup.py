@@ -1,6 +1,7 @@
 """What a thin-bed model is given: the beds, and each gather with what is known of it."""
 
-from dataclasses import dataclass
+import math
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -8,8 +9,8 @@ import numpy as np
 from forward.attenuation import Attenuation
 from invq.arrays import Mask
 from invq.errors import InputError
-from invq.models.beds.released_errors import Errors
 from invq.models.earths import ELASTIC, require
+from invq.models.errors import NO_ERRORS, Errors
 from invq.processing.gather import Gather
 from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import Logs
@@ -22,6 +23,9 @@ Span = tuple[float, float]
 Likelihood = Literal[
     "auto", "waveform", "amplitude", "rice", "correlated", "student-t", "least-squares"
 ]
+_UNSTATED = {"moveout": 0.004, "gain": 0.1, "stretch": 0.3, "velocity": 0.07, "t_star": 0.001}
+"""Under the preset "none", the sizes that a study takes if a well, a tie, waveforms or a stated
+size has it model errors at all. They are our choice of what careful processing leaves."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,10 +77,20 @@ class Setup:
     band: Span
     law: Attenuation
     likelihood: Likelihood = "auto"
-    errors: Errors | None = None
+    errors: Errors = NO_ERRORS
     time: float | None = None
     background: Background | None = None
     layering: LayeringCovariance | None = None
+
+    def errors_with(self, wavelet: Wavelet) -> Errors:
+        """The size of each error of a gather that has this wavelet, where errors are modelled."""
+        errors = self.errors.given(wavelet)
+        if errors.preset == "field":
+            return errors
+        phase = {key: x for key, x in errors.measured.items() if key == "phase"}
+        sizes = {**_UNSTATED, "wavelet": wavelet.shape_error, **phase, **errors.stated}
+        sizes["gain"] = math.hypot(sizes["gain"], wavelet.scale_error)
+        return replace(errors, stated=sizes)
 
     @property
     def inner(self) -> slice:

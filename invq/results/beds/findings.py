@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from invq.models.beds.matching import GOOD_MATCH
 from invq.models.beds.missing_layering import DIFFERENCE
 from invq.models.beds.modelled import ModelledGather
 from invq.models.beds.observation import ThinBeds
@@ -36,6 +35,10 @@ _CAUSES = {
     "velocity": "Offset-to-angle velocities",
     "t_star": "Q of the overburden",
     "moveout": "Uneven moveout",
+    "scale": "The stated scale",
+    "angle": "The angles",
+    "ps_t_star": "Extra loss of PS",
+    "stray": "Stray events",
 }
 _LARGE_ERROR = 0.6
 
@@ -169,8 +172,9 @@ def _errors(budgets: dict[str, dict[str, float]], fit: Fit) -> Section:
     if DIFFERENCE in fit.draws:
         strength = fit.phrase(DIFFERENCE)
         text += f" The missing layering is {strength} times as strong as the well's own."
-    shares = {m.upper(): [f"{own.get(x, 0):.0%}" for x in _CAUSES] for m, own in budgets.items()}
-    table = pd.DataFrame({"Cause": list(_CAUSES.values()), **shares})
+    causes = [x for x in _CAUSES if any(x in own for own in budgets.values())]
+    shares = {m.upper(): [f"{own.get(x, 0):.0%}" for x in causes] for m, own in budgets.items()}
+    table = pd.DataFrame({"Cause": [_CAUSES[x] for x in causes], **shares})
     return Section("Errors that the intervals allow for", text, table=table)
 
 
@@ -194,7 +198,7 @@ def _about_match(setup: Setup, mode: str, own: ModelledGather) -> str:
         f"{mode.upper()} was fitted by its {own.likelihood}. Slid and rotated, the best trial "
         f"models match its traces at a correlation of {own.match.correlation:.2f}"
     )
-    if own.match.correlation < GOOD_MATCH:
+    if not own.matched:
         return f"{text}. That is too poor to trust the phase, so amplitude spectra suit it."
     if own.measured.wavelet.estimated:
         return (

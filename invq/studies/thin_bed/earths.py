@@ -7,7 +7,6 @@ import numpy as np
 from invq.errors import InputError
 from invq.models.beds.observation import EXACT_MODEL
 from invq.models.beds.pay import BedPay
-from invq.models.beds.released_errors import Errors
 from invq.models.beds.setup import Background, Setup, Span, require_beds
 from invq.models.earths import ELASTIC
 from invq.processing.layering import LayeringCovariance
@@ -53,7 +52,7 @@ def bed_setup(study: ThinBedStudy) -> Setup:
         study.band,
         study.attenuation.build(),
         study.likelihood,
-        Errors(**stated) if (stated := study.allowed.stated) else None,
+        study.allowed,
         layers[first].time,
         background,
         LayeringCovariance.of(intervals) if intervals else None,
