@@ -69,7 +69,7 @@ def test_whole_records_give_the_posterior_of_an_independent_sampler(shared):
     bed = rock("bed", (2500, 5500), (0.6, 44), thickness=Uniform(1, 50))
     ends = rock("upper", (2000, 4000), (0.53, 24)), rock("lower", (2000, 4000), (0.55, 32))
     earth = Earth([ends[0], bed, ends[1]])
-    spectra = invq.models.thin_bed(earth, pp=pp, ps=ps, scale=1, **USUAL)
+    spectra = invq.models.thin_bed(earth, pp=pp, ps=ps, scale=1, errors="none", **USUAL)
     ours = invq.sample(invq.Problem(earth, [spectra]), seed=1).summary.loc["bed.thickness"]
     reference = pd.read_csv(case / "reference.csv", index_col="name").loc["bed.thickness"]
     assert not spectra.warnings
@@ -113,8 +113,10 @@ def test_stacks_alone_hold_the_truth_and_draw(angles, likelihood, tmp_path):
 def test_other_layers_and_unknowns_are_ignored():
     upper = Rock("upper", ROCK | {"thickness": Uniform(100, 200)})
     earth = Earth([Rock("sea", {"qp": Uniform(20, 90)}), upper, *EARTH.rocks[1:]])
-    wider = invq.models.thin_bed(earth, gather_of(), layers=EARTH.names, **USUAL)
-    alone = invq.models.thin_bed(EARTH, gather_of(), window=window_of(wider), **USUAL)
+    wider = invq.models.thin_bed(earth, gather_of(), layers=EARTH.names, errors="none", **USUAL)
+    alone = invq.models.thin_bed(
+        EARTH, gather_of(), window=window_of(wider), errors="none", **USUAL
+    )
     models = invq.Problem(earth, [wider]).prior.sample(np.random.default_rng(0), 5)
     np.testing.assert_array_equal(wider.evaluate(models), alone.evaluate(models))
     for mirror in wider.mirrors:

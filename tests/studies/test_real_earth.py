@@ -59,7 +59,7 @@ def test_the_waveform_finds_thickness_phase_time_and_scale(away):
 
 
 def test_amplitudes_find_the_thickness_too(away):
-    result = invq.run(away[0], overrides={"likelihood": "amplitude"})
+    result = invq.run(away[0], overrides={"likelihood": "amplitude", "errors.preset": "none"})
     assert_holds(result, "bed.thickness", 34, 12)
     assert "pp.phase" not in result.draws
 
@@ -107,7 +107,7 @@ def test_the_waveform_tells_a_hard_bed_from_a_soft_one(tmp_path):
     bed = rock | bed | {"name": "bed", "thickness": BED["thickness"]}
     del study["well"]
     study["layers"] = [rock | {"name": "upper"}, bed, rock | {"name": "lower"}]
-    result = invq.run(study | {"likelihood": "waveform", "errors": {"phase": 15}})
+    result = invq.run(study | {"likelihood": "waveform", "errors": {"phase": 15, "preset": "none"}})
     assert np.mean(result.draws["bed.vp"] < 3000) > 0.95
     assert_holds(result, "bed.twt", 30 / 2600, 0.008)
 

@@ -14,18 +14,19 @@ from invq.processing.wavelets import Ricker, estimate_wavelet, tuning_time
 CASES = ["thin-bed-fast-15m", "thin-bed-fast-8m", "thin-bed-slow-10m"]
 TIMES = np.arange(400) * 0.002
 ANGLES = np.arange(0, 31, 2)
+EXACT = {"errors.preset": "none"}
 
 
 @pytest.mark.parametrize("case", CASES)
 def test_posterior_matches_an_independent_sampler_and_annealing_its_best_fit(shared, case):
     study = shared / "cases" / case / "study.toml"
     reference = pd.read_csv(study.with_name("reference.csv"), index_col="name")
-    result = invq.run(study)
+    result = invq.run(study, overrides=EXACT)
     ours = result.summary.loc[reference.index]
     assert result.converged
     assert ((ours.q50 - reference.q50).abs() < 0.4 * reference.sd).all()
     assert ((ours.q95 - ours.q05) / (reference.q95 - reference.q05)).between(0.85, 1.2).all()
-    annealed = invq.run(study, overrides={"method.name": "anneal", "method.runs": 4})
+    annealed = invq.run(study, overrides=EXACT | {"method.name": "anneal", "method.runs": 4})
     fits = [r.to_arviz()["sample_stats"]["log_likelihood"].max() for r in (annealed, result)]
     assert fits[0] > fits[1] - 1
     assert ours.q05["bed.twt"] < annealed.summary.best["bed.twt"] < ours.q95["bed.twt"]
@@ -65,6 +66,7 @@ def study_of(folder, data, positions=ANGLES, noise=0.001):
         band = [5, 80]
         pp = { file = "pp.sgy", angle_header = "offset", window = [0.29, 0.53], scale = 1 }
         wavelet = { ricker = 30 }
+        errors = { preset = "none" }
         [[layers]]
         name = "upper"
         vp = 3000

@@ -39,6 +39,14 @@ class Profiles:
     thickness: Array
     q: Array | None
 
+    def responses(
+        self, angles: Array, frequencies: Array, law: Attenuation
+    ) -> tuple[Complex, Complex]:
+        """PP and PS (model, angle, frequency), with angles and time zero at the first interface."""
+        (vp, vs, rho), beds = self.rocks, self.thickness[:, 1:-1]
+        qp, qs = (None, None) if self.q is None else self.q
+        return layered_response(vp, vs, rho, beds, angles, frequencies, qp, qs, attenuation=law)
+
 
 @dataclass(frozen=True, eq=False)
 class Cells:
@@ -62,7 +70,7 @@ class Cells:
     def profiles(self, values: Values) -> Profiles:
         def cells(key: str, rest: float) -> Array:
             layers = self.earth.column(key, values, default=rest)
-            return np.pad(layers, ((0, 0), (0, 1)), constant_values=rest)[:, self.owner]
+            return np.append(layers, np.full((len(layers), 1), rest), axis=1)[:, self.owner]
 
         rocks = np.array([cells(key, 1.0) for key in ELASTIC]) * self.rocks[:, None]
         np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
@@ -85,13 +93,11 @@ class Cells:
         that angle's stretch, as it is after a moveout correction.
         """
         sines = np.minimum(np.sin(np.radians(angles)) * self.refraction, 0.98)
-        vp, vs, rho = models.rocks
-        qp, qs = (None, None) if models.q is None else models.q
+        vp = models.rocks[0]
 
         def solve(thickness: Array, rows: slice) -> Complex:
             on_top = np.degrees(np.arcsin(sines[rows]))
-            beds = thickness[:, 1:-1]
-            both = layered_response(vp, vs, rho, beds, on_top, frequencies, qp, qs, attenuation=law)
+            both = replace(models, thickness=thickness).responses(on_top, frequencies, law)
             return both[MODES.index(mode)]
 
         above, rays = slice(1, self.first), sines[:, None, None] / vp[:, :1]
@@ -103,6 +109,8 @@ class Cells:
             flat = delays / slowness(models.rocks, mode, rays)
             response = np.hstack([solve(own, slice(i, i + 1)) for i, own in enumerate(flat)])
             delays = delays[..., above]
+        if self.first == 1:
+            return response
         return response * phase_ramp(-frequencies[0] * delays.sum(axis=-1).T, len(frequencies))
 
     def refined(self, typical: Values, above: float, below: float, step: float) -> "Cells":

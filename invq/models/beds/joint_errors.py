@@ -9,6 +9,7 @@ from invq.arrays import Array
 from invq.inference.noise import SharedEffects
 from invq.inference.values import Values
 from invq.models.beds.modelled import ModelledGather
+from invq.models.beds.operator import GatherOperator, chunks
 
 _NEGLIGIBLE = 0.3
 """A shared error that is under this many standard deviations of the rest is left out."""
@@ -19,6 +20,7 @@ class JointErrors:
 
     def __init__(self, gathers: Sequence[ModelledGather], one_wavelet: bool) -> None:
         self.gathers, self.own = gathers, [own.linear.own for own in gathers]
+        self.fused = len(gathers) == 2 and _share_a_response(*(own.operator for own in gathers))
         ends = np.cumsum([own.weights.size for own in gathers])
         self.shared: dict[str, Array] = {}
         for key in {key: None for own in gathers for key in own.linear.shared}:
@@ -32,15 +34,34 @@ class JointErrors:
         kept = axes[:, sizes > _NEGLIGIBLE**2].T
         self.noise = SharedEffects([x.apart for x in gathers], [kept @ x for x in parts])
 
+    def _misfits(self, values: Values) -> list[Array]:
+        if not self.fused:
+            return [own.misfit(values) for own in self.gathers]
+        pp = self.gathers[0].operator
+        rays = pp.recording.window.angles, pp.recording.frequencies
+        both = pp.cells.profiles(values).responses(*rays, pp.law)
+        return [own.misfit(values, x) for own, x in zip(self.gathers, both, strict=True)]
+
     def log_likelihood(self, values: Values) -> Array:
-        return self.noise.log_likelihood([own.misfit(values) for own in self.gathers], values)
+        each = [self.noise.log_likelihood(self._misfits(part), part) for part in chunks(values)]
+        return np.concatenate(each)
 
     def errors(self, values: Values) -> dict[str, Array]:
         """Each error in units of its prior deviation, as `Composite.errors` describes."""
-        weighted = self.noise.weighted([own.misfit(values) for own in self.gathers], values)
+        weighted = self.noise.weighted(self._misfits(values), values)
         found = [(key, np.hstack(weighted) @ terms.T) for key, terms in self.shared.items()]
         for terms, misfit in zip(self.own, weighted, strict=True):
             found += [(key, misfit @ x.T) for key, x in terms.items()]
         sampled = {name: x for own in self.gathers for name, x in own.sampled.items()}
         found += [(key, values[name][:, None] / size) for name, (key, size) in sampled.items()]
         return {key: np.hstack([x for k, x in found if k == key]) for key in dict(found)}
+
+
+def _share_a_response(pp: GatherOperator, ps: GatherOperator) -> bool:
+    """Whether one pass through the layers gives both gathers' responses."""
+    one, other = pp.recording, ps.recording
+    return (
+        all(np.all(own.cells.owner >= 0) and not own.recording.flat for own in (pp, ps))
+        and np.array_equal(one.window.angles, other.window.angles)
+        and np.array_equal(one.frequencies, other.frequencies)
+    )

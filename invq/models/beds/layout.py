@@ -19,6 +19,7 @@ _TAIL = 0.08
 """Seconds that are left for a wavelet to die before the response repeats."""
 _ANYWHERE = 0.3
 """With no stated time, the first bed lies within this share of the window from its middle."""
+_ROUNDED = 0.025
 _CELLS_PER_PERIOD = 4
 _LONGEST_CELL = 0.005
 
@@ -81,4 +82,17 @@ def response_frequencies(
         for cells in (slice(1, fine.first), slice(fine.first, -1))
     )
     period = max(below - times[0], times[-1] + above, np.ptp(times)) + slack + _TAIL
+    return np.arange(1, np.ceil(highest * period) + 1) / period
+
+
+def event_frequencies(
+    cells: Cells, trials: Values, half: float, slack: float, highest: float
+) -> Array:
+    """The same for uniform beds alone, in a window that reaches `half` seconds from them.
+
+    PP takes the longer delay of PS too, so that one pass can give both responses.
+    """
+    models = cells.profiles(trials)
+    delays = (slowness(models.rocks, "ps") * models.thickness)[:, 1:-1].sum(axis=1)
+    period = _ROUNDED * np.ceil((half + np.quantile(delays, 0.98) + slack + _TAIL) / _ROUNDED)
     return np.arange(1, np.ceil(highest * period) + 1) / period

@@ -15,6 +15,7 @@ from invq.models.beds.events import stretch_at
 from invq.models.beds.layout import (
     Placing,
     cell_time,
+    event_frequencies,
     highest_frequency,
     place,
     response_frequencies,
@@ -134,7 +135,11 @@ def _match(setup: Setup, record: Record, trials: Values, stretched: bool) -> Tri
     highest = highest_frequency(wavelet, leak * stretch)
     if not stretched or wavelet.stretched:
         highest = stretch * highest_frequency(wavelet, leak)
-    hertz = response_frequencies(fine, trials, mode, window.times, placing.slack, highest)
+    if setup.errors.preset == "field" and not (setup.background or setup.layering):
+        half = max(placing.time - record.window[0], record.window[1] - placing.time)
+        hertz = event_frequencies(cells, trials, half, placing.slack, highest)
+    else:
+        hertz = response_frequencies(fine, trials, mode, window.times, placing.slack, highest)
     recording = RecordingMatrix(window, hertz, vp_vs, flat, float(stretched))
     operator = GatherOperator(mode, cells, recording, setup.law, record.scale)
     errors = setup.errors_with(wavelet)

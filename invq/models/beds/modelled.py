@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from invq.arrays import Array
+from invq.arrays import Array, Complex
 from invq.inference.noise import AboveFloor, VarianceComponents, resolve, rice_mean
 from invq.inference.observation import Observation
 from invq.inference.values import Noise, Values
@@ -50,9 +50,9 @@ class ModelledGather(FittedGather):
     sampled: dict[str, tuple[str, float]]
     matched: bool
 
-    def misfit(self, values: Values) -> Array:
+    def misfit(self, values: Values, response: Complex | None = None) -> Array:
         """(model, datum): the flattened data, less what each model expects of them."""
-        expected = self.operator(values)
+        expected = self.operator.fitted(self.operator.spectra(values, response))
         if not self.operator.waveform:
             expected = rice_mean(expected, self.floor(values))
         return (self.observation.data - expected).reshape(len(expected), -1)

@@ -7,12 +7,13 @@ import numpy as np
 
 from invq.errors import InputError
 from invq.inference.observation import Composite, Marginalised
-from invq.inference.values import Values, batch_size, take
+from invq.inference.values import Values, batch_size
 from invq.models.beds.derived import of_layers, varying
 from invq.models.beds.joint_errors import JointErrors
 from invq.models.beds.mirrors import mirrors
 from invq.models.beds.missing_layering import DIFFERENCE, missing_layering
 from invq.models.beds.modelled import ModelledGather, modelled_gather
+from invq.models.beds.operator import chunks
 from invq.models.beds.pay import BedPay
 from invq.models.beds.plain import fused, plain_gather
 from invq.models.beds.setup import Record, Setup, Span
@@ -24,7 +25,6 @@ from priors import Joint
 EXACT_MODEL = ("rice", "student-t", "least-squares")
 """Likelihoods that take the layers and the wavelet to be right."""
 _UNITS = {"shift": "s", "moveout": "s", "phase": "degrees"}
-_BATCH = 256
 _UNLOGGED = 0.25
 """The share of a window that the logs may miss without a warning."""
 
@@ -110,7 +110,7 @@ def _composite(beds: ThinBeds) -> Composite:
 
     def derived(values: Values) -> Values:
         every = of_layers(setup, tuning, values)
-        parts = [take(values, slice(i, i + _BATCH)) for i in range(0, batch_size(values), _BATCH)]
+        parts = chunks(values)
         found = {name: every[name] for name in reported}
         found |= {name: np.concatenate([of(part) for part in parts]) for name, of in scales.items()}
         return found | {name: x for bed in beds.pay for name, x in bed.derive(values).items()}

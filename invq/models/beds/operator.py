@@ -17,6 +17,11 @@ _SEARCH_STEPS = 6
 """Delays that are tried in each period of the data's mean frequency."""
 
 
+def chunks(values: Values) -> list[Values]:
+    """A batch in pieces that are worked on at once."""
+    return [take(values, slice(i, i + _CHUNK)) for i in range(0, batch_size(values), _CHUNK)]
+
+
 @dataclass(frozen=True, eq=False)
 class Detuning:
     """The unknown `name` is the logarithm of the wavelet's frequency over the stated one.
@@ -127,16 +132,15 @@ class GatherOperator:
             ramp = ramp * self.detuning(values)
         return ramp
 
-    def unscaled(self, values: Values) -> Complex:
-        """The spectra for a scale of one."""
-        parts = (take(values, slice(i, i + _CHUNK)) for i in range(0, batch_size(values), _CHUNK))
-        return np.concatenate([self.recording(self._aligned(part)) for part in parts])
-
-    def _aligned(self, values: Values) -> Complex:
-        response = self.response(self.cells.profiles(values)) * self.alignment(values)
+    def unscaled(self, values: Values, response: Complex | None = None) -> Complex:
+        """The spectra for a scale of one. The models' `response` may be known already."""
+        if response is None and batch_size(values) > _CHUNK:
+            return np.concatenate([self.unscaled(part) for part in chunks(values)])
+        response = self.response(self.cells.profiles(values)) if response is None else response
+        response = response * self.alignment(values)
         if self.search:
             response *= self.search(response) * np.sign(self.scale or 1.0)
-        return response
+        return self.recording(response)
 
     def scales(self, values: Values, unscaled: Complex | None = None) -> Array:
         """The scale of each model: as known, or as its signal implies."""
@@ -152,9 +156,9 @@ class GatherOperator:
             return np.ascontiguousarray(spectra).view(float).reshape(*spectra.shape, 2)
         return np.abs(spectra)
 
-    def spectra(self, values: Values) -> Complex:
+    def spectra(self, values: Values, response: Complex | None = None) -> Complex:
         """In the data's units."""
-        unscaled = self.unscaled(values)
+        unscaled = self.unscaled(values, response)
         return unscaled * self.scales(values, unscaled)[:, None, None]
 
     def __call__(self, values: Values) -> Array:
