@@ -134,6 +134,7 @@ def test_a_fast_bed_and_a_slow_one_are_both_found_and_weighed_by_their_evidence(
         "band": [5, 80],
         "pp": {"angle_header": "offset", "window": [0.2, 0.45], "scale": 1},
         "wavelet": {"ricker": 30},
+        "errors": {"preset": "none"},
         "layers": [{"name": "a", "vp": 2900} | rock, bed | rock, {"name": "b", "vp": 2900} | rock],
         "synthetic": {"angles": [0, 8, 1], "truth": {"bed": {"vp": vp, "thickness": vp / 200}}},
     }

@@ -156,6 +156,7 @@ def bed_stacks(folder, angles, thickness=(7, 12)):
 @pytest.mark.parametrize("angles", [[0], [6, 24]])
 def test_a_thin_bed_runs_on_stacks_at_one_place_and_along_a_line(folder, angles):
     keys = studies(folder, bed_stacks(folder, angles) | {"scale": 1})["thin-bed"]
+    keys["errors"] = {"preset": "none"}
     row = invq.run(keys, overrides={"pp.cdp": 2}, jobs=1).summary.loc["bed.thickness"]
     assert row["mean"] == pytest.approx(12, abs=3 * row["sd"])
     assert row["sd"] < 0.5
