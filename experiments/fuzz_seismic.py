@@ -5,13 +5,14 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.batch.survey.sites import numbered
 from invq.data.amplitudes import read_amplitudes
 from invq.data.horizons import read_horizon
-from invq.data.numbering import find_numbering
 from invq.data.segy_copy import rewrite_traces
 from invq.data.trace_index import index_traces
 from invq.data.traces import Traces
 from invq.data.wavelets import read_wavelet
+from invq.processing.gather_reader import GatherReader
 from tests.data import exports
 from tests.data.segy_bytes import noise, records, segy
 
@@ -28,7 +29,7 @@ def use_survey(path: Path) -> None:
     index = index_traces(path)
     index.read().live()
     rewrite_traces(path, path.with_suffix(".copy"), lambda traces: traces.data)
-    find_numbering(index, {}, stacked=True)
+    numbered(GatherReader("pp", [index]), {})
 
 
 def seismic_seeds() -> list[tuple[bytes, Callable[[Path], object]]]:

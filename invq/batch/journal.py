@@ -13,9 +13,9 @@ import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from invq.errors import InputError
+from invq.parsed import Parsed
 from invq.results.folder import cannot_write
 
 JOURNAL = ".invq-journal"
@@ -80,7 +80,7 @@ class Journal:
         self._places[key] = self._end + len(heading)
         self._end += len(heading) + len(line)
 
-    def values(self, keys: Iterable[str]) -> Iterator[Any]:
+    def values(self, keys: Iterable[str]) -> Iterator[Parsed]:
         """The values of some keys, read one at a time."""
         if self._places:
             with self.path.open("rb") as file:

@@ -14,8 +14,7 @@ import pandas as pd
 from invq.batch.engine import Outcomes
 from invq.errors import InputError
 from invq.results.findings import Findings, Section
-from invq.results.record import FORMAT_VERSION, plain, versions
-from invq.results.result import Result, write_table
+from invq.results.result import Result, new_record, write_table
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -83,21 +82,10 @@ def batch_result(
             "their intervals. Raise method.max_evaluations, or narrow the priors."
         )
     warnings += [*outcomes.notes, *findings.warnings]
-    record = {
-        "format_version": FORMAT_VERSION,
-        "kind": kind,
-        "headline": findings.headline,
-        "warnings": warnings,
-        "converged": not (unconverged or outcomes.failures),
-        **({"verdict": findings.verdict} if findings.verdict else {}),
-        **outcomes.facts,
-        "unconverged": unconverged,
-        "details": findings.details,
-        **facts,
-        "versions": versions(),
-    }
+    counts = {"converged": not (unconverged or outcomes.failures), "unconverged": unconverged}
     whole = replace(findings, warnings=warnings, sections=sections, files=files)
-    return BatchResult(plain(record), _findings=whole, failures=failures)
+    record = new_record(kind, whole, {**counts, **outcomes.facts, **facts})
+    return BatchResult(record, _findings=whole, failures=failures)
 
 
 class WarningTally:

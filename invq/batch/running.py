@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from invq.batch.inputs import Inputs
 from invq.batch.presets import AS_STORED
@@ -20,7 +19,7 @@ def run(
     study: Source,
     out: str | Path | None = None,
     *,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     gather: int | Sequence[int] | None = None,
@@ -37,7 +36,7 @@ def run(
     """
     options = out, jobs, scheduler, progress
     with runner.blaming(study):
-        keys, folder = _keys(study, overrides)
+        keys, folder = read_source(study, overrides)
         if "survey" in keys:
             from invq.batch import survey
 
@@ -61,13 +60,13 @@ def run(
         )
 
 
-def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:
+def check(study: Source, *, overrides: Mapping[str, object] | None = None) -> list[str]:
     """Read and validate all that a study or sweep needs, and say in sentences what would run."""
     return checked(study, overrides)[0]
 
 
 def checked(
-    study: Source, overrides: Mapping[str, Any] | None
+    study: Source, overrides: Mapping[str, object] | None
 ) -> tuple[list[str], Inversion | Task | None]:
     """What would run, and the study made ready: for a survey at one gather, for a sweep None."""
     with runner.blaming(study):
@@ -76,15 +75,11 @@ def checked(
             from invq.batch.sweep import check_sweep
 
             return check_sweep(study, overrides), None
-        keys, folder = _keys(study, overrides)
+        keys, folder = read_source(study, overrides)
         if "survey" in keys:
             from invq.batch import survey
 
             return survey.check_survey(survey.plan_survey(keys, folder))
-    settings, prepared = runner.prepared_study(study, overrides)
+        settings = runner.read_study(study, overrides)
+        prepared = runner.load(settings).prepare()
     return runner.describe_plan(settings, prepared), prepared
-
-
-def _keys(study: Source, overrides: Mapping[str, Any] | None) -> tuple[dict[str, Any], Path]:
-    keys, folder = read_source(study)
-    return runner.overridden(keys, overrides), folder

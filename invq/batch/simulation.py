@@ -7,17 +7,18 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 from shutil import copyfile
-from typing import Any
 
 import tomli_w
 
 from invq.data.csv_text import write_csv
 from invq.data.in_memory import InMemory
 from invq.errors import InputError
-from invq.results.findings import Writer
+from invq.parsed import Parsed
+from invq.results.findings import Findings, Writer
 from invq.results.folder import write_folder
-from invq.results.record import FORMAT_VERSION, file_hash, plain, versions
-from invq.studies.runner import Loaded, blaming, load, made_up, overridden, study_keys
+from invq.results.record import file_hash, plain
+from invq.results.result import new_record
+from invq.studies.runner import Loaded, blaming, load, made_up, study_keys
 from invq.studies.settings import InversionStudy, TraceFile, input_files
 from invq.studies.study_file import Source, kind_named, read_source, require_files, set_key, settle
 from invq.studies.tables import Settings
@@ -25,7 +26,9 @@ from invq.studies.tables import Settings
 STUDY, TRUTH = "study.toml", "truth.csv"
 
 
-def simulate(study: Source, out: str | Path, *, overrides: Mapping[str, Any] | None = None) -> Path:
+def simulate(
+    study: Source, out: str | Path, *, overrides: Mapping[str, object] | None = None
+) -> Path:
     """Write noisy synthetic data for a study, and give the path of a new study that reads them.
 
     The ``[synthetic]`` table sets the geometry, the noise and any true values. Other values are
@@ -33,8 +36,8 @@ def simulate(study: Source, out: str | Path, *, overrides: Mapping[str, Any] | N
     files and no such table lends their geometry and noise. ``truth.csv`` has the values used.
     """
     with blaming(study):
-        keys, beside = read_source(study)
-        if "survey" in (keys := overridden(keys, overrides)):
+        keys, beside = read_source(study, overrides)
+        if "survey" in keys:
             raise InputError("simulate makes one gather: use a study with no [survey] table")
         loaded = _made(keys, beside)
     settings, folder = loaded.study, Path(out)
@@ -57,7 +60,7 @@ def simulate(study: Source, out: str | Path, *, overrides: Mapping[str, Any] | N
     return folder / STUDY
 
 
-def _made(keys: dict[str, Any], folder: Path) -> Loaded:
+def _made(keys: dict[str, Parsed], folder: Path) -> Loaded:
     study = settle(keys, folder)
     kind = kind_named(study.kind)
     if kind.synthesize is None or kind.save is None:
@@ -73,16 +76,16 @@ def _made(keys: dict[str, Any], folder: Path) -> Loaded:
     return load(settle(keys, folder, {"synthetic": {}}))
 
 
-def _has_data(settings: Any) -> bool:
+def _has_data(settings: object) -> bool:
     """Whether any of the traces or amplitudes that some settings name exist."""
     if isinstance(settings, TraceFile):
         files = [table.file for table in getattr(settings, "stacks", None) or [settings]]
         return any(file and (isinstance(file, InMemory) or file.exists()) for file in files)
-    parts = dict(settings).values() if isinstance(settings, Settings) else settings
-    return isinstance(settings, Settings | list) and any(map(_has_data, parts))
+    parts = [*dict(settings).values()] if isinstance(settings, Settings) else settings
+    return isinstance(parts, list) and any(map(_has_data, parts))
 
 
-def _study_text(keys: dict[str, Any], changes: Mapping[str, Any]) -> str:
+def _study_text(keys: dict[str, Parsed], changes: Mapping[str, object]) -> str:
     for table in (keys, *keys.get("observations", ())):
         table.pop("synthetic", None)
     for dotted, value in changes.items():
@@ -91,12 +94,12 @@ def _study_text(keys: dict[str, Any], changes: Mapping[str, Any]) -> str:
     return "# Reads the data that invq simulate made.\n" + tomli_w.dumps(keys)
 
 
-def _holds(keys: dict[str, Any], dotted: str) -> bool:
+def _holds(keys: dict[str, Parsed], dotted: str) -> bool:
     """False if the key's table is not there, so that removing the key would only create it."""
     return dotted.partition(".")[0] in keys
 
 
-def _moved(value: Any, inputs: Collection[Path], old: Path, new: Path) -> Any:
+def _moved(value: Parsed, inputs: Collection[Path], old: Path, new: Path) -> Parsed:
     """Keys in which the path of each input starts from a new folder."""
     if isinstance(value, Mapping):
         return {key: _moved(x, inputs, old, new) for key, x in value.items() if x is not None}
@@ -112,16 +115,12 @@ def _moved(value: Any, inputs: Collection[Path], old: Path, new: Path) -> Any:
     return path.as_posix()
 
 
-def _record(loaded: Loaded, inputs: Collection[Path]) -> dict[str, Any]:
-    return {
-        "format_version": FORMAT_VERSION,
-        "kind": "simulation",
-        "headline": f"Synthetic data for a {loaded.study.kind} study.",
-        "warnings": [],
-        "converged": True,
+def _record(loaded: Loaded, inputs: Collection[Path]) -> dict[str, object]:
+    study, hashes = loaded.study, {str(path): file_hash(path) for path in inputs}
+    facts = {
         "truth": loaded.truth,
-        "study": study_keys(loaded.study),
-        "seed": loaded.study.seed,
-        "inputs": {str(path): file_hash(path) for path in inputs},
-        "versions": versions(),
+        "study": study_keys(study),
+        "seed": study.seed,
+        "inputs": hashes,
     }
+    return new_record("simulation", Findings(f"Synthetic data for a {study.kind} study."), facts)

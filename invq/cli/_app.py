@@ -68,7 +68,7 @@ def _by_role(flag: str, options: list[str]) -> dict[str, str]:
     return {role.strip(): x.strip() for role, x in (option.split("=", 1) for option in options)}
 
 
-def parsed(overrides: list[str] | None) -> dict[str, Any]:
+def parsed(overrides: list[str] | None) -> dict[str, object]:
     """The ``--set`` options as a mapping."""
     from invq.studies.study_file import parse_override
 

@@ -67,10 +67,14 @@ def check(
     for line in lines:
         say(line)
     if plot is not None:
-        from invq.studies.preview import write_preview
+        from invq.results.style import write_figure
 
         if prepared is None:
             raise InputError("--plot draws the data of a study: give the sweep's study instead")
-        write_preview(prepared, plot)
+        if prepared.preview is None:
+            raise InputError(
+                "this kind of study has nothing to draw before it runs: leave out --plot"
+            )
+        write_figure(prepared.preview, plot)
         say(f"Figure: {plot}")
     say(f"{study} is ready to run.", "bold")

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Any
 
 import numpy as np
 
@@ -41,7 +40,7 @@ class PackedBytes:
     def __init__(self, blocks: Iterable[np.ndarray]) -> None:
         self._blocks = [_Block.pack(raw) for raw in blocks]
 
-    def __getitem__(self, index: tuple[slice, slice]) -> np.ndarray:
+    def __getitem__(self, index: tuple[slice | np.ndarray, slice]) -> np.ndarray:
         rows, span = index
         parts = [block.bytes_between(span.start, span.stop) for block in self._blocks]
         return np.concatenate(parts)[rows]
@@ -139,5 +138,5 @@ class StoredHeaders(Mapping[str, np.ndarray]):
             return np.zeros_like(scalar)
         return np.where(np.isin(np.abs(scalar), USUAL_SCALARS), scalar, 0)
 
-    def select(self, rows: Any) -> "StoredHeaders":
+    def select(self, rows: np.ndarray) -> "StoredHeaders":
         return replace(self, raw=self.raw[rows, 0:240])

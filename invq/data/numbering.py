@@ -39,14 +39,6 @@ class Placed:
         return self.index.header(self.words.get(str(key), key))[self.rows]
 
 
-@dataclass(frozen=True, eq=False)
-class Numbering:
-    """The ``keys`` that tell a file's places apart, and the ``words`` that are not standard."""
-
-    keys: tuple[str, ...]
-    words: Words
-
-
 def coordinates(traces: HasHeaders) -> np.ndarray:
     """The x and y of each trace's CDP. If unset, it is midway between source and receiver."""
     cdp, source, receiver = (
@@ -78,28 +70,6 @@ def find_words(index: TraceIndex, given: Words, stacked: bool, key: str) -> Word
         note = f"Took the inline from byte {inline} and the crossline from byte {crossline}"
         about(index.source, [f"{note}, {reason}. If they are elsewhere, give {key}.headers."])
     return {**given, **found}
-
-
-def find_numbering(index: TraceIndex, given: Words, stacked: bool) -> Numbering:
-    """How a survey's file numbers its gathers or, if it is ``stacked``, its traces.
-
-    Line numbers serve if they tell the gathers apart, and otherwise the CDP number does.
-    """
-    words = find_words(index, given, stacked, "survey")
-    only_cdp = "cdp" in words and not set(VOLUME) & set(words)
-    if only_cdp or (words != given and _numbers_places(index, words, stacked)):
-        choices: tuple[tuple[str, ...], ...] = (LINE,)
-    else:
-        choices = VOLUME, LINE
-    for keys in choices:
-        if _sorts(index, words, keys, stacked):
-            about(index.source, _repeats(index, words, keys))
-            return Numbering(keys, words)
-    raise InputError(
-        f"{index.source}: neither inline and crossline (bytes 189 and 193) nor cdp (byte 21) sort "
-        "its traces into gathers. `invq inspect` shows the words that vary; name them, as in "
-        "survey.headers = { inline = 9, crossline = 21 }. For stacks, give survey.stacks"
-    )
 
 
 def stated_words(index: TraceIndex) -> Words:
@@ -155,14 +125,15 @@ def _repeated(index: TraceIndex, columns: list[np.ndarray]) -> int:
     return len(index) // _distinct(*columns, offsets) if np.ptp(offsets) else 1
 
 
-def _repeats(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> list[str]:
-    times = _repeated(index, _columns(index, words, keys))
-    what = "CDP" if keys == LINE else "inline and crossline"
-    note = (
-        f"Each {what} repeats its offsets or angles {times} times, so it may hold {times} places. "
-        "If so, name the words of inline and crossline in survey.headers."
-    )
-    return [note] if times > 1 else []
+def note_repeats(index: TraceIndex, words: Words, keys: tuple[str, ...]) -> None:
+    """Warn if the gathers that these ``keys`` tell apart seem to hold several places each."""
+    if (times := _repeated(index, _columns(index, words, keys))) > 1:
+        what = "CDP" if keys == LINE else "inline and crossline"
+        note = (
+            f"Each {what} repeats its offsets or angles {times} times, so it may hold {times} "
+            "places. If so, name the words of inline and crossline in survey.headers."
+        )
+        about(index.source, [note])
 
 
 def _from_coordinates(index: TraceIndex, words: Words, stacked: bool, key: str) -> Words:

@@ -4,10 +4,11 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any, BinaryIO, cast
+from typing import BinaryIO, cast
 
 import numpy as np
 
+from invq.arrays import Selection
 from invq.data import limits
 from invq.data.clipping import CLIPPED, any_clipped
 from invq.data.header_words import HEADER_BYTES, WORDS, find_word
@@ -44,7 +45,7 @@ class TraceIndex:
     def __len__(self) -> int:
         return self.layout.count
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         return {name: value for name, value in vars(self).items() if name != "headers"}
 
     @property
@@ -68,7 +69,7 @@ class TraceIndex:
         """A header word of every trace as stored, as `Traces.word` gives it."""
         return self.headers.stored(find_word(key))
 
-    def gathers(self, *keys: str | int) -> dict[Any, np.ndarray]:
+    def gathers(self, *keys: str | int) -> dict[float | tuple[float, ...], np.ndarray]:
         """The rows of each gather, in rising order of its key, whatever the order of the file.
 
         With one header word the key is its value; with several, a tuple of their values.
@@ -78,7 +79,7 @@ class TraceIndex:
         labels = [tuple(column[rows[0]].item() for column in columns) for rows in groups]
         return {k if len(k) > 1 else k[0]: rows for k, rows in zip(labels, groups, strict=True)}
 
-    def read(self, rows: Any = slice(None)) -> Traces:
+    def read(self, rows: Selection = slice(None)) -> Traces:
         """The traces picked by a mask, a slice or row numbers, on one time axis."""
         traces, note = self.read_as_stored(rows), f"{self.path.name}: {CLIPPED}"
         if note not in traces.notes and any_clipped(traces.data):
@@ -95,7 +96,7 @@ class TraceIndex:
             )
         return self
 
-    def read_as_stored(self, rows: Any) -> Traces:
+    def read_as_stored(self, rows: Selection) -> Traces:
         """As `read`, but with no shift for delays: ``t0`` is that of the first trace."""
         rows = self._rows(rows)
         limits.LOADED_SAMPLES.check(len(rows) * self.samples, self.source)
@@ -143,7 +144,7 @@ class TraceIndex:
         if file.readinto(target) != len(target):  # type: ignore[attr-defined]
             raise InputError(f"{self.source}: the file shrank while it was being read. Run again.")
 
-    def _rows(self, rows: Any) -> np.ndarray:
+    def _rows(self, rows: Selection) -> np.ndarray:
         if isinstance(rows, slice):
             return np.arange(*rows.indices(len(self)))
         rows = np.atleast_1d(rows)
@@ -193,10 +194,10 @@ class MemoryIndex(TraceIndex):
     def word(self, key: str | int) -> np.ndarray:
         return self.traces.word(key)
 
-    def read_as_stored(self, rows: Any) -> Traces:
+    def read_as_stored(self, rows: Selection) -> Traces:
         return self.traces.select(rows)
 
-    def read(self, rows: Any = slice(None)) -> Traces:
+    def read(self, rows: Selection = slice(None)) -> Traces:
         return self.traces.select(rows)
 
 

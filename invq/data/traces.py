@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from invq.arrays import Selection
 from invq.data.header_words import find_word
 from invq.data.headers import StoredHeaders
 from invq.errors import InputError
@@ -47,8 +48,8 @@ class Traces:
             columns = {_name(key): self._per_trace(key, v) for key, v in self.headers.items()}
             object.__setattr__(self, "headers", columns)
 
-    def _per_trace(self, key: str, values: Any) -> np.ndarray:
-        values = np.asarray(values)
+    def _per_trace(self, key: str, given: ArrayLike) -> np.ndarray:
+        values = np.asarray(given)
         if values.shape not in ((), (len(self),)):
             raise InputError(
                 f"{self.source}: header {key!r} has shape {values.shape}, for {len(self)} traces."
@@ -86,7 +87,7 @@ class Traces:
             return self.headers.stored(find_word(key))
         return self.header(key)
 
-    def select(self, index: Any) -> "Traces":
+    def select(self, index: Selection) -> "Traces":
         """The traces picked by a mask, a slice, or one or more row numbers."""
         rows = np.atleast_1d(np.arange(len(self))[index])
         headers: Mapping[str, np.ndarray]

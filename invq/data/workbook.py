@@ -2,12 +2,16 @@
 
 import warnings
 import zipfile
-from typing import Any, BinaryIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from invq.data import limits
 from invq.data.numerals import is_numeral
 from invq.data.table_rows import Row
 from invq.errors import InputError
+
+if TYPE_CHECKING:
+    from openpyxl import Workbook
+    from openpyxl.worksheet._read_only import ReadOnlyWorksheet
 
 ZIP_MARK, OLD_EXCEL_MARK = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 
@@ -32,7 +36,7 @@ def workbook_rows(file: BinaryIO, source: str) -> tuple[list[Row], tuple[str, ..
         ) from error
 
 
-def _first_table(book: Any, source: str) -> tuple[list[Row], tuple[str, ...]]:
+def _first_table(book: "Workbook", source: str) -> tuple[list[Row], tuple[str, ...]]:
     sheets = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
     fallback: list[Row] = []
     for sheet in sheets:
@@ -44,7 +48,7 @@ def _first_table(book: Any, source: str) -> tuple[list[Row], tuple[str, ...]]:
     return fallback, ()
 
 
-def _sheet_rows(sheet: Any, source: str) -> list[Row]:
+def _sheet_rows(sheet: "ReadOnlyWorksheet", source: str) -> list[Row]:
     sheet.reset_dimensions()
     rows, cell_count = [], 0
     for number, values in enumerate(sheet.iter_rows(values_only=True), 1):

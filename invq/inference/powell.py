@@ -48,7 +48,7 @@ class _Fold:
 
 
 @dataclass
-class _Search:
+class _LineSearches:
     """The best point seen, and the directions, as rows."""
 
     cost: Cost
@@ -113,7 +113,7 @@ def powell(
     margin = np.minimum(np.linalg.norm(directions, axis=0), (high - low) / 8)
     fold = _Fold(low + 1e-9 * margin, high - 1e-9 * margin, margin)
     point = fold.inverse(start)
-    search = _Search(lambda z: cost(fold(z)), point, np.inf, directions)
+    search = _LineSearches(lambda z: cost(fold(z)), point, np.inf, directions)
     search.attempt(np.zeros((1, len(start))))
     for _ in range(_MOST_SWEEPS):
         for _ in range(_MOST_LEAPS if len(start) <= _MOST_CONJUGATED else 0):

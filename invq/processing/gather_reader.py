@@ -26,7 +26,8 @@ class GatherReader:
     """One file of gathers, or angle stacks with their `stack_angles`, read a place at a time.
 
     `words` has the header word of each number of a place, where it is not the standard one.
-    `offset_unit` overrides the file's own. `key` is the study's table, for messages.
+    `offset_unit` overrides the file's own. `choices` are the numbers that may tell places apart,
+    in order of preference, if not the usual ones. `key` is the study's table, for messages.
     """
 
     key: str
@@ -35,6 +36,7 @@ class GatherReader:
     angle_header: str | int | None = None
     offset_unit: str | None = None
     words: Mapping[str, str | int] = field(default_factory=dict)
+    choices: Sequence[tuple[str, ...]] = ()
 
     def __post_init__(self) -> None:
         if len({file.dt for file in self.files}) > 1:
@@ -79,7 +81,7 @@ class GatherReader:
     @cached_property
     def places(self) -> Places:
         """The places of the file, or of the first stack."""
-        return self.places_of(self.files[0])
+        return self.places_of(self.files[0], self.choices)
 
     def places_of(self, file: TraceIndex, choices: Sequence[tuple[str, ...]] = ()) -> Places:
         """The places of a file, by the numbers that suit it or by one of `choices`."""
@@ -102,6 +104,10 @@ class GatherReader:
         """The traces of one of `places` in each file."""
         label = self.places.label(place, self.places.keys)
         return [self.places.rows[place], *(own.get(label) for own in self._other_stacks)]
+
+    def placed(self) -> Placed:
+        """The headers of one trace at each of `places`."""
+        return Placed(self.files[0], self.words, np.array([rows[0] for rows in self.places.rows]))
 
     def read(self, rows: Rows, keep_dead: bool = False) -> Gather:
         """The live traces of some rows, in their order; or all of them, the dead ones as zeros."""
@@ -153,7 +159,7 @@ class GatherReader:
                     f"{self.key}.stacks: {own.source} has {len(own)} places, and "
                     f"{self.places.source} one. Cut them to the same places"
                 )
-            found.append({own.label(n, keys): rows for n, rows in enumerate(own.rows)})
+            found.append(own.rows_by(keys))
         return found
 
 

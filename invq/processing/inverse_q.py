@@ -6,6 +6,7 @@ from scipy import fft
 
 from forward.compensation import NEPERS_PER_DB, Compensation
 from invq.arrays import Array
+from invq.processing.spectra import ramp
 
 _BLOCK = 256  # output samples filtered at once
 
@@ -16,9 +17,9 @@ def band_taper(frequencies: Array, band: tuple[float, float]) -> Array:
     Each ramp takes a tenth of the band, and the lower one at most an octave.
     """
     low, high = band
-    ramp = (high - low) / 10
-    rise = (frequencies - low) / min(ramp, low) if low > 0 else np.inf
-    return np.sin(np.pi / 2 * np.clip(np.minimum(rise, (high - frequencies) / ramp), 0, 1)) ** 2
+    width = (high - low) / 10
+    rise = (frequencies - low) / min(width, low) if low > 0 else np.inf
+    return ramp(np.minimum(rise, (high - frequencies) / width))
 
 
 def stabilised_gain(nepers: Array, ceiling: float) -> Array:

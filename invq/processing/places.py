@@ -36,6 +36,10 @@ class Places:
         """The values of some keys at a place."""
         return tuple(self.numbers[key][place].item() for key in keys)
 
+    def rows_by(self, keys: Sequence[str]) -> dict[tuple[float, ...], Index]:
+        """The traces of each place, by its `label`."""
+        return {self.label(place, keys): rows for place, rows in enumerate(self.rows)}
+
     def name(self, place: int) -> str:
         """A place in words, such as ``"inline 3, crossline 7"``."""
         return ", ".join(f"{key} {self.numbers[key][place]:.10g}" for key in self.keys or LINE)

@@ -16,9 +16,12 @@ from invq.errors import InputError
 from invq.inference.problem import Problem
 from invq.inference.solution import Solution
 from invq.inference.target import Mapper, Progress, no_progress
+from invq.parsed import Parsed
 
 if TYPE_CHECKING:
+    import arviz
     import pandas as pd
+    import xarray as xr
 
     from invq.inference.emcee_moves import Moves
     from invq.results.result import Result
@@ -79,7 +82,7 @@ class Estimate(Solution):
         return self._result.summary
 
     @property
-    def record(self) -> dict[str, Any]:
+    def record(self) -> dict[str, Parsed]:
         """The content of ``run.json``, with the checks of fit under ``details``."""
         return self._result.record
 
@@ -87,7 +90,7 @@ class Estimate(Solution):
         """The draws as a table, with a column for each unknown and derived quantity."""
         return self._result.to_pandas()
 
-    def to_arviz(self) -> Any:
+    def to_arviz(self) -> xr.DataTree | arviz.InferenceData:
         """The draws, data and predictions, in the form that the installed ArviZ takes."""
         return self._result.to_arviz()
 
@@ -105,7 +108,7 @@ class Estimate(Solution):
     def _repr_html_(self) -> str | None:
         return self._result._repr_html_() if self._problem else None
 
-    def __getstate__(self) -> dict[str, Any]:
+    def __getstate__(self) -> dict[str, object]:
         """A problem may hold lambdas, which plain pickling refuses, or things that none takes."""
         import cloudpickle
 

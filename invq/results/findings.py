@@ -47,3 +47,15 @@ class Findings:
     files: Mapping[str, Writer] = field(default_factory=dict)
     poor_fit: Mapping[str, Sequence[str]] = field(default_factory=dict)
     verdict: str = ""
+
+
+def merged(headline: str, each: Sequence[Findings]) -> Findings:
+    """Several findings as one."""
+    return Findings(
+        headline,
+        [text for own in each for text in own.warnings],
+        [section for own in each for section in own.sections],
+        {key: x for own in each for key, x in own.details.items()},
+        {key: x for own in each for key, x in own.files.items()},
+        {key: x for own in each for key, x in own.poor_fit.items()},
+    )

@@ -8,13 +8,16 @@ import threading
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
 from invq.errors import InputError
 from invq.results.findings import Writer
 from invq.results.record import RECORD, read_record, write_record
+
+if TYPE_CHECKING:
+    import xarray as xr
 
 _LOCK, _STAGING = ".invq-lock", ".invq-staging"
 
@@ -71,7 +74,10 @@ def refuse_to_overwrite(folder: Path, names: Collection[str], inputs: Collection
 
 
 def write_folder(
-    folder: Path, files: Mapping[str, Writer], record: Mapping[str, Any], inputs: Collection[Path]
+    folder: Path,
+    files: Mapping[str, Writer],
+    record: Mapping[str, object],
+    inputs: Collection[Path],
 ) -> None:
     """Write every file aside, and only then move them into place, with the record last.
 
@@ -97,7 +103,12 @@ def write_folder(
             shutil.rmtree(staging, ignore_errors=True)
 
 
-def write_netcdf(data: Any, path: Path) -> None:
+def netcdf_name(name: str) -> str:
+    """A name with a stand-in for the slash, which netCDF reads as a group."""
+    return name.replace("/", "\N{DIVISION SLASH}")
+
+
+def write_netcdf(data: "xr.Dataset | xr.DataTree", path: Path) -> None:
     """Write an xarray dataset or tree by way of memory, since a full disk crashes HDF5."""
     image = io.BytesIO()
     data.to_netcdf(image, engine="h5netcdf")

@@ -15,9 +15,9 @@ import pandas as pd
 from invq.arrays import Array
 from invq.inference.naming import Named
 from invq.results.figures import grid_of
-from invq.results.findings import Findings, Section
+from invq.results.findings import Findings, Section, merged
 from invq.results.fit import Fit
-from invq.results.members import answers, data_fits, member_findings, merged
+from invq.results.members import answers, data_fits, member_findings
 from invq.results.style import DATA, PALETTE, panels, render
 from invq.wording import listing, number
 

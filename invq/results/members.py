@@ -1,13 +1,13 @@
 """What each built-in observation has to say about a fit that it shares with others."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
 from invq.inference.naming import Named
 from invq.inference.observation import Composite
 from invq.inference.problem import Problem, composites, shared_prior
-from invq.results.findings import Findings
+from invq.results.findings import Findings, merged
 from invq.results.fit import Fit
 from invq.results.reporters import reporter_of
 from invq.results.review import DATA_FIT
@@ -37,18 +37,6 @@ def member_findings(member: Named, describe: Callable[[Fit], Findings], fit: Fit
         {name: own.details},
         {f"{name}-{file}": write for file, write in own.files.items()},
         {f"{name} {part}": said for part, said in own.poor_fit.items()},
-    )
-
-
-def merged(headline: str, each: Sequence[Findings]) -> Findings:
-    """Several findings as one."""
-    return Findings(
-        headline,
-        [text for own in each for text in own.warnings],
-        [section for own in each for section in own.sections],
-        {key: x for own in each for key, x in own.details.items()},
-        {key: x for own in each for key, x in own.files.items()},
-        {key: x for own in each for key, x in own.poor_fit.items()},
     )
 
 

@@ -1,8 +1,8 @@
 """``posterior.nc``: draws, data and predictions, in the groups that ArviZ reads."""
 
 import json
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -15,6 +15,7 @@ from invq.inference.problem import data_sets
 from invq.inference.solution import Solution
 from invq.inference.values import take
 from invq.results.fit import Fit
+from invq.results.folder import netcdf_name
 from invq.results.record import FORMAT_VERSION
 
 POINTS = "data"
@@ -24,19 +25,16 @@ _INTERLEAVED_WALKERS = 32
 """In each chain of a sampled file with no attribute ``walkers``, so many alternate step by step."""
 
 
-def _stored(name: str) -> str:
-    """NetCDF reads a slash as a group. The true name is kept in the attribute ``long_name``."""
-    return name.replace("/", "\N{DIVISION SLASH}")
-
-
-def _by_draw(variables: dict[str, Any], coords: dict[str, Any] | None = None) -> xr.Dataset:
+def _by_draw(
+    variables: Mapping[str, object], coords: Mapping[str, object] | None = None
+) -> xr.Dataset:
     dataset = xr.Dataset(variables, coords)
     return dataset.assign_coords({dim: np.arange(dataset.sizes[dim]) for dim in ("chain", "draw")})
 
 
 def _axes(observation: Observation, ndim: int) -> list[str]:
     names = list(observation.coords) or [f"dim_{i}" for i in range(ndim)]
-    return [_stored(f"{observation.name}_{name}") for name in names]
+    return [netcdf_name(f"{observation.name}_{name}") for name in names]
 
 
 def chains(estimate: Solution, x: Array) -> Array:
@@ -74,9 +72,12 @@ def posterior_tree(fit: Fit) -> xr.DataTree:
         statistics["mode"] = (dims, chains(estimate, estimate.modes))  # type: ignore[arg-type]
     groups = {
         "posterior": _by_draw(
-            {_stored(n): (dims, chains(estimate, x), attributes(n)) for n, x in fit.draws.items()}
+            {
+                netcdf_name(n): (dims, chains(estimate, x), attributes(n))
+                for n, x in fit.draws.items()
+            }
         ),
-        "prior": _by_draw({_stored(n): (dims, x[None, :1000]) for n, x in fit.prior.items()}),
+        "prior": _by_draw({netcdf_name(n): (dims, x[None, :1000]) for n, x in fit.prior.items()}),
         "sample_stats": _by_draw(statistics),
     }
     groups["posterior"].attrs = {"format_version": FORMAT_VERSION, "method": estimate.method}
@@ -88,7 +89,7 @@ def posterior_tree(fit: Fit) -> xr.DataTree:
     for observation in data_sets(fit.problem):
         if observation.data is None:
             continue
-        name, axes = _stored(observation.name), _axes(observation, observation.data.ndim)
+        name, axes = netcdf_name(observation.name), _axes(observation, observation.data.ndim)
         coords |= dict(zip(axes, observation.coords.values(), strict=False))
         observed[name] = (axes, observation.data)
         if observation.operator:

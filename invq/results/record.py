@@ -9,12 +9,12 @@ from contextlib import contextmanager
 from functools import cache
 from importlib import metadata
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
 from invq.data.in_memory import InMemory
 from invq.errors import InputError
+from invq.parsed import Parsed
 
 FORMAT_VERSION = 1
 RECORD = "run.json"
@@ -42,7 +42,7 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
-def plain(value: Any) -> Any:
+def plain(value: object) -> Parsed:
     """A value as strict JSON can hold it: NaN becomes null, and infinity a string."""
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
@@ -57,11 +57,11 @@ def plain(value: Any) -> Any:
     return str(value) if isinstance(value, Path) else value
 
 
-def write_record(path: Path, record: Mapping[str, Any]) -> None:
+def write_record(path: Path, record: Mapping[str, object]) -> None:
     path.write_text(json.dumps(plain(record), indent=2, allow_nan=False) + "\n", encoding="utf-8")
 
 
-def read_record(folder: Path) -> dict[str, Any]:
+def read_record(folder: Path) -> dict[str, Parsed]:
     """The record of a result folder, if this release can read it."""
     path = folder / RECORD
     try:

@@ -18,6 +18,7 @@ import pandas as pd
 from invq.data.csv_text import write_csv
 from invq.errors import InputError
 from invq.inference.problem import data_sets
+from invq.parsed import Parsed
 from invq.results.findings import Findings, Writer
 from invq.results.folder import own_files, write_folder, write_netcdf
 from invq.results.record import (
@@ -33,6 +34,7 @@ from invq.results.verdict import judge, stored_verdict
 
 if TYPE_CHECKING:
     import xarray as xr
+    from arviz import InferenceData
 
     from invq.arrays import Array
     from invq.results.fit import Fit
@@ -49,7 +51,7 @@ class Result:
     `record` is the content of ``run.json``. `folder` is where the result was last saved, if it was.
     """
 
-    record: dict[str, Any]
+    record: dict[str, Parsed]
     folder: Path | None = None
     _findings: Findings | None = field(default=None, repr=False)
     _fit: Fit | None = field(default=None, repr=False)
@@ -122,7 +124,7 @@ class Result:
         """The draws as a table, with a column for each quantity."""
         return pd.DataFrame(self.draws)
 
-    def to_arviz(self) -> Any:
+    def to_arviz(self) -> xr.DataTree | InferenceData:
         """The groups of ``posterior.nc``, in the form that the installed ArviZ takes."""
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", FutureWarning)
@@ -196,23 +198,29 @@ class Result:
         return text + leading_figures(self._findings)
 
 
-def new_result(
-    kind: str, findings: Findings, facts: Mapping[str, object], fit: Fit | None = None
-) -> Result:
-    """The result of a run that has just ended. `facts` go into its record."""
+def new_record(kind: str, findings: Findings, facts: Mapping[str, object]) -> dict[str, Parsed]:
+    """The content of ``run.json``, for a run that has just ended."""
     record = {
         "format_version": FORMAT_VERSION,
         "kind": kind,
         "headline": findings.headline,
         "warnings": list(dict.fromkeys(findings.warnings)),
-        "verdict": findings.verdict
-        or judge(bool(facts.get("converged", True)), any(findings.poor_fit.values())),
+        **({"verdict": findings.verdict} if findings.verdict else {}),
         "converged": True,
         "details": findings.details,
         **facts,
         "versions": versions(),
     }
-    return Result(dict(plain(record)), _findings=findings, _fit=fit)
+    return dict(plain(record))
+
+
+def new_result(
+    kind: str, findings: Findings, facts: Mapping[str, object], fit: Fit | None = None
+) -> Result:
+    """The result of one run, which always has a verdict. `facts` go into its record."""
+    verdict = judge(bool(facts.get("converged", True)), any(findings.poor_fit.values()))
+    record = new_record(kind, findings, {"verdict": findings.verdict or verdict, **facts})
+    return Result(record, _findings=findings, _fit=fit)
 
 
 def fit_facts(fit: Fit) -> dict[str, object]:

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
 import numpy as np
 
@@ -23,7 +23,8 @@ PALETTE = (POSTERIOR, ACCENT, "#2e9e6b", "#8a5cb8", "#c9a227", "#5c6670")
 WIDTH = 9.6
 """Inches: the width of the report's column."""
 
-_STYLE: dict[str, Any] = {
+_STYLE = {
+    "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
     "font.size": 9.5,
     "axes.titlesize": 10,
     "axes.titlelocation": "left",
@@ -39,7 +40,18 @@ _STYLE: dict[str, Any] = {
 }
 
 
-def panels(rows: int, columns: int, height: float = 3.2, **options: Any) -> tuple[Figure, Any]:
+class Layout(TypedDict, total=False):
+    """Which axes the panels of a figure share, and their relative sizes."""
+
+    sharex: bool | Literal["row", "col"]
+    sharey: bool | Literal["row", "col"]
+    width_ratios: Sequence[float]
+    height_ratios: Sequence[float]
+
+
+def panels(
+    rows: int, columns: int, height: float = 3.2, **options: Unpack[Layout]
+) -> tuple[Figure, np.ndarray]:
     """A figure of the report's width with rows of `height` inches, and its 2-D array of axes."""
     from matplotlib.figure import Figure
 
@@ -75,8 +87,7 @@ def render(draw: Callable[[], Figure]) -> bytes:
     import matplotlib
     from matplotlib.text import Text
 
-    settings: Any = {**_STYLE, "axes.prop_cycle": f"cycler(color={list(PALETTE)})"}
-    with matplotlib.rc_context(settings):
+    with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = draw()
         for text in figure.findobj(Text):  # A dollar sign in a user's name is not mathematics.
             if "$" in text.get_text() and "\\mathdefault" not in text.get_text():

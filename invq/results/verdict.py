@@ -1,7 +1,6 @@
 """One verdict on a run, by one rule for every kind."""
 
 from collections.abc import Mapping
-from typing import Any
 
 NOT_CONVERGED, POOR_FIT, ERRORS_EXCEEDED = "not converged", "poor fit", "errors exceeded"
 REPEATS_PRIOR, SOUND = "repeats the prior", "sound"
@@ -29,7 +28,7 @@ def cautioned(verdict: str, headline: str) -> str:
     return f"{verdict.capitalize()}, so not to be relied on. " * (verdict in BAD) + headline
 
 
-def stored_verdict(record: Mapping[str, Any]) -> str:
+def stored_verdict(record: Mapping[str, object]) -> str:
     """The verdict of a record. For one that has none, the rule is applied to what it does have."""
     if record.get("verdict") in list(MEANINGS):
         return str(record["verdict"])

@@ -12,7 +12,7 @@ from invq.errors import InputError
 from invq.processing.gather_line import GatherLine
 from invq.results.angle_gathers.figures import draw_middle_gather
 from invq.results.angle_gathers.findings import picked, sorted_into_angles
-from invq.results.findings import Findings
+from invq.results.findings import Findings, merged
 from invq.studies.gathers.lines import open_line, reflection_times
 from invq.studies.gathers.settings import PickedSource
 from invq.studies.kind import Kind, Task
@@ -90,12 +90,7 @@ def _execute(
         for key, source in sources.items()
         if source.picks is not None
     ]
-    return Findings(
-        " ".join(part.headline for part in parts),
-        [warning for part in parts for warning in part.warnings],
-        [section for part in parts for section in part.sections],
-        files={name: write for part in parts for name, write in part.files.items()},
-    )
+    return merged(" ".join(part.headline for part in parts), parts)
 
 
 KIND = Kind(AngleGatherStudy, load, prepare)

@@ -1,7 +1,7 @@
 """``[[layers]]``: the earth of a study, with its known values and its prior."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -60,8 +60,7 @@ class Layer(RockSource):
         if self.top is not None:
             own["top"] = self.top
         try:
-            properties: dict[Any, Any] = {**self.joint_prior(unlisted), **own}
-            return Rock(self.name, properties)
+            return Rock(self.name, self.joint_prior(unlisted) | own)
         except ValueError as error:
             raise InputError(f"layers.{self.name}: {error}") from None
 

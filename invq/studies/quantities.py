@@ -19,6 +19,7 @@ from pydantic_core import core_schema
 
 from invq.data.in_memory import InMemory
 from invq.data.units import to_si
+from invq.studies.tables import leaves
 
 _ABSURD = {
     "velocity": (20.0, 2e4, "km/s", "ft/s"),
@@ -89,19 +90,16 @@ def known_value(key: str, value: object) -> float:
     return number
 
 
-def thresholds(table: object, prefix: str = "") -> Exceed:
+def thresholds(table: object) -> Exceed:
     """The `[exceed]` table as it is written, by dotted name and in SI."""
     if not isinstance(table, Mapping):
         raise ValueError("expected names with values, such as bed.thickness = 20")
     found: dict[str, tuple[float, ...]] = {}
-    for key, given in table.items():
-        if isinstance(given, Mapping):
-            found |= thresholds(given, f"{prefix}{key}.")
-            continue
+    for key, given in leaves(table):
         own = key.rpartition(".")[2]
         quantity = "length" if "thickness" in own else {"twt": "time", **QUANTITY_OF}.get(own)
         listed = given if isinstance(given, list | tuple) else [given]
-        found[prefix + key] = tuple(parse(quantity, value) for value in listed)
+        found[key] = tuple(parse(quantity, value) for value in listed)
     return found
 
 
@@ -185,6 +183,7 @@ Angle = Annotated[float, _reads("angle")]
 
 _Hertz = Annotated[float, _reads("frequency")]
 Band = Annotated[tuple[_Hertz, _Hertz], AfterValidator(_ordered), AfterValidator(_frequencies)]
+NumberRange = Annotated[tuple[Number, Number], AfterValidator(_ordered)]
 TimeRange = Annotated[tuple[Time, Time], AfterValidator(_ordered)]
 LengthRange = Annotated[tuple[Length, Length], AfterValidator(_ordered)]
 AngleRange = Annotated[tuple[Angle, Angle], AfterValidator(_ordered)]

@@ -4,7 +4,6 @@ import time
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 
@@ -12,6 +11,7 @@ from invq.data import limits
 from invq.data.notes import keeping_notes
 from invq.errors import InputError
 from invq.inference.values import as_batch
+from invq.parsed import Parsed
 from invq.results.fit import Fit
 from invq.results.result import Result, fit_facts, new_result
 from invq.results.review import review
@@ -22,7 +22,7 @@ from invq.studies.methods import Context, Solver
 from invq.studies.prior_tables import cautions
 from invq.studies.resuming import Checkpoints
 from invq.studies.settings import InversionStudy, Study, Synthetic
-from invq.studies.study_file import Source, kind_named, read_source, require_files, set_key, settle
+from invq.studies.study_file import Source, kind_named, read_source, require_files, settle
 
 _DATA_STREAM, _METHOD_STREAM = 1, 2
 
@@ -38,18 +38,11 @@ def blaming(source: Source) -> Iterator[None]:
         raise InputError(f"{source}: {error}") from None
 
 
-def overridden(keys: dict[str, Any], overrides: Mapping[str, Any] | None) -> dict[str, Any]:
-    """Set some dotted keys, in place."""
-    for dotted, value in (overrides or {}).items():
-        set_key(keys, dotted, value)
-    return keys
-
-
-def read_study(source: Source, overrides: Mapping[str, Any] | None = None) -> Study:
+def read_study(source: Source, overrides: Mapping[str, object] | None = None) -> Study:
     """The checked settings of a study, all of whose files exist."""
     with blaming(source):
-        keys, folder = read_source(source)
-        if "survey" in (keys := overridden(keys, overrides)):
+        keys, folder = read_source(source, overrides)
+        if "survey" in keys:
             raise InputError("this command takes one gather: use a study with no [survey] table")
         study = settle(keys, folder)
         require_files(study)
@@ -103,7 +96,7 @@ def execute(loaded: Loaded, context: Context, checkpoints: Checkpoints | None = 
     """Run a loaded study. Its inputs are not hashed, and only checkpoints are written."""
     study, prepared = loaded.study, loaded.prepare()
     known = prepared.warnings
-    fit, facts = None, dict[str, Any]()
+    fit, facts = None, dict[str, object]()
     started = time.perf_counter()
     if isinstance(prepared, Task):
         findings = prepared.execute(context)
@@ -129,7 +122,7 @@ def _cautions(study: Study) -> list[str]:
 
 def _invert(
     study: InversionStudy, inversion: Inversion, context: Context, checkpoints: Checkpoints | None
-) -> tuple[Inversion, Fit, dict[str, Any]]:
+) -> tuple[Inversion, Fit, dict[str, object]]:
     seed = np.random.SeedSequence([study.seed, _METHOD_STREAM])
     solver = Solver(study.method, seed, context, checkpoints)
     started = time.perf_counter()
@@ -160,12 +153,12 @@ def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
     }
 
 
-def study_keys(study: Study) -> dict[str, Any]:
+def study_keys(study: Study) -> dict[str, Parsed]:
     """Every setting of a study, with its defaults filled in."""
     return with_preset(study.model_dump(exclude_none=True, by_alias=True), study)
 
 
-def with_preset(keys: dict[str, Any], study: Study) -> dict[str, Any]:
+def with_preset(keys: dict[str, Parsed], study: Study) -> dict[str, Parsed]:
     """Keys that name the preset in force, since stored keys with none mean ``"none"``."""
     if not isinstance(study, InversionStudy):
         return keys
@@ -175,20 +168,6 @@ def with_preset(keys: dict[str, Any], study: Study) -> dict[str, Any]:
 def names_no_preset(study: Study) -> bool:
     """Whether a study takes the default preset only for want of another."""
     return isinstance(study, InversionStudy) and not (study.errors and study.errors.preset)
-
-
-def check(study: Source, *, overrides: Mapping[str, Any] | None = None) -> list[str]:
-    """Read and validate everything that a study needs, and say in sentences what would run."""
-    return describe_plan(*prepared_study(study, overrides))
-
-
-def prepared_study(
-    source: Source, overrides: Mapping[str, Any] | None
-) -> tuple[Study, Inversion | Task]:
-    """A study's settings, and the study made ready to run."""
-    study = read_study(source, overrides)
-    with blaming(source):
-        return study, load(study).prepare()
 
 
 def describe_plan(study: Study, prepared: Inversion | Task) -> list[str]:

@@ -3,19 +3,21 @@
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated, Any, ClassVar, Literal, TypeVar
+from typing import Annotated, ClassVar, Literal, TypeVar
 
 from pydantic import BaseModel, Field, field_validator, model_validator
 
 from invq.data import limits
 from invq.data.in_memory import InMemory
+from invq.data.tables import Curves, Units
 from invq.data.trace_index import TraceIndex, index_traces
 from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.models.errors import Errors
+from invq.parsed import Parsed
 from invq.studies.error_settings import ErrorSettings
 from invq.studies.quantities import Exceed, InputFile, Positive, Time, known_value, thresholds
-from invq.studies.tables import Settings
+from invq.studies.tables import Settings, leaves
 
 
 class Method(Settings):
@@ -54,29 +56,21 @@ class Method(Settings):
 class Synthetic(Settings):
     """Makes the data from true values, in place of reading files."""
 
-    truth: dict[str, Any] = Field(default_factory=dict)
+    truth: dict[str, Parsed] = Field(default_factory=dict)
     """True values, such as `bed.thickness = 10`. Any left out are drawn from the prior."""
     seed: Annotated[int, Field(ge=0)] | None = None
     """Fixes the truth and the noise apart from the study's own `seed`."""
 
     @field_validator("truth")
     @classmethod
-    def _flattened(cls, table: dict[str, Any]) -> dict[str, float]:
+    def _flattened(cls, table: dict[str, Parsed]) -> dict[str, float]:
         flat = {}
-        for name, value in _leaves(table, ""):
+        for name, value in leaves(table):
             try:
                 flat[name] = known_value(name.rpartition(".")[2], value)
             except ValueError as error:
                 raise ValueError(f"{name}: {error}") from None
         return flat
-
-
-def _leaves(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    for key, value in table.items():
-        if isinstance(value, Mapping):
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            yield prefix + key, value
 
 
 class Study(Settings):
@@ -115,7 +109,7 @@ class InversionStudy(Study):
         return thresholds(table)
 
     @classmethod
-    def own_layers(cls, layers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def own_layers(cls, layers: list[dict[str, Parsed]]) -> list[dict[str, Parsed]]:
         """The layers of a joint study, less any keys that this kind would refuse."""
         return layers
 
@@ -162,7 +156,7 @@ class TableFile(Settings):
         return {"file": table} if isinstance(table, str | Path | list) else table
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[Path | InMemory, Curves, Units]:
         """What every table reader takes: ``read_well(*settings.arguments)``."""
         return self.file, self.curves, self.units
 
@@ -176,7 +170,7 @@ class HorizonFile(TableFile):
     """The 2-D line to read, from a file of several."""
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[Path | InMemory, Curves, Units, str | None, str | None]:  # type: ignore[override]
         return *super().arguments, self.name, self.line
 
 
@@ -187,7 +181,7 @@ class WellTable(TableFile):
     """The well to read, from a table of several."""
 
     @property
-    def arguments(self) -> tuple[Any, ...]:
+    def arguments(self) -> tuple[Path | InMemory, Curves, Units, str | None]:  # type: ignore[override]
         return *super().arguments, self.well
 
 

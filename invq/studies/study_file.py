@@ -7,7 +7,7 @@ import re
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
@@ -15,14 +15,17 @@ from pydantic_core import ErrorDetails
 from invq.data import limits
 from invq.data.text import open_input, read_text
 from invq.errors import InputError
+from invq.parsed import Parsed
 from invq.studies import KINDS
 from invq.studies.kind import Kind
 from invq.studies.python_values import as_keys
 from invq.studies.settings import Study, input_files
 from invq.wording import suggestion
 
-Source = str | Path | Mapping[str, Any]
+Source = str | Path | Mapping[str, Parsed]
 """A study file, or the same keys as a mapping, whose paths are then from the working folder."""
+Overrides = Mapping[str, object] | None
+"""Dotted keys, with the values that replace a study's own."""
 _Table = TypeVar("_Table", bound=BaseModel)
 
 _ALTERNATIVES = {"wavelet": {"ricker", "file", "estimate"}}
@@ -42,11 +45,13 @@ def kind_named(name: object) -> Kind:
     return kind
 
 
-def read_source(source: Source) -> tuple[dict[str, Any], Path]:
+def read_source(source: Source, overrides: Overrides = None) -> tuple[dict[str, Parsed], Path]:
     """The keys of a TOML file or a mapping, and the folder that its paths start from."""
     if isinstance(source, Mapping):
         limits.NESTING.check(_depth(dict(source)), "the study")
-        return {key: as_keys(x, key) for key, x in source.items()}, Path.cwd()
+        return overridden(
+            {key: as_keys(x, key) for key, x in source.items()}, overrides
+        ), Path.cwd()
     path = Path(source)
     text = read_text(path, limits.STUDY_BYTES)
     try:
@@ -60,11 +65,11 @@ def read_source(source: Source) -> tuple[dict[str, Any], Path]:
     except RecursionError:
         keys = None
     limits.NESTING.check(limits.NESTING.most + 1 if keys is None else _depth(keys), path)
-    return keys or {}, path.parent
+    return overridden(keys or {}, overrides), path.parent
 
 
-def _depth(keys: dict[str, Any]) -> int:
-    level: list[Any] = [keys]
+def _depth(keys: dict[str, Parsed]) -> int:
+    level: list[Parsed] = [keys]
     depth = 0
     while level and depth <= limits.NESTING.most:
         lists = (x.values() if isinstance(x, dict) else x for x in level)
@@ -84,16 +89,23 @@ def parse_override(text: str) -> tuple[str, object]:
         return key.strip(), value.strip()
 
 
-def set_key(keys: dict[str, Any], dotted: str, value: object) -> None:
+def overridden(keys: dict[str, Parsed], overrides: Overrides) -> dict[str, Parsed]:
+    """Set some dotted keys, in place."""
+    for dotted, value in (overrides or {}).items():
+        set_key(keys, dotted, value)
+    return keys
+
+
+def set_key(keys: dict[str, Parsed], dotted: str, value: object) -> None:
     """Set a dotted key, or remove it if `value` is None.
 
     An item of a list, such as a layer, goes by its name or by its position from 1.
     """
     limits.NESTING.check(dotted.count(".") + _depth({dotted: value}), f"{dotted:.60}")
-    table: Any = keys
+    table: Parsed = keys
     rest, parent = dotted, ""
     while True:
-        step: Any
+        step: Parsed
         if isinstance(table, list):
             step, rest = _item(table, rest, dotted)
         elif isinstance(table, dict):
@@ -130,7 +142,7 @@ def _item(items: list[object], rest: str, dotted: str) -> tuple[int, str]:
     raise InputError(f"cannot set {dotted}: nothing is called {word!r}. {suggestion(word, names)}")
 
 
-def validate(model: type[_Table], keys: Mapping[str, Any], folder: Path) -> _Table:
+def validate(model: type[_Table], keys: Mapping[str, Parsed], folder: Path) -> _Table:
     """Check keys against their settings. The first fault becomes one plain message."""
     try:
         return model.model_validate(keys, context={"folder": folder})
@@ -144,7 +156,7 @@ def _telling(fault: ErrorDetails) -> bool:
     return fault["type"] == "value_error"
 
 
-def _explain(fault: ErrorDetails, keys: Any) -> str:
+def _explain(fault: ErrorDetails, keys: Parsed) -> str:
     path, missing = [], fault["type"] == "missing"
     for step in fault["loc"]:
         if isinstance(keys, Mapping) and step in keys:
@@ -170,11 +182,9 @@ def _explain(fault: ErrorDetails, keys: Any) -> str:
     return f"{key}: {message}" if key else message
 
 
-def settle(keys: dict[str, Any], folder: Path, overrides: Mapping[str, Any] | None = None) -> Study:
+def settle(keys: dict[str, Parsed], folder: Path, overrides: Overrides = None) -> Study:
     """The settings that some keys give after their overrides. No file is opened."""
-    keys = copy.deepcopy(keys)
-    for dotted, value in (overrides or {}).items():
-        set_key(keys, dotted, value)
+    keys = overridden(copy.deepcopy(keys), overrides)
     _check_size(keys.get("layers"))
     if "observations" in keys:
         keys.setdefault("kind", "joint")

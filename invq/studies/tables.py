@@ -1,6 +1,6 @@
 """What every table of a study file has in common."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
@@ -22,3 +22,14 @@ class Settings(BaseModel):
             if key not in known:
                 raise ValueError(f"unknown key {key!r:.60}. {suggestion(str(key), known)}")
         return table
+
+
+def leaves(
+    table: Mapping[str, object], is_leaf: Callable[[Mapping[str, object]], bool] = lambda _: False
+) -> Iterator[tuple[str, object]]:
+    """The values of nested tables by dotted key, as TOML makes tables of a key with no quotes."""
+    for key, value in table.items():
+        if isinstance(value, Mapping) and not is_leaf(value):
+            yield from ((f"{key}.{own}", x) for own, x in leaves(value, is_leaf))
+        else:
+            yield key, value

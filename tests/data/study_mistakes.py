@@ -11,8 +11,7 @@ from pydantic import BaseModel
 
 import invq
 import invq.examples
-from invq.studies.runner import overridden
-from invq.studies.study_file import settle
+from invq.studies.study_file import overridden, settle
 
 NUMBERS = [0, -1, 1, 1e-300, 1e-9, 1e-4, 29, 5000, 10**6, 10**9, 10**30, 1e300]
 NUMBERS += [-1e9, math.inf, math.nan]

@@ -6,9 +6,9 @@ from typer.testing import CliRunner
 
 from experiments.fuzz_readers import fuzz
 from forward.wavelets import ricker
+from invq import check
 from invq.cli import app
 from invq.data.inspection import inspect_file
-from invq.studies.runner import check
 from tests.data.segy_bytes import noise, segy
 
 LEVELS = np.arange(24)

@@ -7,13 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import invq
+from invq.batch.survey.sites import numbered
 from invq.data.clipping import clipped
 from invq.data.grids import read_grid
 from invq.data.notes import keeping_notes
-from invq.data.numbering import find_numbering
 from invq.data.segy_copy import rewrite_traces
 from invq.data.trace_index import index_traces
 from invq.errors import InputError
+from invq.processing.gather_reader import GatherReader
 from tests.data.segy_bytes import ibm, noise, records, segy
 
 SEEDS = st.integers(0, 10**6)
@@ -194,10 +195,10 @@ def test_line_numbers_are_found_by_their_coordinates(saved, seed, fold, places):
     words |= dict(zip(places, (inline, crossline), strict=True))
     index = index_traces(saved(segy(noise(len(inline), 4), words=words)))
     with keeping_notes() as notes:
-        found = find_numbering(index, {}, stacked=fold == 1)
-    assert found.keys == ("inline", "crossline")
+        found = numbered(GatherReader("pp", [index]), {})
+    assert found.places.keys == ("inline", "crossline")
     np.testing.assert_array_equal(
-        [index.header(found.words[k]) for k in found.keys], [inline, crossline]
+        [index.header(found.words[k]) for k in found.places.keys], [inline, crossline]
     )
     assert f"inline from byte {places[0]}" in notes[0]
 
@@ -213,7 +214,7 @@ def test_line_numbers_are_found_by_their_coordinates(saved, seed, fold, places):
 def test_the_text_header_may_name_the_line_numbers(saved, lines):
     words, inline, crossline = cube(np.random.default_rng(0), 4)
     content = segy(noise(len(inline), 4), words={37: words[37], 17: inline, 13: crossline})
-    found = find_numbering(index_traces(saved(with_text(content, *lines))), {}, False)
+    found = numbered(GatherReader("pp", [index_traces(saved(with_text(content, *lines)))]), {})
     assert found.words == {"inline": "17-20", "crossline": "13-16"}
 
 
@@ -224,8 +225,8 @@ def test_line_numbers_in_doubt_are_not_guessed(saved):
         saved(segy(data, words=words | {9: inline, 13: inline - 99, 21: crossline}))
     )
     with pytest.raises(InputError, match=r"9 and 21.*13 and 21.*survey\.headers"):
-        find_numbering(twice, {}, False)
+        numbered(GatherReader("pp", [twice]), {})
     unplaced = index_traces(saved(segy(data, words={37: words[37], 9: inline, 21: crossline})))
     with keeping_notes() as notes:
-        assert find_numbering(unplaced, {}, False).keys == ("cdp",)
+        assert numbered(GatherReader("pp", [unplaced]), {}).places.keys == ("cdp",)
     assert "Each CDP repeats its offsets or angles" in notes[0]

@@ -3,10 +3,9 @@ import pandas as pd
 import pytest
 
 from forward.interface import zoeppritz
-from invq import run
+from invq import check, run
 from invq.data.trace_index import read_traces
 from invq.errors import InputError
-from invq.studies.runner import check
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line
 
 PS_TIME = 0.5 + 1600 / 1550

@@ -10,7 +10,7 @@ from scipy.stats import multivariate_normal
 
 from forward.interface import zoeppritz
 from forward.wavelets import ricker
-from invq import run
+from invq import check, run
 from invq.data.segy_writer import write_traces
 from invq.data.traces import Traces
 from invq.errors import InputError
@@ -20,7 +20,7 @@ from invq.models.interface.screening import upper_bound
 from invq.processing.picking import AngleAmplitudes
 from invq.studies.ava import KIND
 from invq.studies.methods import Context, Solver
-from invq.studies.runner import check, load, read_study
+from invq.studies.runner import load, read_study
 from priors.lithologies import lithology
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line
 

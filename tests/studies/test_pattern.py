@@ -4,12 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from invq import run
+from invq import check, run
 from invq.data.segy_writer import write_traces
 from invq.data.trace_index import read_traces
 from invq.errors import InputError
 from invq.examples import example
-from invq.studies.runner import check
 
 
 @pytest.fixture(scope="module")

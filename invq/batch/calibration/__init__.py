@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
-from typing import Any
 
 from invq.batch.calibration.findings import RANKS, TABLE, describe
 from invq.batch.calibration.scores import Scores
@@ -27,7 +26,9 @@ def _identity(study: Study, inputs: Inputs) -> object:
     return ["calibration", identity(study, inputs.hashes)]
 
 
-def _with_errors_drawn(source: Source, out: str | Path | None, overrides: dict[str, Any]) -> Study:
+def _with_errors_drawn(
+    source: Source, out: str | Path | None, overrides: dict[str, object]
+) -> Study:
     """The study, set to simulate the errors that it allows for unless it says otherwise."""
     study = read_study(source, overrides)
     if out is not None and names_no_preset(study):
@@ -45,7 +46,7 @@ def calibrate(
     out: str | Path | None = None,
     *,
     runs: int = 200,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,

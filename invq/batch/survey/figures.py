@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -105,17 +105,17 @@ def section(painted: LayerSection, key: str) -> Figure:
     row[0].set_ylabel("Depth (m)" if painted.domain == "depth" else "Time (s)")
     row[0].invert_yaxis()
     label = f"{key} ({default_unit(key)})" if default_unit(key) else key.capitalize()
-    ticks: Any = {"ticks": LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), "format": "%g"} if is_q else {}
-    figure.colorbar(image, ax=row, label=label, **ticks).minorticks_off()
+    ticks, form = (LogLocator(subs=(1, 1.5, 2, 3, 5, 7)), "%g") if is_q else (None, None)
+    figure.colorbar(image, ax=row, label=label, ticks=ticks, format=form).minorticks_off()
     figure.supxlabel(MEANING, fontsize=8.5)
     return figure
 
 
 def _panels(
-    rows: int, columns: int, height: float, **options: bool | str
+    rows: int, columns: int, height: float, sharey: bool = False
 ) -> tuple[Figure, np.ndarray]:
     """With room for a colour bar that several panels share."""
-    figure, axes = style.panels(rows, columns, height, **options)
+    figure, axes = style.panels(rows, columns, height, sharey=sharey)
     figure.set_layout_engine("constrained")
     return figure, axes
 

@@ -1,16 +1,31 @@
 """A study moved to one gather: what follows the horizon in each kind of study."""
 
+from __future__ import annotations
+
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Generic, TypeAlias, TypeVar, cast
 
 import numpy as np
 
 from invq.batch.survey.settings import Survey
 from invq.errors import InputError
-from invq.studies.gathers.settings import GatherFiles
+from invq.studies.gathers.settings import GatherFiles, Stack
 from invq.studies.kind import Truth
+from invq.studies.settings import Study
+from invq.studies.tables import Settings
 
+if TYPE_CHECKING:
+    from invq.studies.ava.settings import AmplitudeSource, AvaStudy
+    from invq.studies.gather_q.settings import GatherQStudy, OffsetGatherSettings
+    from invq.studies.gather_q.steps import GatherData
+    from invq.studies.thin_bed.settings import GatherSettings, ThinBedStudy
+
+SurveyStudy: TypeAlias = "ThinBedStudy | AvaStudy | GatherQStudy"
+TraceTable: TypeAlias = "GatherSettings | AmplitudeSource | OffsetGatherSettings"
+_Settings = TypeVar("_Settings", bound=Settings)
+_Study = TypeVar("_Study", bound=Study)
+_Data = TypeVar("_Data")
 Intervals = dict[str, tuple[float, float]]
 """The top and base of each layer."""
 
@@ -19,7 +34,7 @@ _HALF_SPACE = 0.02
 
 
 @dataclass(frozen=True)
-class Follower:
+class Follower(Generic[_Study, _Data]):
     """How a kind of study takes part in a survey.
 
     ``move(study, time, ps_time, reference)`` gives the study for a gather whose horizon is at those
@@ -28,47 +43,51 @@ class Follower:
     the default `reference_time`, given the horizon's typical time.
     """
 
-    reference: Callable[[Any, float], float]
-    move: Callable[[Any, float, float, float], Any]
-    intervals: Callable[[Any, Any, float, Truth], Intervals]
+    reference: Callable[[_Study, float], float]
+    move: Callable[[_Study, float, float, float], _Study]
+    intervals: Callable[[_Study, _Data, float, Truth], Intervals]
     domain: str = "time"
 
 
-def changed(settings: Any, **values: Any) -> Any:
+def changed(settings: _Settings, **values: object) -> _Settings:
     """A copy of some settings, with new values for those of these keys that it has."""
     return settings.model_copy(update={k: x for k, x in values.items() if hasattr(settings, k)})
 
 
-def trace_tables(study: Any) -> dict[str, Any]:
+def trace_tables(study: SurveyStudy) -> dict[str, TraceTable]:
     """The `pp` and `ps` tables that a study has."""
     return {key: table for key in ("pp", "ps") if (table := getattr(study, key, None))}
 
 
-def _bed_reference(study: Any, typical: float) -> float:
-    stated = [time for layer in study.layers if (time := getattr(layer, "time", None))]
+def _bed_reference(study: ThinBedStudy, typical: float) -> float:
+    stated = [layer.time for layer in study.layers if layer.time]
     return float(stated[0] if stated else np.mean(study.pp.window))
 
 
-def _move_windows(study: Any, time: float, ps_time: float, reference: float) -> Any:
+def _move_windows(
+    study: ThinBedStudy, time: float, ps_time: float, reference: float
+) -> ThinBedStudy:
     shifts = {"pp": time - reference}
     if study.ps:
         ps_reference = np.interp(reference, study.pp.window, study.ps.window)
         shifts["ps"] = np.nan_to_num(ps_time, nan=ps_reference * time / reference) - ps_reference
     tables = {
         key: changed(table, window=tuple(float(end + shifts[key]) for end in table.window))
-        for key, table in trace_tables(study).items()
+        for key, table in study.gathers.items()
     }
     layers = [
-        changed(layer, time=layer.time + shifts["pp"]) if getattr(layer, "time", None) else layer
+        changed(layer, time=layer.time + shifts["pp"]) if layer.time else layer
         for layer in study.layers
     ]
     return changed(study, **tables, layers=layers)
 
 
-def _bed_intervals(study: Any, data: Any, time: float, medians: Truth) -> Intervals:
+def _bed_intervals(
+    study: ThinBedStudy | AvaStudy, data: object, time: float, medians: Truth
+) -> Intervals:
     """The first bed's top is put at the horizon."""
-    top = time if np.isfinite(time) else study.pp.time if study.kind == "ava" else None
-    top, found = float(top or _bed_reference(study, time)), {}
+    top = float(time if np.isfinite(time) else FOLLOWERS[study.kind].reference(study, time))
+    found = {}
     for place, layer in enumerate(study.layers):
         twt = medians.get(f"{layer.name}.twt")
         if twt is None and isinstance(layer.thickness, float) and isinstance(layer.vp, float):
@@ -80,35 +99,42 @@ def _bed_intervals(study: Any, data: Any, time: float, medians: Truth) -> Interv
     return found
 
 
-def _move_picks(study: Any, time: float, ps_time: float, reference: float) -> Any:
+def _pick_reference(study: AvaStudy, typical: float) -> float:
+    return typical if np.isfinite(typical) else study.pp.time or typical
+
+
+def _move_picks(study: AvaStudy, time: float, ps_time: float, reference: float) -> AvaStudy:
     times = {"pp": time, "ps": ps_time}
     if study.ps and np.isnan(ps_time):
-        vp_vs = study.velocity and study.velocity.vp_vs
-        if not (vp_vs or (study.ps.time and study.pp.time)):
+        if study.ps.time and study.pp.time:
+            times["ps"] = time * (study.ps.time / study.pp.time)
+        elif study.velocity and study.velocity.vp_vs:
+            times["ps"] = time * ((1 + study.velocity.vp_vs) / 2)
+        else:
             raise InputError(
                 "the PS reflection has no time: give survey.ps_horizon, or velocity.vp_vs, or "
                 "pp.time and ps.time at any one gather"
             )
-        both = study.ps.time and study.pp.time
-        times["ps"] = time * (study.ps.time / study.pp.time if both else (1 + vp_vs) / 2)
     tables = trace_tables(study).items()
     return changed(study, **{key: changed(x, time=times[key], horizon=None) for key, x in tables})
 
 
-def _reflection_times(study: Any) -> np.ndarray:
+def _reflection_times(study: GatherQStudy) -> np.ndarray:
     from invq.studies.gather_q.earth import build_model
     from invq.studies.gather_q.steps import velocity_at
 
-    velocity = study.velocity and velocity_at(study.velocity)
+    velocity = velocity_at(study.velocity) if study.velocity else None
     return np.asarray(build_model(study, velocity).centre.stacking("pp").times)
 
 
-def _nearest_reflection(study: Any, typical: float) -> float:
+def _nearest_reflection(study: GatherQStudy, typical: float) -> float:
     times = _reflection_times(study)
     return float(times[np.argmin(np.abs(times - typical))])
 
 
-def _stretch_layers(study: Any, time: float, ps_time: float, reference: float) -> Any:
+def _stretch_layers(
+    study: GatherQStudy, time: float, ps_time: float, reference: float
+) -> GatherQStudy:
     """The layers above the horizon stretch in proportion, and those below it keep their size."""
     old = _reflection_times(study)
     new = np.where(old <= reference, old * time / reference, old + time - reference)
@@ -130,7 +156,9 @@ def _stretch_layers(study: Any, time: float, ps_time: float, reference: float) -
     return changed(study, layers=layers)
 
 
-def _depth_intervals(study: Any, data: Any, time: float, medians: Truth) -> Intervals:
+def _depth_intervals(
+    study: GatherQStudy, data: GatherData, time: float, medians: Truth
+) -> Intervals:
     from invq.studies.gather_q.earth import build_model
 
     model = build_model(study, data.velocity)
@@ -138,15 +166,16 @@ def _depth_intervals(study: Any, data: Any, time: float, medians: Truth) -> Inte
     return {name: (depths[n], depths[n + 1]) for n, name in enumerate(model.names)}
 
 
-FOLLOWERS = {
+FOLLOWERS: dict[str, Follower] = {
     "thin-bed": Follower(_bed_reference, _move_windows, _bed_intervals),
-    "ava": Follower(lambda study, typical: typical, _move_picks, _bed_intervals),
+    "ava": Follower(_pick_reference, _move_picks, _bed_intervals),
     "gather-q": Follower(_nearest_reflection, _stretch_layers, _depth_intervals, "depth"),
 }
 
 
-def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
+def for_survey(given: Study, survey: Survey) -> tuple[SurveyStudy, Survey]:
     """A study that takes one gather at a time, and its survey with any horizons that it named."""
+    study = cast("SurveyStudy", given)
     if study.kind not in FOLLOWERS:
         raise InputError(f"survey: a {study.kind} study has none. These do: {', '.join(FOLLOWERS)}")
     if study.synthetic is not None:
@@ -161,9 +190,11 @@ def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
         if table.stacks and key in survey.stacks:
             raise InputError(f"survey.stacks.{key} and {key}.stacks: give only one of them")
         if table.stacks:
-            survey = changed(survey, stacks={**survey.stacks, key: table.stacks})
-            tables[key] = changed(table, stacks=None, corrected=tables[key].corrected is not False)
-    for key, stacks in dict[str, Any](survey.stacks.items()).items():
+            survey = changed(
+                survey, stacks=dict[str, list[Stack]](survey.stacks.items()) | {key: table.stacks}
+            )
+            tables[key] = changed(table, stacks=None, corrected=table.corrected is not False)
+    for key, stacks in dict[str, list[Stack]](survey.stacks.items()).items():
         if key not in tables or study.kind == "gather-q":
             raise InputError(f"survey.stacks.{key} needs a thin-bed or AVA study with [{key}]")
         stacked = {"file": stacks[0].file, "angle_header": "offset", "headers": None}
@@ -173,7 +204,9 @@ def for_survey(study: Any, survey: Survey) -> tuple[Any, Survey]:
     survey = changed(survey, **{k: getattr(survey, k) or x for k, x in horizons.items()})
     if survey.horizon is None and survey.ps_horizon:
         raise InputError("survey.horizon is missing: a PS horizon needs the PP one too")
-    if study.kind == "ava" and not (survey.horizon or all(x.time for x in tables.values())):
+    if study.kind == "ava" and not (
+        survey.horizon or all(getattr(x, "time", None) for x in tables.values())
+    ):
         raise InputError("survey.horizon is missing: give it, or the time of a flat reflection")
     for key, table in tables.items():
         if table.chosen:

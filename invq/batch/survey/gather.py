@@ -8,14 +8,14 @@ import numpy as np
 
 from invq.batch.identity import fingerprint
 from invq.batch.report import key_quantities
-from invq.batch.survey.following import FOLLOWERS, Intervals, changed
+from invq.batch.survey.following import FOLLOWERS, Intervals, SurveyStudy, changed
 from invq.batch.survey.sites import Site
 from invq.data.notes import keeping_notes
 from invq.processing.gather_reader import GatherReader
 from invq.results.verdict import POOR_FIT
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute
-from invq.studies.settings import Study, holding
+from invq.studies.settings import holding
 from invq.studies.study_file import kind_named
 
 PERCENTILES = (10, 50, 90)
@@ -40,11 +40,11 @@ class GatherSummary(TypedDict):
 class GatherRunner:
     """Runs a study at any gather. `reference` is the horizon's time for the study as written."""
 
-    study: Study
+    study: SurveyStudy
     sources: Mapping[str, GatherReader]
     reference: float
 
-    def moved(self, site: Site) -> Study:
+    def moved(self, site: Site) -> SurveyStudy:
         """The study at a gather, with a seed that depends on its place and on nothing else."""
         study, (time, ps_time) = self.study, site.times.values()
         if np.isfinite(time):

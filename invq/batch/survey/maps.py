@@ -81,7 +81,7 @@ class Maps:
             for n, name in enumerate(STATISTICS)
         }
         variables |= {name: (dims, self.gridded(x)) for name, x in self.checks.items()}
-        coords: dict[str, object] = self.axes() | {"quantity": np.array(list(self.levels), object)}
+        coords: dict[str, object] = {**self.axes(), "quantity": np.array(list(self.levels), object)}
         coords["unit"] = (
             "quantity",
             np.array([self.units.get(n, "") for n in self.levels], object),

@@ -3,7 +3,6 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -22,6 +21,7 @@ from invq.batch.survey.settings import Survey, SurveyTable
 from invq.batch.survey.sites import Sites, find_sites
 from invq.errors import InputError
 from invq.inference.target import Progress
+from invq.parsed import Parsed
 from invq.results.result import Result
 from invq.studies.error_settings import ErrorSettings
 from invq.studies.kind import Inversion, Task
@@ -48,7 +48,7 @@ class SurveyPlan:
     def notes(self) -> list[str]:
         notes = list(self.sites.notes)
         for key, table in trace_tables(self.runner.study).items():
-            if "neighbours" in table.model_fields_set and table.neighbours:
+            if "neighbours" in table.model_fields_set and getattr(table, "neighbours", None):
                 notes.append(f"{key}.neighbours is not used: a survey inverts each gather alone.")
             if getattr(table, "decay", None) == "fit":
                 notes.append(
@@ -81,7 +81,7 @@ class SurveyPlan:
         raise InputError(faults[0])
 
 
-def plan_survey(keys: dict[str, Any], folder: Path) -> SurveyPlan:
+def plan_survey(keys: dict[str, Parsed], folder: Path) -> SurveyPlan:
     """Validate a study that has a ``[survey]`` table, and index its files."""
     table = validate(SurveyTable, {"survey": keys["survey"]}, folder)
     own = settle({key: value for key, value in keys.items() if key != "survey"}, folder)

@@ -2,21 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from invq.arrays import Index
 from invq.batch.survey.settings import Survey
 from invq.data.horizons import read_horizon
 from invq.data.notes import keeping_notes
-from invq.data.numbering import LINE, VOLUME, Placed, coordinates, find_numbering
+from invq.data.numbering import LINE, VOLUME, Placed, Words, find_words, note_repeats
 from invq.data.trace_index import TraceIndex
-from invq.data.traces import auxiliary
 from invq.errors import InputError
-from invq.processing.gather_reader import GatherReader
+from invq.processing.gather_reader import GatherReader, Rows
+from invq.processing.places import COORDINATES, Places
 from invq.studies.gathers.one_place import open_files
-from invq.studies.gathers.settings import GatherFiles, Stack
+from invq.studies.gathers.settings import GatherFile, Stack
 from invq.studies.settings import HorizonFile
 
 
@@ -26,7 +26,7 @@ class Site:
 
     place: dict[str, int]
     times: dict[str, float]
-    rows: Mapping[str, Sequence[np.ndarray | None]]
+    rows: Mapping[str, Rows]
 
     @property
     def name(self) -> str:
@@ -35,46 +35,45 @@ class Site:
 
 @dataclass(frozen=True, eq=False)
 class Sites(Sequence[Site]):
-    """The chosen gathers. `table` has a row for each: its numbers, x and y, and horizon times."""
+    """The chosen gathers. `table` has a row for each: its numbers, x and y, and horizon times.
+
+    `sources` have indexed no places, and so are cheap to send to a worker.
+    """
 
     keys: tuple[str, ...]
     table: pd.DataFrame
     sources: Mapping[str, GatherReader]
     notes: Sequence[str]
-    _rows: Mapping[str, Sequence[Mapping[Any, np.ndarray]]]
+    _rows: Mapping[str, Sequence[Mapping[tuple[float, ...], Index]]]
 
     def __len__(self) -> int:
         return len(self.table)
 
-    def __getitem__(self, index: Any) -> Any:
+    def __getitem__(self, index: int) -> Site:  # type: ignore[override]
         place = {key: int(self.table[key].iloc[index]) for key in self.keys}
         times = {key: float(self.table[key].iloc[index]) for key in ("time", "ps_time")}
-        label = tuple(place.values()) if self.keys == VOLUME else place["cdp"]
+        label = tuple(place.values())
         rows = {key: [own.get(label) for own in files] for key, files in self._rows.items()}
         return Site(place, times, rows)
 
 
-def find_sites(survey: Survey, tables: Mapping[str, GatherFiles]) -> Sites:
+def find_sites(survey: Survey, tables: Mapping[str, GatherFile]) -> Sites:
     """Read the headers of the files of a study's `tables`, once, and choose the gathers."""
     sources = {key: _open(key, table, survey) for key, table in tables.items()}
-    first = next(iter(sources.values()))
-    given = dict[str, str | int](survey.headers.items())
     with keeping_notes() as notes:
-        numbering = find_numbering(first.files[0], given, first.stacked)
-    keys, words = numbering.keys, numbering.words
+        first = numbered(next(iter(sources.values())), dict(survey.headers.items()))
+    keys, traces = first.places.keys, first.placed()
     # Each gather is told apart by these very words when its study reads it.
-    named = {**{key: key for key in keys}, **words}
-    sources = {key: replace(source, words=named) for key, source in sources.items()}
-    rows = {
-        key: [_gathers(file, keys, words, bool(source.stack_angles)) for file in source.files]
-        for key, source in sources.items()
-    }
-    starts = np.array([own[0] for own in next(iter(rows.values()))[0].values()])
-    traces = Placed(first.files[0], words, starts)
-    table = pd.DataFrame({key: traces.header(key) for key in (*VOLUME, *LINE)})
-    table[["x", "y"]] = coordinates(traces)
+    words = {**{key: key for key in keys}, **first.words}
+    sources = {key: replace(source, words=words) for key, source in sources.items()}
+
+    def places(source: GatherReader, file: TraceIndex) -> Places:
+        return first.places if file is first.files[0] else replace(source).places_of(file, [keys])
+
+    rows = {key: [places(x, file).rows_by(keys) for file in x.files] for key, x in sources.items()}
+    table = pd.DataFrame({key: first.places.numbers[key] for key in (*VOLUME, *LINE, *COORDINATES)})
     chosen = _selected(survey, table)
-    notes += [note for source in sources.values() for file in source.files for note in file.notes]
+    notes += [note for source in sources.values() for note in source.notes]
     for column, horizon in (("time", survey.horizon), ("ps_time", survey.ps_horizon)):
         table[column] = np.nan
         if horizon is not None:
@@ -83,25 +82,34 @@ def find_sites(survey: Survey, tables: Mapping[str, GatherFiles]) -> Sites:
     return Sites(keys, table[chosen].reset_index(drop=True), sources, notes, rows)
 
 
-def _open(key: str, table: GatherFiles, survey: Survey) -> GatherReader:
+def numbered(reader: GatherReader, given: Words) -> GatherReader:
+    """A reader whose places can be mapped: by line numbers, where CDP numbers do no better.
+
+    Line numbers that had to be looked for serve only if they find more places.
+    """
+    file = reader.files[0]
+    words = find_words(file, given, reader.stacked, "survey")
+    order = [VOLUME, LINE] if words == given else [LINE, VOLUME]
+    if "cdp" in given and not set(VOLUME) & set(given):
+        order = [LINE]
+    every = Placed(file, words, slice(None))
+    choices = [keys for keys in order if all(every.header(key).any() for key in keys)]
+    reader = replace(reader, words=words, choices=choices)
+    if reader.places.keys not in choices or not (reader.stacked or len(reader.places) < len(file)):
+        raise InputError(
+            f"{file.source}: neither inline and crossline (bytes 189 and 193) nor cdp (byte 21) "
+            "sort its traces into gathers. `invq inspect` shows the words that vary; name them, as "
+            "in survey.headers = { inline = 9, crossline = 21 }. For stacks, give survey.stacks"
+        )
+    note_repeats(file, words, reader.places.keys)
+    return reader
+
+
+def _open(key: str, table: GatherFile, survey: Survey) -> GatherReader:
     stacks = dict[str, list[Stack]](survey.stacks.items()).get(key)
     if not stacks and table.file is None:
         raise InputError(f"{key}.file is missing: name the gathers, or give {key}.stacks")
     return GatherReader(key, *open_files(table, key, stacks), getattr(table, "angle_header", None))
-
-
-def _gathers(
-    file: TraceIndex, keys: Sequence[str], words: Mapping[str, str | int], stacked: bool
-) -> dict[Any, np.ndarray]:
-    rows = file.gathers(*(words.get(key, key) for key in keys))
-    if (aside := auxiliary(file.header("trace_id"))).any():
-        rows = {key: own[~aside[own]] for key, own in rows.items() if not aside[own].all()}
-    if stacked and len(rows) < len(file) - aside.sum():
-        raise InputError(
-            f"{file.source} has several traces at one {' and '.join(keys)}, so it is not a stack. "
-            "Check survey.headers"
-        )
-    return rows
 
 
 def _selected(survey: Survey, table: pd.DataFrame) -> np.ndarray:

@@ -8,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from invq.batch.sweep.settings import Range, Sampled, Sweep
+from invq.batch.sweep.settings import RandomValues, Range, Sweep
 from invq.data import limits
 from invq.errors import InputError
 from invq.results.record import plain
@@ -78,8 +78,8 @@ def in_words(overrides: Mapping[str, object]) -> str:
 def lay_out(sweep: Sweep, seed: int) -> Design:
     """The design of a sweep whose study has this seed."""
     rules = {key: _rule(key, value) for key, value in sweep.vary.items()}
-    sampled = {key: rule for key, rule in rules.items() if isinstance(rule, Sampled)}
-    listed = {key: rule for key, rule in rules.items() if not isinstance(rule, Sampled)}
+    sampled = {key: rule for key, rule in rules.items() if isinstance(rule, RandomValues)}
+    listed = {key: rule for key, rule in rules.items() if not isinstance(rule, RandomValues)}
     axes = [_listed_axis(group, listed) for group in _groups(sweep.together, listed)]
     if bool(sampled) != bool(sweep.samples):
         raise InputError(
@@ -100,7 +100,7 @@ def lay_out(sweep: Sweep, seed: int) -> Design:
     return Design(axes, seed if seeded else None)
 
 
-def _rule(key: str, value: object) -> Sequence[object] | Sampled:
+def _rule(key: str, value: object) -> Sequence[object] | RandomValues:
     if isinstance(value, list) and value:
         return [x.item() if isinstance(x, np.generic) else x for x in value]
     if not isinstance(value, Mapping) or not value:
@@ -111,7 +111,7 @@ def _rule(key: str, value: object) -> Sequence[object] | Sampled:
     try:
         if "range" in value:
             return validate(Range, value, Path()).values()
-        return validate(Sampled, value, Path())
+        return validate(RandomValues, value, Path())
     except InputError as error:
         raise InputError(f"vary.{key}: {error}") from None
 
@@ -141,7 +141,7 @@ def _listed_axis(group: list[str], listed: Mapping[str, Sequence[object]]) -> Ax
     return Axis(group[0], values, len(steps))
 
 
-def _sampled_axis(rules: Mapping[str, Sampled], count: int, method: str, seed: int) -> Axis:
+def _sampled_axis(rules: Mapping[str, RandomValues], count: int, method: str, seed: int) -> Axis:
     rng = np.random.default_rng([seed, _DESIGN_STREAM])
     levels = rng.random((count, len(rules))).T
     if method == "latin-hypercube":

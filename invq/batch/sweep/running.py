@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -19,10 +18,11 @@ from invq.batch.sweep.runs import RUNS, Runner
 from invq.batch.sweep.settings import Sweep
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
+from invq.parsed import Parsed
 from invq.studies.layers import build_earth, draw_truth
-from invq.studies.runner import blaming, overridden
+from invq.studies.runner import blaming
 from invq.studies.settings import InversionStudy, Study, input_files
-from invq.studies.study_file import Source, read_source, require_files, settle, validate
+from invq.studies.study_file import Source, overridden, read_source, require_files, settle, validate
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,7 +30,7 @@ class _Plan:
     """A sweep, all of whose combinations are valid. `keys` and `folder` are its study's."""
 
     settings: Sweep
-    keys: dict[str, Any]
+    keys: dict[str, Parsed]
     folder: Path
     design: Design
     files: list[Path]
@@ -55,7 +55,7 @@ def sweep(
     source: Source,
     out: str | Path | None = None,
     *,
-    overrides: Mapping[str, Any] | None = None,
+    overrides: Mapping[str, object] | None = None,
     jobs: int | None = None,
     scheduler: str | None = None,
     progress: Progress = no_progress,
@@ -109,13 +109,13 @@ def sweep(
     return result
 
 
-def check_sweep(source: Source, overrides: Mapping[str, Any] | None = None) -> list[str]:
+def check_sweep(source: Source, overrides: Mapping[str, object] | None = None) -> list[str]:
     """Validate every combination of a sweep, and say in sentences what would run."""
     with blaming(source):
         return _plan(source, overrides, no_progress).lines
 
 
-def _plan(source: Source, overrides: Mapping[str, Any] | None, progress: Progress) -> _Plan:
+def _plan(source: Source, overrides: Mapping[str, object] | None, progress: Progress) -> _Plan:
     own, beside = read_source(source)
     if "kind" in own:
         raise InputError('this is a study. A sweep names one, as in study = "study.toml"')
@@ -141,12 +141,12 @@ def _plan(source: Source, overrides: Mapping[str, Any] | None, progress: Progres
 class _Checker:
     """Validates combinations, and looks at each file and each earth only once."""
 
-    def __init__(self, keys: dict[str, Any], folder: Path) -> None:
+    def __init__(self, keys: dict[str, Parsed], folder: Path) -> None:
         self.keys, self.folder, self.has_tasks = keys, folder, False
         self.files: dict[Path, None] = {}
         self._earths: set[str] = set()
 
-    def check(self, overrides: Mapping[str, Any]) -> None:
+    def check(self, overrides: Mapping[str, object]) -> None:
         try:
             study = settle(self.keys, self.folder, overrides)
             files = dict.fromkeys(path for _, path in input_files(study))

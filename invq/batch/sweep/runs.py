@@ -6,12 +6,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from shutil import copyfile
-from typing import Any, NotRequired, TypedDict
+from typing import NotRequired, TypedDict
 
 from invq.batch.identity import fingerprint
 from invq.batch.presets import without_preset
 from invq.batch.report import key_quantities
 from invq.errors import InputError
+from invq.parsed import Parsed
 from invq.results.folder import cannot_write, own_files
 from invq.results.record import RECORD, read_record
 from invq.results.result import Result
@@ -41,14 +42,14 @@ class RunSummary(TypedDict):
     log_evidence: NotRequired[float | None]
     truth: NotRequired[dict[str, float | None] | None]
     key: list[str]
-    summary: dict[str, list[Any]]
+    summary: dict[str, list[Parsed]]
 
 
 @dataclass(frozen=True)
 class Runner:
     """Runs the study with these `keys`. Each whole result goes under `kept`, if that is given."""
 
-    keys: dict[str, Any]
+    keys: dict[str, Parsed]
     folder: Path
     inputs: Mapping[str, str]
     kept: Path | None = None

@@ -1,15 +1,16 @@
 """The keys of a sweep file."""
 
 import math
-from collections.abc import Iterator, Mapping
-from typing import Annotated, Any, Literal
+from collections.abc import Mapping
+from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field, field_validator, model_validator
 
 from invq.data import limits
-from invq.studies.quantities import InputPath, Number, Positive
-from invq.studies.tables import Settings
+from invq.parsed import Parsed
+from invq.studies.quantities import InputPath, Number, NumberRange, Positive
+from invq.studies.tables import Settings, leaves
 
 Count = Annotated[int, Field(ge=1, le=limits.SWEEP_RUNS.most)]
 
@@ -17,7 +18,7 @@ Count = Annotated[int, Field(ge=1, le=limits.SWEEP_RUNS.most)]
 class Range(Settings):
     """Evenly spaced values, with both ends included."""
 
-    range: tuple[Number, Number]
+    range: NumberRange
     """The first value and the last."""
     step: Annotated[Number, Positive] | None = None
     """The spacing."""
@@ -31,8 +32,6 @@ class Range(Settings):
         first, last = self.range
         if (self.step is None) == (self.count is None):
             raise ValueError("a range needs either a step or a count")
-        if not first < last:
-            raise ValueError(f"[{first:g}, {last:g}] must run from low to high")
         if self.log and (self.step or first <= 0):
             raise ValueError("log needs a count, and ends above zero")
         if self.step and (last - first) / self.step > limits.SWEEP_RUNS.most:
@@ -51,22 +50,20 @@ class Range(Settings):
         return [int(x) for x in values] if all(x.is_integer() for x in values) else values
 
 
-class Sampled(Settings):
+class RandomValues(Settings):
     """Values drawn at random. Give one of the three."""
 
-    uniform: tuple[Number, Number] | None = None
+    uniform: NumberRange | None = None
     """The least and greatest value."""
-    loguniform: tuple[Number, Number] | None = None
+    loguniform: NumberRange | None = None
     """The same, for values that are even in their logarithm."""
     normal: tuple[Number, Annotated[Number, Positive]] | None = None
     """The mean and standard deviation."""
 
     @model_validator(mode="after")
-    def _one(self) -> "Sampled":
+    def _one(self) -> "RandomValues":
         if len(self.model_fields_set) != 1:
             raise ValueError("give exactly one of uniform, loguniform and normal")
-        if (ends := self.uniform or self.loguniform) and not ends[0] < ends[1]:
-            raise ValueError(f"[{ends[0]:g}, {ends[1]:g}] must run from low to high")
         if self.loguniform and self.loguniform[0] <= 0:
             raise ValueError("loguniform needs ends above zero")
         return self
@@ -87,11 +84,11 @@ class Sampled(Settings):
 class Sweep(Settings):
     """The top level of a sweep file."""
 
-    study: InputPath | dict[str, Any]
+    study: InputPath | dict[str, Parsed]
     """The study file, or a table of its keys."""
     format_version: Literal[1] = 1
     """The version of the sweep format."""
-    vary: dict[str, Any] = Field(default_factory=dict)
+    vary: dict[str, Parsed] = Field(default_factory=dict)
     """Dotted keys of the study, each with a list of values, a range or a distribution."""
     together: list[list[str]] = Field(default_factory=list)
     """Groups of varied keys that move together, taking their values in step."""
@@ -107,7 +104,7 @@ class Sweep(Settings):
     @field_validator("vary")
     @classmethod
     def _dotted(cls, table: dict[str, object]) -> dict[str, object]:
-        return dict(_leaves(table, ""))
+        return {key: _listed(x) for key, x in leaves(table, lambda x: not x or _is_rule(x))}
 
     @field_validator("together", mode="before")
     @classmethod
@@ -116,17 +113,12 @@ class Sweep(Settings):
         return [groups] if flat else groups
 
 
-def _leaves(table: Mapping[str, object], prefix: str) -> Iterator[tuple[str, object]]:
-    """TOML makes tables of a dotted key that has no quotes. They end at a list or a rule."""
-    for key, value in table.items():
-        if isinstance(value, Mapping) and value and not _is_rule(value):
-            yield from _leaves(value, f"{prefix}{key}.")
-        else:
-            listed = value.tolist() if isinstance(value, np.ndarray) else value
-            yield prefix + key, list(listed) if isinstance(listed, range | tuple) else listed
+def _listed(value: object) -> object:
+    listed = value.tolist() if isinstance(value, np.ndarray) else value
+    return list(listed) if isinstance(listed, range | tuple) else listed
 
 
 def _is_rule(table: Mapping[str, object]) -> bool:
     """``uniform = [[1, 30], [1, 60]]`` is no rule: it varies the ends of a prior."""
-    ends = [table[key] for key in ("range", *Sampled.model_fields) if key in table]
+    ends = [table[key] for key in ("range", *RandomValues.model_fields) if key in table]
     return any(not (isinstance(x, list) and x and isinstance(x[0], list | tuple)) for x in ends)

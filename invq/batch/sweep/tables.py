@@ -12,6 +12,7 @@ from numpy.typing import ArrayLike
 
 from invq.batch.sweep.design import REPEAT, SAMPLE, SEED, Axis, Design, shown
 from invq.batch.sweep.runs import RunSummary
+from invq.results.folder import netcdf_name
 from invq.results.record import FORMAT_VERSION
 from invq.results.verdict import stored_verdict
 
@@ -76,7 +77,7 @@ def as_dataset(design: Design, tables: Tables) -> xr.Dataset:
     import xarray as xr
 
     seeds_alone = design.first_seed is not None and all(a.name != SAMPLE for a in design.axes)
-    dims = [SEED if a.name == REPEAT and seeds_alone else _safe(a.name) for a in design.axes]
+    dims = [SEED if a.name == REPEAT and seeds_alone else netcdf_name(a.name) for a in design.axes]
     coords: dict[str, object] = {}
     for dim, axis in zip(dims, design.axes, strict=True):
         first = (design.first_seed or 0) if dim == SEED else 1
@@ -107,7 +108,7 @@ def as_dataset(design: Design, tables: Tables) -> xr.Dataset:
 
 
 def _coordinates(dim: str, axis: Axis) -> dict[str, object]:
-    return {_safe(key): (dim, _column(values)) for key, values in axis.values.items()}
+    return {netcdf_name(key): (dim, _column(values)) for key, values in axis.values.items()}
 
 
 def _column(values: Sequence[object]) -> np.ndarray:
@@ -115,8 +116,3 @@ def _column(values: Sequence[object]) -> np.ndarray:
     if any(isinstance(cell, str) for cell in cells):
         return np.array([str(cell) for cell in cells], dtype=object)
     return np.array(cells)
-
-
-def _safe(name: str) -> str:
-    """NetCDF reads a slash as a group."""
-    return name.replace("/", "\N{DIVISION SLASH}")

@@ -1,8 +1,7 @@
 """A first look at a file: traces with their spectrum, logs, or columns."""
 
-from typing import Any
-
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from invq.data.columns import Column
@@ -35,19 +34,16 @@ def _traces(figure: Figure, found: TraceInspection) -> None:
     dialect = found.index.dialect
     down = f"Depth ({'kft' if dialect.feet else 'km'})" if dialect.in_depth else "Time (s)"
     last = first + step * (traces.data.shape[1] - 0.5)
-    place: dict[str, Any] = {
-        "extent": (0.5, len(found.index) + 0.5, last, first - step / 2),
-        "aspect": "auto",
-    }
+    extent = (0.5, len(found.index) + 0.5, last, first - step / 2)
     section.set_ylabel(down if traces.dt else "Sample")
     if (traces.data < 0).any():
         data = found.balanced()
         clip = float(np.quantile(np.abs(data), 0.995)) or 1.0
-        section.imshow(data.T, "RdBu_r", vmin=-clip, vmax=clip, **place)
+        section.imshow(data.T, "RdBu_r", vmin=-clip, vmax=clip, extent=extent, aspect="auto")
         section.set_xlabel("Trace (each scaled to its peak)")
         _spectrum(axes["spectrum"], found)
     else:
-        image = section.imshow(traces.data.T, "viridis", **place)
+        image = section.imshow(traces.data.T, "viridis", extent=extent, aspect="auto")
         figure.colorbar(image, cax=axes["spectrum"].inset_axes((0, 0, 0.1, 1)))
         section.set(xlabel="Trace", ylabel="Time (s), or depth (km)" if traces.dt else "Sample")
         axes["spectrum"].set_axis_off()
@@ -63,7 +59,7 @@ def _traces(figure: Figure, found: TraceInspection) -> None:
     axes["word"].set_title(f"Header {summary.word.name} ({summary.looks_like})")
 
 
-def _spectrum(axes: Any, found: TraceInspection) -> None:
+def _spectrum(axes: Axes, found: TraceInspection) -> None:
     frequencies, amplitude = found.spectrum()
     relative = np.maximum(amplitude / (amplitude.max() or 1), 1e-3)
     axes.plot(frequencies[1:], 20 * np.log10(relative[1:]), linewidth=1)

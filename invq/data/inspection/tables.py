@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Protocol
 
 import numpy as np
 
@@ -18,13 +18,23 @@ from invq.data.wells import Well, has_logs, well_from_table
 from invq.errors import InputError
 
 
+class Content(Protocol):
+    """What any reader gives."""
+
+    @property
+    def notes(self) -> tuple[str, ...]: ...
+
+
+Reader = Callable[[str | Path], Content]
+
+
 @dataclass(frozen=True, eq=False)
 class TableInspection:
     """``kind`` is what the table looks like, and ``content`` that reader's result or None."""
 
     table: Table
     kind: str
-    content: Any
+    content: Content | None
     suspects: list[str]
 
     @property
@@ -71,32 +81,40 @@ def inspect_table(path: str | Path) -> TableInspection:
     """Look into a table. What the likeliest reader would refuse becomes a suspect."""
     table = read_table(path)
     kind, read = _likeliest(table)
-    content, suspects = None, list(table.notes)
-    if read is not None:
-        try:
-            content = well_from_table(table) if kind == "well logs" else read(path)
-            suspects = list(content.notes)
-        except InputError as error:
-            suspects.append(str(error))
-    if isinstance(content, Well):
-        suspects += _gaps(content)
+    found = (
+        as_read(table, kind, read, path)
+        if read
+        else TableInspection(table, kind, None, [*table.notes])
+    )
+    suspects = found.suspects
+    if isinstance(found.content, Well):
+        suspects += _gaps(found.content)
     for column in table.columns:
         if kind != "well logs" and column.is_numeric and (count := column.count_words()):
             suspects.append(f"{column.label} has {count:,} cells that are not numbers.")
-    return TableInspection(table, kind, content, suspects)
+    return found
 
 
-def _likeliest(table: Table) -> tuple[str, Callable[..., Any] | None]:
+def as_read(table: Table, kind: str, read: Reader, path: str | Path) -> TableInspection:
+    """What a reader makes of a file, or else why it refuses."""
+    try:
+        content = read(path)
+    except InputError as error:
+        return TableInspection(table, kind, None, [*table.notes, str(error)])
+    return TableInspection(table, kind, content, list(content.notes))
+
+
+def _likeliest(table: Table) -> tuple[str, Reader | None]:
     depth = depth_columns(table).keys()
     way = table.has("owt", *ONE_WAY, "twt", *TWO_WAY)
     time = way or table.has("time", *TIME)
     amplitude = table.has("amplitude", *amplitudes.AMPLITUDE, "pp", "ps", "rpp", "rps", "wavelet")
     located = any(table.has(role, *aliases) for role, aliases in horizons.PLACES.items())
-    guesses: list[tuple[bool, str, Callable[..., Any]]] = [
-        (bool(depth) and has_logs(table), "well logs", well_from_table),
+    guesses: list[tuple[bool, str, Reader]] = [
+        (bool(depth) and has_logs(table), "well logs", lambda _: well_from_table(table)),
         (table.has("name", *tops.NAME) and _has_words(table), "tops", tops.read_tops),
         (table.has("azimuth", *AZIMUTH), "a deviation survey", deviation.read_deviation),
-        (table.is_las and not (depth and way), "well logs", well_from_table),
+        (table.is_las and not (depth and way), "well logs", lambda _: well_from_table(table)),
         (bool(depth) and way, "check shots", checkshots.read_checkshots),
         (
             "md" in depth and len(depth) > 1 and located and not time,

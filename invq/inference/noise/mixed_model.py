@@ -70,7 +70,7 @@ class Quadratic:
 
 
 @dataclass(frozen=True)
-class Solution:
+class MixedFit:
     """The likelihood of the shared unknowns, and each block's errors.
 
     Attributes:
@@ -89,7 +89,7 @@ class Solution:
     rows: Array
 
 
-def solve(blocks: list[Block], priors: list[Quadratic]) -> Solution:
+def solve(blocks: list[Block], priors: list[Quadratic]) -> MixedFit:
     """Fit the blocks together. The first of the `priors` holds unless another is clearly better."""
     errors = [_Errors(block) for block in blocks]
     choices = Quadratic(np.array([p.gram for p in priors]), np.array([p.constant for p in priors]))
@@ -119,7 +119,7 @@ def solve(blocks: list[Block], priors: list[Quadratic]) -> Solution:
             trials = own.at(tried, variances[n]) + total(skip=n) + priors[chosen]
             sizes[n] = tried[_choose(trials.evidence())]
     rows = np.vstack([e.whitened(sizes[n], variances[n]) for n, e in enumerate(errors)])
-    return Solution(total(), step, chosen, sizes, variances, -rows)
+    return MixedFit(total(), step, chosen, sizes, variances, -rows)
 
 
 def _choose(evidence: Array) -> int:

@@ -16,7 +16,7 @@ import numpy as np
 from forward.attenuation import Attenuation
 from forward.gathers import path_filter
 from invq.arrays import Array, Complex
-from invq.inference.noise.mixed_model import Block, Quadratic, Solution, solve
+from invq.inference.noise.mixed_model import Block, MixedFit, Quadratic, solve
 from invq.models.reflections.losses import EventFit, JointFit, law_loss
 from invq.processing.gather import Gather
 from invq.processing.reflections.events import FEWEST_TRACES, Omission, Reason, Reflection
@@ -221,7 +221,7 @@ class _Search:
         blocks = list(map(self._block, self.events, shapes, self.least_colours))
         self.shapes = shapes
         detail = self._detail(shapes)
-        self.solution: Solution = solve(blocks, [self._prior(e) + detail for e in self.errors])
+        self.solution: MixedFit = solve(blocks, [self._prior(e) + detail for e in self.errors])
         self.error = self.errors[self.solution.prior]
         self.whole = self.solution.likelihood + self._prior(self.error, np.inf) + detail
         self.likelihood = self.whole.keep(self.count)

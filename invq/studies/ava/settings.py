@@ -1,11 +1,12 @@
 """The keys of an AVA study."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, field_validator, model_validator
 
 from invq.models.earths import ELASTIC
+from invq.parsed import Parsed
 from invq.studies.gathers.settings import PickedSource, Place
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import PriorTable, Property
@@ -63,7 +64,7 @@ class Candidate(RockSource):
 
     @model_validator(mode="before")
     @classmethod
-    def _bare_name(cls, table: Any) -> Any:
+    def _bare_name(cls, table: object) -> object:
         return {"name": table} if isinstance(table, str) else table
 
     @model_validator(mode="after")
@@ -89,7 +90,7 @@ class AvaLayer(Layer):
         "candidates", mode="before", json_schema_input_type=str | list[str | Candidate]
     )
     @classmethod
-    def _all(cls, value: Any) -> Any:
+    def _all(cls, value: object) -> object:
         return list(NAMES) if value == "all" else [value] if isinstance(value, str) else value
 
     @model_validator(mode="after")
@@ -105,8 +106,7 @@ class AvaLayer(Layer):
         rock = {key: getattr(candidate, key) for key in (*ELASTIC, "well", "lithology")}
         if not (candidate.well or candidate.lithology) and candidate.name in NAMES:
             rock["lithology"] = candidate.name
-        keys: dict[str, Any] = dict(self) | rock | known
-        return Layer.model_construct(**keys)
+        return Layer.model_construct(None, **dict(self) | rock | known)
 
     def rock(self, fixed: Mapping[str, float] | None = None) -> Rock:
         """The layer's own prior or, if it states none, the mixture of its candidates'."""
@@ -157,7 +157,7 @@ class AvaStudy(InversionStudy):
         return self
 
     @classmethod
-    def own_layers(cls, layers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def own_layers(cls, layers: list[dict[str, Parsed]]) -> list[dict[str, Parsed]]:
         unseen = ("thickness", "top", "qp", "qs")
         return [{key: x for key, x in layer.items() if key not in unseen} for layer in layers]
 

@@ -5,7 +5,6 @@ from dataclasses import fields
 import numpy as np
 
 from invq.arrays import Array
-from invq.data.numbering import Placed
 from invq.errors import InputError
 from invq.processing.gather_line import Conditioning, GatherLine
 from invq.processing.velocity import VelocityField, velocity_ratio
@@ -48,10 +47,8 @@ def reflection_times(gathers: GatherLine, settings: PickedSource) -> tuple[Array
 
     from invq.data.horizons import read_horizon
 
-    reader = gathers.reader
-    first_rows = np.array([rows[0] for rows in reader.places.rows])
     horizon = read_horizon(*settings.horizon.arguments)
-    times = horizon.times_at(Placed(reader.files[0], reader.words, first_rows))
+    times = horizon.times_at(gathers.reader.placed())
     name = f"{gathers.key}.horizon: {settings.horizon.file.name}"
     if np.isnan(times).all():
         raise InputError(

@@ -4,7 +4,6 @@ import shutil
 import tempfile
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -13,13 +12,13 @@ from invq.studies.kind import Truth
 from invq.studies.study_file import kind_named
 
 
-def load(study: JointStudy) -> dict[str, Any]:
+def load(study: JointStudy) -> dict[str, object]:
     return {part.name: kind_named(part.study.kind).load(part.study) for part in study.observations}
 
 
 def synthesize(
-    study: JointStudy, truth: Truth, rng: np.random.Generator, like: Mapping[str, Any] | None
-) -> dict[str, Any]:
+    study: JointStudy, truth: Truth, rng: np.random.Generator, like: Mapping[str, object] | None
+) -> dict[str, object]:
     made = {}
     for part in study.observations:
         make = kind_named(part.study.kind).synthesize
@@ -28,7 +27,7 @@ def synthesize(
     return made
 
 
-def save(study: JointStudy, data: Mapping[str, Any], folder: Path) -> dict[str, Any]:
+def save(study: JointStudy, data: Mapping[str, object], folder: Path) -> dict[str, object]:
     """Each observation's files, with its name in front of theirs."""
     keys = {}
     for part in study.observations:

@@ -1,12 +1,13 @@
 """The keys of a joint study."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Generator, Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
+from invq.parsed import Parsed
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
 from invq.studies.settings import InversionStudy, Synthetic
@@ -26,12 +27,12 @@ class Part(Settings):
     """The names of the layers that it sees, which must be consecutive. By default, all."""
     study: InversionStudy = Field(exclude=True)
 
-    def __iter__(self) -> Any:
+    def __iter__(self) -> Generator[tuple[str, object], None, None]:
         """Its keys are those of its study, as they are in the file."""
         return ((key, value) for key, value in self.study if key not in _SHARED)
 
     @model_serializer
-    def _as_written(self) -> dict[str, Any]:
+    def _as_written(self) -> dict[str, object]:
         own = self.study.model_dump(exclude_none=True, exclude=set(_SHARED))
         return {"name": self.name, "layers": self.layers, **own}
 
@@ -46,7 +47,7 @@ class JointStudy(InversionStudy):
 
     @model_validator(mode="before")
     @classmethod
-    def _with_parts(cls, keys: Any, info: ValidationInfo) -> Any:
+    def _with_parts(cls, keys: Parsed, info: ValidationInfo) -> Parsed:
         tables, layers = keys.get("observations"), keys.get("layers")
         if not all(
             isinstance(x, list) and all(isinstance(t, Mapping) for t in x) for x in (tables, layers)
@@ -65,7 +66,7 @@ class JointStudy(InversionStudy):
         return {**keys, "observations": parts}
 
 
-def _part(shared: Mapping[str, Any], table: Mapping[str, Any], folder: Path) -> Part:
+def _part(shared: Mapping[str, Parsed], table: Mapping[str, Parsed], folder: Path) -> Part:
     own = dict(table)
     name = own.pop("name", own.get("kind"))
     try:
@@ -93,7 +94,7 @@ def _part(shared: Mapping[str, Any], table: Mapping[str, Any], folder: Path) -> 
         raise ValueError(f"observations.{name}: {error}") from None
 
 
-def _seen(layers: list[dict[str, Any]], wanted: Any) -> list[dict[str, Any]]:
+def _seen(layers: list[dict[str, Parsed]], wanted: object) -> list[dict[str, Parsed]]:
     names = [layer["name"] for layer in layers]
     if wanted is None:
         return layers

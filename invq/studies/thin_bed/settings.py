@@ -1,11 +1,12 @@
 """The keys of a thin-bed study."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
 from pydantic import Field, PrivateAttr, model_validator
 
 from invq.models.beds.setup import Likelihood
 from invq.models.earths import ELASTIC
+from invq.parsed import Parsed
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.gathers.settings import GatherTable
 from invq.studies.layers import Layer
@@ -133,7 +134,7 @@ class ThinBedStudy(InversionStudy):
     synthetic: SyntheticGathers | None = None
 
     @classmethod
-    def own_layers(cls, layers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def own_layers(cls, layers: list[dict[str, Parsed]]) -> list[dict[str, Parsed]]:
         """Half-spaces have no thickness."""
         if any("replaces" in layer for layer in layers):
             return layers

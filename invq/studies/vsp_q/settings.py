@@ -1,9 +1,10 @@
 """The keys of a ``vsp-q`` study."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
+from invq.parsed import Parsed
 from invq.processing.vsp.arrivals import check_window
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.layers import Layer
@@ -148,7 +149,7 @@ class VspStudy(InversionStudy):
     synthetic: VspSynthetic | None = None
 
     @classmethod
-    def own_layers(cls, layers: list[dict[str, Any]]) -> list[dict[str, Any]]:
+    def own_layers(cls, layers: list[dict[str, Parsed]]) -> list[dict[str, Parsed]]:
         """Other observations may bear on the layers that the levels miss."""
         return [{**layer, "allow_few_levels": True} for layer in layers]
 

@@ -1,0 +1,6 @@
+"""The type of what a file of TOML or JSON holds."""
+
+from typing import Any, TypeAlias
+
+Parsed: TypeAlias = Any
+"""A number, text, list or table, whose shape only the file decides."""
