@@ -90,6 +90,16 @@ def by_regime(models: int, layers: int) -> None:
     )
 
 
+def anisotropic(models: int, layers: int) -> None:
+    size = {"models": models, "layers": layers}
+    epsilon, delta = np.random.default_rng(2).uniform(0, 0.1, (2, models, layers))
+    plain = response(False, **size), response(True, **size)
+    vti = (partial(call, epsilon=2 * epsilon, delta=delta) for call in plain)
+    elastic, lossy, vti_elastic, vti_lossy = fastest(*plain, *vti, repeats=30)
+    print(f"{models} models of {layers} VTI layers, against isotropic ones")
+    print(f"  elastic {vti_elastic / elastic:.2f} times as long, lossy {vti_lossy / lossy:.2f}")
+
+
 def by_size() -> None:
     print("Time at ten times the size (10 is linear): elastic, lossy")
     usual = {"models": 32, "layers": 10, "angles": 31, "frequencies": 64}
@@ -119,6 +129,8 @@ if __name__ == "__main__":
         against_numpy()
         by_regime(256, 3)
         by_regime(8, 102)
+        anisotropic(256, 3)
+        anisotropic(8, 102)
         by_size()
         for_a_sampler()
     with_threads()

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forward._arrays import Array
+from forward.anisotropy import is_stable
 
 # Name, unit, and whether zero is allowed.
 _PROPERTIES = (
@@ -29,6 +30,18 @@ def check_rocks(rocks: Array) -> None:
     if (rocks[1] >= rocks[0]).any():
         message = "vs is not below vp everywhere, which no rock allows. Are the two swapped?"
         warnings.warn(message, RuntimeWarning, stacklevel=4)
+
+
+def check_thomsen(vp: Array, vs: Array, epsilon: Array, delta: Array) -> None:
+    """Refuse Thomsen's parameters that no rock with these vertical velocities can have."""
+    wrong = ~is_stable(vp, vs, epsilon, delta) & ~np.isnan([vp, vs, epsilon, delta]).any(axis=0)
+    if wrong.any():
+        vp, vs, epsilon, delta = (x[wrong][0] for x in (vp, vs, epsilon, delta))
+        raise ValueError(
+            f"No rock with vp {vp:g} and vs {vs:g} has epsilon {epsilon:g} and delta {delta:g}. "
+            "Both must exceed -(1 - vs^2/vp^2) / 2, delta must leave c13^2 below c11 c33, and a "
+            "fluid (vs = 0) needs both to be 0."
+        )
 
 
 def sin_cos(angles: ArrayLike) -> tuple[Array, Array]:

@@ -7,7 +7,7 @@ angle is that of the wavefront's normal. Energy travels at the ray angle, which 
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from forward._arrays import Array, Complex
 from forward.approximations import contrast
@@ -76,6 +76,20 @@ class VTI:
         d_root = (split * (c11 + c33 - 2 * c55) + 2 * (c13 + c55) ** 2 * (1 - 2 * s)) / root
         velocity = np.sqrt((c11 * s + c33 * (1 - s) + c55 + root) / 2)
         return velocity, (c11 - c33 + d_root) * ds / (4 * velocity)
+
+
+def is_stable(
+    vp: ArrayLike, vs: ArrayLike, epsilon: ArrayLike, delta: ArrayLike
+) -> NDArray[np.bool_]:
+    """Whether a medium can have these Thomsen's parameters. Any can have both at zero.
+
+    P must be faster than S along both axes, c13 real, and ``c13^2 < c11 c33``.
+    """
+    shear = np.square(np.divide(vs, vp))
+    c11, normal = 1 + 2 * np.asarray(epsilon), 1 + 2 * np.asarray(delta)
+    c13 = np.sqrt(np.abs((1 - shear) * (normal - shear))) - shear
+    solid = (shear > 0) & (shear < np.minimum(1, np.minimum(c11, normal)))
+    return (solid & (c13**2 < c11) & (c11 < np.inf)) | (np.equal(epsilon, 0) & np.equal(delta, 0))
 
 
 def vti_reflection(upper: VTI, lower: VTI, phase_angles: ArrayLike) -> tuple[Complex, Complex]:

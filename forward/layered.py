@@ -23,6 +23,8 @@ def layered_response(
     reference_frequency: float = 30.0,
     *,
     attenuation: Attenuation | str = "kjartansson",
+    epsilon: ArrayLike | None = None,
+    delta: ArrayLike | None = None,
 ) -> tuple[Complex, Complex]:
     """PP and PS reflection of a plane P wave from layers between two half-spaces.
 
@@ -46,6 +48,10 @@ def layered_response(
         Where `vp` and `vs` are the phase velocities and Q holds, in Hz.
     attenuation
         The name of a law, or an `Attenuation`, which brings its own reference frequency.
+    epsilon, delta : (..., layer), optional
+        Thomsen's parameters of layers that are transversely isotropic about the vertical (VTI).
+        Velocities and Q are then the vertical ones. `angles` are phase angles in the top layer,
+        and the ray parameter is their sine over its phase velocity at that angle.
 
     Returns
     -------
@@ -58,7 +64,8 @@ def layered_response(
             f"reference_frequency is {reference_frequency:g} Hz, but that of attenuation is "
             f"{attenuation.reference_frequency:g} Hz. Give it in the Attenuation alone."
         )
-    stacks, hertz = pack(vp, vs, rho, thickness, qp, qs, attenuation), _frequencies(frequencies)
+    stacks = pack(vp, vs, rho, thickness, qp, qs, attenuation, epsilon, delta)
+    hertz = _frequencies(frequencies)
     out = stacks.respond(_incidence(angles, None), np.abs(hertz), complex)
     if (hertz < 0).any():
         np.conjugate(out, out=out, where=hertz < 0)
@@ -77,12 +84,14 @@ def layered_amplitudes(
     qp: ArrayLike | None = None,
     qs: ArrayLike | None = None,
     attenuation: Attenuation | None = None,
+    epsilon: ArrayLike | None = None,
+    delta: ArrayLike | None = None,
 ) -> tuple[Array, Array]:
     """The moduli of `layered_response`, each (..., angle, frequency).
 
     `stretch`, of shape (angle,), multiplies the frequencies at each angle.
     """
-    stacks = pack(vp, vs, rho, thickness, qp, qs, attenuation or _KJARTANSSON)
+    stacks = pack(vp, vs, rho, thickness, qp, qs, attenuation or _KJARTANSSON, epsilon, delta)
     out = stacks.respond(_incidence(angles, stretch), np.abs(_frequencies(frequencies)), float)
     return out[0], out[1]
 

@@ -47,7 +47,7 @@ def _medium(stacks: Table, rays: RayLanes, layer: int) -> Medium:
 
 
 @inlined
-def _turn(square: Lanes, half_cycles: Lanes) -> Turn:
+def turn(square: Lanes, half_cycles: Lanes) -> Turn:
     """The turn through a phase of ``pi q half_cycles``, where ``q * q = square``."""
     q, evanescent = real_root(square), square < 0.0
     cos, sin = cos_sin_pi(q * half_cycles)
@@ -61,16 +61,16 @@ def _turn(square: Lanes, half_cycles: Lanes) -> Turn:
 
 @inlined
 def _turns(layer: Medium, half_cycles: Lanes) -> tuple[Turn, Turn]:
-    return _turn(layer.qp2, half_cycles), _turn(layer.qs2, half_cycles)
+    return turn(layer.qp2, half_cycles), turn(layer.qs2, half_cycles)
 
 
 @inlined
-def _advance(turn: Turn, step: Turn, square: Lanes) -> Turn:
+def advance(start: Turn, step: Turn, square: Lanes) -> Turn:
     """The turn through the sum of two phases. The floor keeps slow subnormal numbers away."""
     return Turn(
-        turn.cos * step.cos - turn.sin * (square * step.sin),
-        turn.sin * step.cos + turn.cos * step.sin,
-        turn.damping * step.damping + 1e-70,
+        start.cos * step.cos - start.sin * (square * step.sin),
+        start.sin * step.cos + start.cos * step.sin,
+        start.damping * step.damping + 1e-70,
     )
 
 
@@ -94,7 +94,7 @@ def _climb(
                 p, s = _turns(layer, period * frequencies[k])
             m = minors.cross_layer(base if bed == beds else state[k], layer, p, s)
             state[k] = minors.cross_interface(m, step, rays.sin)
-            p, s = _advance(p, p_step, layer.qp2), _advance(s, s_step, layer.qs2)
+            p, s = advance(p, p_step, layer.qp2), advance(s, s_step, layer.qs2)
         if bed % RESCALE_EVERY == 0:
             for k in range(len(frequencies)):
                 state[k] = minors.rescaled(state[k])
@@ -110,6 +110,48 @@ def _write(out: Table, row: int, stop: int, column: int, values: Buffer, count: 
     for lane in range(min(WIDTH, stop - row)):
         for k in range(0, count, WIDTH):
             store(out, row + lane, column + k, values[k + lane])
+
+
+@inlined
+def next_rays(
+    stacks: Table, incidence: Table, at: tuple[int, int], left: int, models: Buffer, angles: Buffer
+) -> tuple[RayLanes, tuple[int, int]]:
+    """The lanes that begin `at` a model and an angle, with `left` to do, and where they end."""
+    model, angle = at
+    for lane in range(WIDTH):
+        models[lane], angles[lane] = model, angle
+        if lane + 1 < left:
+            model, angle = (model, angle + 1) if angle + 1 < len(incidence) else (model + 1, 0)
+    sin, cos = gather(incidence, angles, 0), gather(incidence, angles, 1)
+    rays = RayLanes(models, gather(stacks[0], models, 0), sin, cos, gather(incidence, angles, 2))
+    return rays, (model, angle)
+
+
+@inlined
+def write_tile(
+    out: Table,
+    place: tuple[int, int, int, int, int],
+    state: Buffer,
+    top: tuple[Lanes, Lanes, Lanes],
+    pp: Buffer,
+    ps: Buffer,
+) -> None:
+    """Write the reflections of the minors in `state`; `top` is what `minors.reflection` needs."""
+    row, stop, first, count, parts = place
+    for k in range(count):
+        ahead = (row + WIDTH) * out.shape[2] + WIDTH * parts * (first + k)
+        for wave in range(2):  # Fetching the next rows now hides the wait for memory.
+            prefetch(out[wave], ahead)
+            prefetch(out[wave], ahead + WIDTH * (parts - 1))
+        rpp, rps, denominator = minors.reflection(state[k], top[0], top[1], top[2])
+        if parts == 1:
+            pp[k], ps[k] = minors.amplitudes(rpp, rps, denominator)
+        else:
+            rpp, rps = rpp / denominator, rps / denominator
+            pp[2 * k], pp[2 * k + 1] = rpp.real, rpp.imag
+            ps[2 * k], ps[2 * k + 1] = rps.real, rps.imag
+    _write(out[0], row, stop, parts * first, pp, parts * count)
+    _write(out[1], row, stop, parts * first, ps, parts * count)
 
 
 @entry
@@ -132,32 +174,13 @@ def respond(
     models, angles = buffer_of(start), buffer_of(start)
     pp, ps = buffer_of(spread(0.0)), buffer_of(spread(0.0))
     state = buffer_of(minors.blank())
-    model, angle = divmod(start, len(incidence))
+    following = divmod(start, len(incidence))
     for row in range(start, stop, WIDTH):
-        for lane in range(WIDTH):
-            models[lane], angles[lane] = model, angle
-            if row + lane + 1 < stop:
-                model, angle = (model, angle + 1) if angle + 1 < len(incidence) else (model + 1, 0)
-        sin, cos = gather(incidence, angles, 0), gather(incidence, angles, 1)
-        rays = RayLanes(
-            models, gather(stacks[0], models, 0), sin, cos, gather(incidence, angles, 2)
-        )
+        rays, following = next_rays(stacks, incidence, following, stop - row, models, angles)
         vs = gather(stacks[1], models, 0) / rays.vp
         vp_vs = where(vs < 1e-15, 0.0, 1.0 / (vs + 1e-60))
         for first in range(0, len(frequencies), TILE):
             tile = frequencies[first : first + TILE]
             qs = decaying_root(_climb(stacks, rays, tile, spacing, state).qs2)
-            for k in range(len(tile)):
-                ahead = (row + WIDTH) * out.shape[2] + WIDTH * parts * (first + k)
-                for wave in range(2):  # Fetching the next rows now hides the wait for memory.
-                    prefetch(out[wave], ahead)
-                    prefetch(out[wave], ahead + WIDTH * (parts - 1))
-                rpp, rps, denominator = minors.reflection(state[k], cos, qs, vp_vs)
-                if parts == 1:
-                    pp[k], ps[k] = minors.amplitudes(rpp, rps, denominator)
-                else:
-                    rpp, rps = rpp / denominator, rps / denominator
-                    pp[2 * k], pp[2 * k + 1] = rpp.real, rpp.imag
-                    ps[2 * k], ps[2 * k + 1] = rps.real, rps.imag
-            _write(out[0], row, stop, parts * first, pp, parts * len(tile))
-            _write(out[1], row, stop, parts * first, ps, parts * len(tile))
+            place = (row, stop, first, len(tile), parts)
+            write_tile(out, place, state, (rays.cos, qs, vp_vs), pp, ps)

@@ -54,7 +54,7 @@ def _roots(grazed: Medium, cos: float) -> tuple[Lanes, Lanes]:
 
 
 @inlined
-def _turn(q: Lanes, half_cycles: Lanes) -> Turn:
+def turn(q: Lanes, half_cycles: Lanes) -> Turn:
     cos, sin = cos_sin_pi(q.real * half_cycles)
     cosh, sinh, damping = damped_cosh_sinh_pi(-q.imag * half_cycles)
     return Turn(join(cos * cosh, sin * sinh), join(sin * cosh, -cos * sinh) / q, damping)
@@ -68,7 +68,7 @@ def _cross_bed(
     blank = Turn(layer.qp2, layer.qp2, half_cycles)
     turns, step = buffer_of((blank, blank)), minors.contrast(above, layer)
     for k in range(len(incidence)):
-        turns[k] = _turn(q[k][0], half_cycles), _turn(q[k][1], half_cycles)
+        turns[k] = turn(q[k][0], half_cycles), turn(q[k][1], half_cycles)
     for k in range(len(incidence)):
         q[k] = _roots(above, incidence[k, 1])  # Here the divider works beside the multipliers.
         m = minors.cross_layer(state[k], _tilted(layer, incidence[k, 1]), *turns[k])
