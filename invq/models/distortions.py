@@ -5,8 +5,10 @@ independent unit normal coefficients, their sum is the logarithm of a filter of 
 """
 
 import numpy as np
+from numpy.typing import NDArray
 
 from invq.arrays import Array, Complex
+from invq.models.errors import Errors
 from invq.processing.wavelets import Wavelet, angle_spectra
 
 # The forms below are our choice. ``experiments/accuracy/rough_thin_bed.py`` judges them on others.
@@ -20,6 +22,8 @@ _OF_PHASE = 0.6
 """The error of a wavelet's phase spectrum in radians, over the relative error of its amplitude."""
 _UNEVEN = 0.25
 """The part of an error that follows no simple trend with angle, over the part that does."""
+_IN_COMMON = 0.7
+"""The share of the variance of the scale and of the angles that PP and PS have in common."""
 _WATER_LEVEL = 0.002
 
 
@@ -63,6 +67,41 @@ def gain_terms(angles: Array, widest: float) -> Complex:
 def loss_term(hertz: Array, reference: float) -> Complex:
     """One second of t*, with the dispersion that leaves the `reference` frequency on time."""
     return -np.pi * hertz + 2j * hertz * np.log(np.maximum(hertz, 1e-9) / reference)
+
+
+def split(terms: NDArray) -> tuple[NDArray, NDArray]:
+    """One gather's own part of an error, and the part that it shares with the other mode."""
+    return np.sqrt(1 - _IN_COMMON) * terms, np.sqrt(_IN_COMMON) * terms
+
+
+def smooth_filters(
+    errors: Errors,
+    wavelet: Wavelet,
+    mode: str,
+    angles: Array,
+    widest: float,
+    hertz: Array,
+    highest: float,
+    reference: float,
+) -> tuple[dict[str, Complex], dict[str, Complex]]:
+    """The errors of shape, gain and loss at their sizes: a gather's own, and those that it shares.
+
+    `hertz` is (angle, frequency). Loss leaves the `reference` frequency on time.
+    """
+    whole = np.ones((1, *hertz.shape), dtype=complex)
+    shape = errors["wavelet"] * shape_terms(wavelet, hertz, highest)
+    loss, path = whole * loss_term(hertz, reference), 1 / np.cos(np.radians(angles))[:, None]
+    own = {
+        "gain": errors["gain"] * gain_terms(angles, widest),
+        "ps_t_star": errors["ps_t_star"] * (mode == "ps") * loss,
+    }
+    shared = {"t_star": errors["t_star"] * path * (loss + np.pi * reference)}
+    own["scale"], shared["scale"] = split(errors["scale"] * whole)
+    if wavelet.tie or wavelet.estimated:  # It was measured on some angles, and errs on each apart.
+        own["wavelet"] = uneven(shape, angles, 1.0)
+    else:
+        own["wavelet"], shared["wavelet"] = uneven(shape, angles), shape
+    return own, shared
 
 
 def stray_terms(hertz: Array, angles: Array) -> Complex:

@@ -8,7 +8,6 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from invq.arrays import Array, Complex
 from invq.inference.values import Values, batch_size
@@ -21,8 +20,6 @@ _MEMBERS = 288
 _CLOSE, _LOOSE = 0.03, 0.2
 """How nearly that sum must fit, as a share of the data: for the reflection itself, and for its
 change with angle, which only the physics of the trial models can give."""
-_IN_COMMON = 0.7
-"""Our choice of the share of the variance of the scale and of the angles that PP and PS share."""
 _UNEVEN_MOVEOUT = 1 / 12
 """Moveout that is no parabola, over that at the widest angle: a line differs by so much."""
 
@@ -77,7 +74,7 @@ def linearise(
     for key in ("angle", "velocity"):
         if errors[key]:
             change = of_angles(**{key: 1 + errors[key]})
-            found[0][key], found[1][key] = _split(change)
+            found[0][key], found[1][key] = distortions.split(change)
     if errors["stretch"] and (recording.flat or "stretch" in errors.stated):
         powers = (recording.stretched + sign * errors["stretch"] for sign in (1, -1))
         more, less = (replace(recording, stretched=x)(reflection[None]) for x in powers)
@@ -92,35 +89,21 @@ def linearise(
     return LinearErrors(next(kept), next(kept), free if operator.search else free[:0])
 
 
-def _split(terms: NDArray) -> tuple[NDArray, NDArray]:
-    """A gather's own part of an error, and the part that it shares."""
-    return np.sqrt(1 - _IN_COMMON) * terms, np.sqrt(_IN_COMMON) * terms
-
-
 def _filters(
     operator: GatherOperator, match: TrialMatch, highest: float
 ) -> tuple[dict[str, Complex], dict[str, Complex]]:
     """The logarithms of the gather's own filters, and of those that it shares."""
     errors, recording, centre = match.errors, operator.recording, operator.law.reference_frequency
-    measured, angles, hertz = recording.window.measured, recording.window.angles, recording.emitted
-    wavelet, whole = measured.wavelet, np.ones((1, *hertz.shape), dtype=complex)
-    shape = errors["wavelet"] * distortions.shape_terms(wavelet, hertz, highest)
-    loss = whole * distortions.loss_term(hertz, centre)
-    path = 1 / np.cos(np.radians(angles))[:, None]
+    measured, angles = recording.window.measured, recording.window.angles
+    rays = angles, measured.event.angles.max(), recording.emitted
+    own, shared = distortions.smooth_filters(
+        errors, measured.wavelet, operator.mode, *rays, highest, centre
+    )
     statics = np.eye(len(angles))[..., None] * 2j * np.pi * recording.recorded
-    own = {
-        "gain": errors["gain"] * distortions.gain_terms(angles, measured.event.angles.max()),
-        "stray": errors["stray"] * distortions.stray_terms(recording.recorded, angles),
-        "moveout": errors["moveout"] * _UNEVEN_MOVEOUT * statics,
-        "ps_t_star": errors["ps_t_star"] * (operator.mode == "ps") * loss,
-    }
-    shared = {"t_star": errors["t_star"] * path * (loss + np.pi * centre)}
-    if wavelet.tie or wavelet.estimated:  # It was measured on some angles, and errs on each apart.
-        own["wavelet"] = distortions.uneven(shape, angles, 1.0)
-    else:
-        own["wavelet"], shared["wavelet"] = distortions.uneven(shape, angles), shape
-    if operator.scale is not None:
-        own["scale"], shared["scale"] = _split(errors["scale"] * whole)
+    own["moveout"] = errors["moveout"] * _UNEVEN_MOVEOUT * statics
+    own["stray"] = errors["stray"] * distortions.stray_terms(recording.recorded, angles)
+    if operator.scale is None:
+        del own["scale"], shared["scale"]
     return own, shared
 
 

@@ -1,7 +1,9 @@
 """Thin-bed gathers made from true values."""
 
 from collections.abc import Callable, Mapping
+from copy import deepcopy
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,10 +13,12 @@ from invq.arrays import Array, Complex
 from invq.errors import InputError
 from invq.inference.values import as_batch
 from invq.models.beds.cells import build_cells, uniform_layers
+from invq.models.beds.drawn_errors import DrawnErrors, draw_errors
 from invq.models.beds.events import event_at, select_event
 from invq.models.beds.layout import place
 from invq.models.beds.setup import MODES, Record, Setup
 from invq.models.earths import ELASTIC
+from invq.models.errors import NO_ERRORS, Errors
 from invq.processing.coherence import white_noise
 from invq.processing.layering import LayeringCovariance
 from invq.processing.wavelets import Wavelet, angle_spectra
@@ -37,16 +41,20 @@ def simulate(
     rng: np.random.Generator,
     noise: float | None = None,
     difference: float = 0.0,
+    errors: Errors = NO_ERRORS,
 ) -> dict[str, Record]:
     """The records, with the exact response under their wavelets for data, and white noise.
 
     A record's own scale and noise level hold, if known. Otherwise `noise` is a share of each
     gather's peak; or if that is None, the peak and the noise are those of the record's own data.
-    `difference` is how far the earth differs from the model, as in `Errors.layering`.
+    `difference` is how far the earth differs from the model, as in ``errors.layering``. Any
+    `errors` are drawn, and distort the response and colour the noise.
     """
     response, made = _true_response(setup, records["pp"], truth, difference, rng), {}
+    own, shared = rng.spawn(2) if errors else (rng, rng)
     for mode, record in records.items():
-        signal = _signal(setup, record, response)
+        draw = partial(draw_errors, setup, record, errors, own=own, shared=deepcopy(shared))
+        signal, drawn = _signal(setup, record, response, draw if errors else None)
         if not isinstance(record.noise, float) or (record.scale is None and noise is None):
             _require_reflection(setup, record, signal)
         if record.scale is not None:
@@ -59,14 +67,17 @@ def simulate(
             level = white_noise(select_event(setup, record).gather.data)
         else:
             level = noise * np.abs(signal).max()
-        data: NDArray = (signal + level * rng.standard_normal(signal.shape)).astype(np.float32)
+        hiss = rng.standard_normal(signal.shape)
+        data: NDArray = (signal + level * (drawn.coloured(hiss) if drawn else hiss)).astype(
+            np.float32
+        )
         made[mode] = replace(record, gather=replace(record.gather, data=data))
     return made
 
 
 def _require_reflection(setup: Setup, record: Record, signal: Array) -> None:
     """Refuse to measure a gain or a noise level against a peak that is only rounding error."""
-    pulse = _signal(setup, record, lambda *_: np.ones(1, dtype=complex))
+    pulse = _signal(setup, record, lambda *_: np.ones(1, dtype=complex))[0]
     if np.abs(signal).max() < _LEAST_REFLECTION * np.abs(pulse).max():
         raise InputError(
             f"the true earth has no {record.mode.upper()} reflection, as when a bed of zero "
@@ -75,7 +86,12 @@ def _require_reflection(setup: Setup, record: Record, signal: Array) -> None:
         )
 
 
-def _signal(setup: Setup, record: Record, response: _Response) -> Array:
+def _signal(
+    setup: Setup,
+    record: Record,
+    response: _Response,
+    draw: Callable[[tuple[Array, Array, Array]], DrawnErrors] | None = None,
+) -> tuple[Array, DrawnErrors | None]:
     if not isinstance(record.wavelet, Wavelet):
         raise InputError(
             "wavelet.estimate: synthetic data need a known wavelet; give ricker or file"
@@ -84,14 +100,17 @@ def _signal(setup: Setup, record: Record, response: _Response) -> Array:
     event = event_at(setup, record)
     hertz = np.fft.rfftfreq(2 * samples, gather.dt).astype(float)
     spectra = np.zeros((len(gather.data), len(hertz)), dtype=complex)
+    drawn = draw((event.angles, event.stretch, hertz)) if draw else None
+    angles, lengths = (drawn.angles, drawn.stretch) if drawn else (event.angles, event.stretch)
     for stretch in np.unique(event.stretch[np.isfinite(event.angles)]):
         rows = (event.stretch == stretch) & np.isfinite(event.angles)
-        pulses = angle_spectra(record.wavelet, event.angles[rows], hertz, stretch)
-        spectra[rows] = pulses * response(record, event.angles[rows], stretch * hertz, stretch)
+        pulses = angle_spectra(record.wavelet, event.angles[rows], hertz, lengths[rows])
+        spectra[rows] = pulses * response(record, angles[rows], stretch * hertz, stretch)
+    spectra *= drawn.filters if drawn else 1.0
     stated = setup.time if record.mode == "pp" else None
     time = start + _EVENT_POSITION * (end - start) if stated is None else stated
     spectra *= np.exp(-2j * np.pi * np.outer(time + event.delays - gather.t0, hertz))
-    return np.fft.irfft(spectra)[:, :samples] / gather.dt
+    return np.fft.irfft(spectra)[:, :samples] / gather.dt, drawn
 
 
 def _true_response(

@@ -79,7 +79,8 @@ def synthesize(
 ) -> Records:
     setup, plan = bed_setup(study), study.synthetic or SyntheticGathers()
     records = like or {mode: _blank(study, plan, setup, mode) for mode in study.gathers}
-    return simulate(setup, records, truth, rng, None if like else plan.noise, plan.layering)
+    noise = None if like else plan.noise
+    return simulate(setup, records, truth, rng, noise, plan.layering, study.drawn)
 
 
 def _blank(study: ThinBedStudy, plan: SyntheticGathers, setup: Setup, mode: str) -> Record:
