@@ -19,6 +19,7 @@ BED = {
         {"name": "lower", "vp": 3000} | ROCK,
     ],
     "synthetic": {"noise": 0.15},
+    "errors": {"preset": "none"},
 }
 
 
