@@ -1,7 +1,7 @@
 """Probabilistic seismic inversion: thickness, Q, velocities and density, with their uncertainty."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from invq import _lazy
 
@@ -87,7 +87,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     if name == "__version__":
         return import_module("importlib.metadata").version("invq-seismic")
     if name == "models":

@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Any
 
 
-def find(package: str, homes: Mapping[str, str], name: str) -> Any:
+def find(package: str, homes: Mapping[str, str], name: str) -> object:
     """A name from its module. `homes` maps each module to its names, with spaces between."""
     for module, names in homes.items():
         if name in names.split():

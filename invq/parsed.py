@@ -3,4 +3,4 @@
 from typing import Any, TypeAlias
 
 Parsed: TypeAlias = Any
-"""A number, text, list or table, whose shape only the file decides."""
+"""A number, text, list or table, or a checkpoint's part, whose shape only the file decides."""

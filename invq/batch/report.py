@@ -38,10 +38,7 @@ class BatchResult(Result):
 
 def key_quantities(result: Result) -> list[str]:
     """The quantities that the user of a study came for, most important first."""
-    fit = result._fit
-    if fit is None:
-        return []
-    return [name for name in fit.quantities.key if name in fit.draws] or fit.reported
+    return result._fit.key if result._fit else []
 
 
 def require_success(outcomes: Outcomes[object], noun: str = "run") -> None:

@@ -8,10 +8,9 @@ import json
 import os
 import time
 import zipfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 
@@ -20,6 +19,7 @@ from invq.inference.bend import Bend
 from invq.inference.mixture import Mixture
 from invq.inference.moves import MixtureProposer
 from invq.inference.tempering import Population
+from invq.parsed import Parsed
 
 FORMAT_VERSION = 1
 SECONDS = 5.0
@@ -42,15 +42,15 @@ class Checkpoint:
         """Whether it is time to save again."""
         return time.monotonic() >= self._next
 
-    def save(self, state: dict[str, Any]) -> None:
+    def save(self, state: dict[str, Parsed]) -> None:
         """Replace the file, which is whole at every moment."""
-        started, arrays = time.monotonic(), dict[str, Any]()
+        started, arrays = time.monotonic(), dict[str, np.ndarray]()
         layout = json.dumps([self._heading, _packed(state, arrays)])
         scratch = self.path.with_suffix(".part")
         try:
             scratch.unlink(missing_ok=True)
             with scratch.open("xb") as file:
-                np.savez(file, layout=layout, **arrays)
+                np.savez(file, layout=layout, **arrays)  # type: ignore[arg-type]
                 file.flush()
                 os.fsync(file.fileno())
             scratch.replace(self.path)
@@ -66,8 +66,8 @@ class Checkpoint:
         self._next = now + max(SECONDS, (now - started) / _MOST_SHARE)
 
     def load(
-        self, holds: Callable[[dict[str, Any]], bool] = lambda state: True
-    ) -> dict[str, Any] | None:
+        self, holds: Callable[[dict[str, Parsed]], bool] = lambda state: True
+    ) -> dict[str, Parsed] | None:
         """The saved state; None if there is none, it is damaged, or it no longer `holds`."""
         try:
             with self.path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
@@ -80,7 +80,7 @@ class Checkpoint:
         return state
 
 
-def _packed(value: Any, arrays: dict[str, Any]) -> Any:
+def _packed(value: object, arrays: dict[str, np.ndarray]) -> Parsed:
     if isinstance(value, np.ndarray):
         arrays[name := f"array{len(arrays)}"] = value
         return ["array", name]
@@ -91,7 +91,7 @@ def _packed(value: Any, arrays: dict[str, Any]) -> Any:
     return value.item() if isinstance(value, np.generic) else value
 
 
-def _unpacked(layout: Any, arrays: Any) -> Any:
+def _unpacked(layout: Parsed, arrays: Mapping[str, np.ndarray]) -> Parsed:
     if not isinstance(layout, list):
         return layout
     kind, content = layout
@@ -100,6 +100,6 @@ def _unpacked(layout: Any, arrays: Any) -> Any:
     if kind == "dict":
         return {key: _unpacked(item, arrays) for key, item in dict(content).items()}
     # Its constructor would work some arrays out afresh, and might round them otherwise.
-    part: Any = object.__new__(_PARTS[kind])
+    part = object.__new__(_PARTS[kind])
     vars(part).update(_unpacked(content, arrays))
     return part

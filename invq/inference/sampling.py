@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,7 @@ from invq.inference.solution import Solution, completed
 from invq.inference.target import Progress, Target, no_progress
 from invq.inference.tempering import Population, temper
 from invq.inference.walk import WALKERS, WARM_UP_STEPS, Walk
+from invq.parsed import Parsed
 
 if TYPE_CHECKING:
     from invq.inference.emcee_moves import Moves
@@ -75,7 +76,7 @@ def resumable_sample(
     return completed(problem, estimate, rng)
 
 
-def _still_holds(problem: Problem, saved: dict[str, Any]) -> bool:
+def _still_holds(problem: Problem, saved: dict[str, Parsed]) -> bool:
     """Whether a stored state belongs to this posterior, which another release might have mended."""
     population, target = saved["population"], Target(problem)
     if population.points.shape[1] != target.size:

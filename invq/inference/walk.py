@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from invq.arrays import Array, Index
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.target import Target
 from invq.inference.tempering import Population
+from invq.parsed import Parsed
 
 if TYPE_CHECKING:
     from invq.inference.emcee_moves import Ensembles
@@ -52,7 +53,7 @@ class Walk:
         self.components = int(np.clip(64 // target.size, 1, 5))
         self.restart()
 
-    def saved(self) -> dict[str, Any]:
+    def saved(self) -> dict[str, Parsed]:
         """All that `restore` needs."""
         return {name: getattr(self, name) for name in _COUNTERS} | {
             "proposer": self.proposer,
@@ -62,7 +63,7 @@ class Walk:
             "log_prob": np.array(self.log_prob),
         }
 
-    def restore(self, saved: dict[str, Any]) -> None:
+    def restore(self, saved: dict[str, Parsed]) -> None:
         vars(self).update({name: saved[name] for name in _COUNTERS})
         self.proposer = saved["proposer"]
         self.current, self.current_log_prob = saved["walkers"], saved["walker_log_prob"]

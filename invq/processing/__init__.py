@@ -1,6 +1,6 @@
 """Processing and the classical estimators: arrays in, arrays out, in SI with angles in degrees."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from invq import _lazy
 
@@ -56,7 +56,7 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def __getattr__(name: str) -> object:
     return _lazy.find(__name__, _HOMES, name)
 
 

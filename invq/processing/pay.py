@@ -61,8 +61,6 @@ def net_rock(
             porosity = porosity / 100
     known, net = np.isfinite(porosity), porosity >= least
     for name, (low, high) in cutoffs.items():
-        if low >= high:
-            raise InputError(f"pay.cutoffs.{name}: [{low:g}, {high:g}] must run from low to high")
         log = _curve(logs, name, f"pay.cutoffs.{name}")
         known, net = known & np.isfinite(log), net & (log >= low) & (log <= high)
     return np.where(known, net, np.nan), porosity

@@ -105,7 +105,8 @@ def find_places(
     `numbers` has each trace's inline, crossline, cdp, x and y, and `across` its angle or offset.
     Where that varies, words that never put two angles or offsets together do not number places:
     they count the traces of a gather. Stacked traces with no numbers are told apart by their
-    coordinates, or else count as CDPs from 1.
+    coordinates, or else count as CDPs from 1. Line numbers that come first yield only to CDPs
+    that divide their bins.
     """
     # A stack may keep some offset of each CDP. They repeat, as those of one gather do not.
     moving = any(np.ptp(numbers[axis]) for axis in COORDINATES)
@@ -115,6 +116,10 @@ def find_places(
         rows = group_rows([numbers[key] for key in keys])
         if not spread or any(np.ptp(across[own]) for own in rows):
             found[keys] = rows
+    if list(found)[1:] == [VOLUME, LINE] and len(found[VOLUME]) > 1:
+        bins = group_rows([numbers[key] for key in (*VOLUME, *LINE)])
+        if len(bins) > len(found[LINE]):  # The CDP word mixes bins, so it holds something else.
+            del found[LINE]
     prestack = {k: rows for k, rows in found.items() if k and 1 < len(rows) < across.size}
     if np.ptp(across) and prestack:
         found = prestack

@@ -8,7 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -117,7 +117,7 @@ class Estimate(Solution):
             state["_problem"] = cloudpickle.dumps(self._problem)
         return state
 
-    def __setstate__(self, state: dict[str, Any]) -> None:
+    def __setstate__(self, state: dict[str, Parsed]) -> None:
         problem = state.get("_problem")
         vars(self).update(state, _problem=problem and pickle.loads(problem))
         vars(self).setdefault("_facts", {})

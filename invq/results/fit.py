@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Collection, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -123,6 +123,11 @@ class Fit:
         return [name for name in self.problem.names if name not in self.quantities.nuisance]
 
     @property
+    def key(self) -> list[str]:
+        """The quantities that the user came for, or all that are reported if none is named."""
+        return [name for name in self.quantities.key if name in self.draws] or self.reported
+
+    @property
     def reported(self) -> list[str]:
         """The key quantities, then the other unknowns that are not nuisances."""
         key = [name for name in self.quantities.key if name in self.draws]
@@ -140,6 +145,11 @@ class Fit:
         """The name and shown unit of a quantity, for an axis."""
         unit = self.shown_unit(name)[0]
         return f"{name} ({unit})" if unit else name
+
+    def cell(self, name: str, quantiles: Iterable[float]) -> str:
+        """A low, middle and high value in the shown unit, as in ``16.2 (11.6 to 18.9)``."""
+        low, middle, high = (number(x * self.shown_unit(name)[1]) for x in quantiles)
+        return f"{middle} ({low} to {high})"
 
     def informed(self, name: str) -> bool:
         """False if the data left a quantity much as its prior had it."""

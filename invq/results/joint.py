@@ -19,7 +19,7 @@ from invq.results.findings import Findings, Section, merged
 from invq.results.fit import Fit
 from invq.results.members import answers, data_fits, member_findings
 from invq.results.style import DATA, PALETTE, panels, render
-from invq.wording import listing, number
+from invq.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -83,12 +83,8 @@ def _conflicts(draws: Draws) -> list[str]:
 
 
 def _comparison(fit: Fit, intervals: Draws) -> Section:
-    def cell(name: str, quantiles: Array) -> str:
-        low, middle, high = map(number, quantiles * fit.shown_unit(name)[1])
-        return f"{middle} ({low} to {high})"
-
     rows = [
-        {"Quantity": fit.label(name)} | {source: cell(name, q) for source, q in each.items()}
+        {"Quantity": fit.label(name)} | {source: fit.cell(name, q) for source, q in each.items()}
         for name, each in intervals.items()
     ]
     table = pd.DataFrame(rows).fillna("")

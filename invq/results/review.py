@@ -53,12 +53,7 @@ def review(fit: Fit, own: Findings) -> Findings:
         estimate.converged,
         bool(poor),
         any(each.exceeded for each in budget.strains),
-        any(
-            map(
-                fit.informed,
-                [name for name in fit.quantities.key if name in fit.draws] or fit.reported,
-            )
-        ),
+        any(map(fit.informed, fit.key)),
     )
     return Findings(
         headline=cautioned(verdict, own.headline),
@@ -138,13 +133,11 @@ def _split_quantities(fit: Fit, modes: list[_Mode]) -> list[str]:
 
 
 def _modes_section(fit: Fit, modes: list[_Mode]) -> Section:
-    def cell(name: str, mode: _Mode) -> str:
-        low, middle, high = (number(x * fit.shown_unit(name)[1]) for x in mode["quantiles"][name])
-        return f"{middle} ({low} to {high})"
-
     table = {"Quantity": [fit.label(name) for name in fit.reported]}
     for index, mode in enumerate(modes, start=1):
-        table[f"Mode {index}: {mode['weight']:.0%}"] = [cell(name, mode) for name in fit.reported]
+        table[f"Mode {index}: {mode['weight']:.0%}"] = [
+            fit.cell(*x) for x in mode["quantiles"].items()
+        ]
     return Section(
         "Separate modes",
         "Distinct models explain these data. Each column gives one's probability, with its medians "

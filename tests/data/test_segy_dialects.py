@@ -230,3 +230,15 @@ def test_line_numbers_in_doubt_are_not_guessed(saved):
     with keeping_notes() as notes:
         assert numbered(GatherReader("pp", [unplaced]), {}).places.keys == ("cdp",)
     assert "Each CDP repeats its offsets or angles" in notes[0]
+
+
+def test_a_survey_keeps_its_line_numbers_against_a_cdp_word_that_mixes_their_bins(saved):
+    inline, crossline, fold = np.indices((2, 2, 8)).reshape(3, -1)
+    words = {37: 5 * fold, 189: inline + 1, 193: crossline + 1}
+    for cdp, keys in (
+        (1 + (np.arange(32) + 1) // 2, ("inline", "crossline")),
+        (1 + np.arange(32) // 8, ("inline", "crossline")),
+        (1 + np.arange(32) // 4, ("cdp",)),
+    ):
+        index = index_traces(saved(segy(noise(32, 4), words=words | {21: cdp})))
+        assert numbered(GatherReader("pp", [index]), {}).places.keys == keys

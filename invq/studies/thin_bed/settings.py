@@ -14,6 +14,7 @@ from invq.studies.quantities import (
     AngleRange,
     Band,
     Number,
+    NumberRange,
     Positive,
     Series,
     SyntheticInterval,
@@ -106,7 +107,7 @@ class Pay(Settings):
     """The porosity curve. By default it comes from density, for quartz and brine."""
     min_porosity: Share = 0.1
     """The least porosity of net rock."""
-    cutoffs: dict[str, tuple[Number, Number]] = Field(default_factory=dict)
+    cutoffs: dict[str, NumberRange] = Field(default_factory=dict)
     """The range of any other curves in net rock, in the file's units, such as `GR = [0, 60]`."""
     depths: tuple[Marker, Marker] | None = None
     """Where to fit the trends. By default, each bed's interval and as much again on each side."""
