@@ -11,3 +11,4 @@ Mask = NDArray[np.bool_]
 Index = NDArray[np.intp]
 Selection = int | slice | Sequence[int] | Index | Mask
 """Some rows: one number, several, a slice or a mask."""
+Single = NDArray[np.float32]

@@ -5,7 +5,8 @@ the data's own spectrum, plus a departure from it in the same band. The size of 
 the noise are weighed by their evidence: the data get as much freedom as they can pay for.
 """
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -59,6 +60,22 @@ class Reflectivity:
 
 
 @dataclass(frozen=True, eq=False)
+class Segment:
+    """A `trace` at evenly spaced `times`, and the reflectivity that is to explain it."""
+
+    trace: Array
+    times: Array
+    reflectivity: Reflectivity
+    _convolvers: dict[int, Array] = field(default_factory=dict)
+
+    def convolver(self, reach: int) -> Array:
+        """That of the reflectivity, at these times. It is made once."""
+        if reach not in self._convolvers:
+            self._convolvers[reach] = self.reflectivity.convolver(self.times, reach)
+        return self._convolvers[reach]
+
+
+@dataclass(frozen=True, eq=False)
 class WaveletFit:
     """Wavelets drawn from the posterior, (draw, lag), and the traces that their mean predicts.
 
@@ -76,6 +93,12 @@ class WaveletFit:
         """The peak of each draw at zero phase."""
         size = 4 * self.draws.shape[1]
         return np.abs(np.fft.fft(self.draws, size)).mean(axis=1)
+
+    @property
+    def shape_error(self) -> float:
+        """The draws' scatter as a share of the wavelet, with that of their size taken out."""
+        unit = self.draws / np.linalg.norm(self.draws, axis=1, keepdims=True)
+        return float(np.sqrt(unit.var(axis=0).sum()))
 
     @property
     def phases(self) -> Array:
@@ -97,12 +120,34 @@ def fit_wavelet(
     draws: int = 400,
 ) -> WaveletFit:
     """Fit a wavelet `length` seconds long. `shape` is a zero-phase guess at its spectrum."""
+    segment = Segment(trace, times, reflectivity)
+    return fit_shared_wavelet([segment], np.ones(1), shape, length, rng, draws)
+
+
+def fit_shared_wavelet(
+    segments: Sequence[Segment],
+    precisions: Array,
+    shape: Sampled,
+    length: float,
+    rng: np.random.Generator,
+    draws: int = 400,
+) -> WaveletFit:
+    """Fit one wavelet to several wells, whose noises have these relative `precisions`.
+
+    The fit's traces are those of the segments, end to end.
+    """
     dt = shape.dt
     reach = max(round(length / 2 / dt), 2)
-    convolver = reflectivity.convolver(times, reach)
     steady, departure = _bases(shape, reach)
-    whiten = _whitener(shape, len(times))
-    data, design = whiten @ trace, whiten @ convolver
+    pairs = [np.column_stack([own.trace, own.convolver(reach)]) for own in segments]
+    whitened = np.vstack(
+        [
+            np.sqrt(precision * len(pairs[0]) / len(pair)) * _whitener(shape, len(pair)) @ pair
+            for precision, pair in zip(precisions, pairs, strict=True)
+        ]
+    )
+    data, design = whitened[:, 0], whitened[:, 1:]
+    trace, convolver = np.vstack(pairs)[:, 0], np.vstack(pairs)[:, 1:]
     unit = np.sqrt(data @ data / max(np.sum((design @ steady) ** 2) / 2, 1e-300))
     steady, departure = unit * steady, unit * departure
     departure *= np.linalg.norm(steady) / np.linalg.norm(departure) / np.sqrt(2)
@@ -111,13 +156,14 @@ def fit_wavelet(
     evidence, means, roots = [], [], []
     for size in _DEPARTURES:
         basis = np.hstack([steady, size * departure])
-        left, gains, right = np.linalg.svd(design @ basis)
+        left, gains, right = np.linalg.svd(design @ basis, len(data) < basis.shape[1])
         rank, along = len(gains), left.T @ data
-        spread = np.pad(gains**2, (0, len(data) - rank)) + variances[:, None]
-        evidence.append(-0.5 * np.sum(along**2 / spread + np.log(spread), axis=1))
-        means.append((gains * along[:rank] / spread[:, :rank]) @ right[:rank] @ basis.T)
+        spread = gains**2 + variances[:, None]
+        rest = (data @ data - along @ along) / variances + (len(data) - rank) * np.log(variances)
+        evidence.append(-0.5 * (np.sum(along**2 / spread + np.log(spread), axis=1) + rest))
+        means.append((gains * along / spread) @ right[:rank] @ basis.T)
         kept = np.ones((len(variances), len(right)))
-        kept[:, :rank] = variances[:, None] / spread[:, :rank]
+        kept[:, :rank] = variances[:, None] / spread
         roots.append(np.sqrt(kept)[:, :, None] * (right @ basis.T))
     log_weights, mean, root = (np.concatenate(x) for x in (evidence, means, roots))
     weights = np.exp(log_weights - log_weights.max())

@@ -95,9 +95,7 @@ class RangeTie:
 
     @property
     def shape_error(self) -> float:
-        """The draws' scatter as a share of the wavelet, with that of their size taken out."""
-        unit = self.fit.draws / np.linalg.norm(self.fit.draws, axis=1, keepdims=True)
-        return float(np.sqrt(unit.var(axis=0).sum()))
+        return self.fit.shape_error
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Elastic properties of whole traces, by linearised physics with a Gaussian posterior."""

@@ -1,0 +1,1 @@
+"""The traces of a line or a cube: where they lie, how they are conditioned, and their ties."""
