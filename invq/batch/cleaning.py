@@ -5,6 +5,7 @@ from pathlib import Path
 
 from invq.batch.journal import JOURNAL
 from invq.batch.sweep.runs import SET_ASIDE, stamp_of
+from invq.batch.volume import UNFINISHED
 from invq.errors import InputError
 from invq.results.folder import cannot_write, claim, own_files
 from invq.studies.resuming import CHECKPOINT
@@ -19,6 +20,8 @@ def clean(folder: Path) -> int:
         runs = [] if aside.is_symlink() else [run for run in aside.glob("*") if stamp_of(run)]
         files = [folder / JOURNAL, *folder.glob(f"{CHECKPOINT}*")]
         files += [run / name for run in runs for name in own_files(run)]
+        volumes = [own for own in folder.glob(f"{UNFINISHED}*") if not own.is_symlink()]
+        files += [file for own in volumes for file in own.glob("*")]
         freed = 0
         try:
             for file in filter(Path.is_file, files):
@@ -26,7 +29,7 @@ def clean(folder: Path) -> int:
                 file.unlink()
         except OSError as error:
             raise cannot_write(folder, error) from None
-        for emptied in (*runs, aside):
+        for emptied in (*runs, aside, *volumes):
             with suppress(OSError):
                 emptied.rmdir()
     return freed

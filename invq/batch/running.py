@@ -52,6 +52,10 @@ def run(
         if gather is not None:
             raise InputError("--gather chooses one gather of a survey, but there is no [survey]")
         settings = runner.read_study(study, overrides)
+        if settings.kind == "volume":
+            from invq.batch.volume.running import run_volume
+
+            return run_volume(settings, *options)
         if out is not None and runner.names_no_preset(settings):
             former = runner.read_study(study, {**(overrides or {}), **AS_STORED})
             settings = former if holds_unnamed_checkpoint(out, former) else settings

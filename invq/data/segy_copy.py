@@ -43,7 +43,7 @@ def rewrite_traces(
     if Path(target).exists() and Path(target).samefile(source):
         raise InputError(f"{target}: this is the input file. Give the output another name.")
     with atomic_path(target) as scratch, scratch.open("wb") as file:
-        before, after = _surroundings(index, text)
+        before, after = surroundings(index, text)
         file.write(before)
         for rows in _runs(index):
             traces = index.read_as_stored(rows)
@@ -60,7 +60,7 @@ def _runs(index: TraceIndex) -> list[np.ndarray]:
     return np.split(np.arange(len(index)), np.union1d(changes, np.arange(block, len(index), block)))
 
 
-def _surroundings(index: TraceIndex, text: str) -> tuple[bytes, bytes]:
+def surroundings(index: TraceIndex, text: str) -> tuple[bytes, bytes]:
     """The bytes to write before and after the traces."""
     layout, microseconds = index.layout, (index.dt or 0) * 1e6
     if layout.seismic_unix:
@@ -90,7 +90,8 @@ def _interval_word(index: TraceIndex) -> int:
     return microseconds if microseconds <= 65535 else 0
 
 
-def _records(index: TraceIndex, rows: np.ndarray, samples: np.ndarray) -> bytes:
+def copied_headers(index: TraceIndex, rows: np.ndarray) -> np.ndarray:
+    """The header bytes (trace, byte) that some traces have in a copy."""
     layout = index.layout
     headers = np.vstack([block[:, : layout.header_bytes].copy() for _, block in index.blocks(rows)])
     order = ">" if layout.seismic_unix else layout.byte_order
@@ -109,6 +110,12 @@ def _records(index: TraceIndex, rows: np.ndarray, samples: np.ndarray) -> bytes:
         headers[:, 168:170] = 0
     if index.dt_given or dialect.step:
         headers[:, 116:118] = list(struct.pack(order + "H", _interval_word(index)))
+    return headers
+
+
+def _records(index: TraceIndex, rows: np.ndarray, samples: np.ndarray) -> bytes:
+    layout, headers = index.layout, copied_headers(index, rows)
+    order = ">" if layout.seismic_unix else layout.byte_order
     records = np.hstack([headers, np.ascontiguousarray(samples, order + "f4").view(np.uint8)])
     if layout.edges is None:
         return records.tobytes()

@@ -39,18 +39,24 @@ def write_traces(
         raise ValueError(f'domain must be "time" or "depth", not {domain!r}')
     if traces.data.size == 0:
         raise InputError(f"{path}: there are no samples to write.")
+    before, headers = new_headers(traces, domain, text, str(path))
+    block = max(_BLOCK_SAMPLES // traces.data.shape[1], 1)
+    with atomic_path(path) as scratch, scratch.open("wb") as file:
+        file.write(before)
+        for row in range(0, len(traces), block):
+            data = np.ascontiguousarray(traces.data[row : row + block], ">f4")
+            file.write(np.hstack([headers[row : row + block], data.view(np.uint8)]).tobytes())
+
+
+def new_headers(traces: Traces, domain: str, text: str, target: str) -> tuple[bytes, np.ndarray]:
+    """The file header and the trace headers (trace, byte) of a new file, named `target`."""
     # SEG-Y counts in milliseconds, and by custom in metres for depth.
     per_unit, unit = (1000, "ms") if domain == "time" else (1, "m")
     step, first = traces.interval * per_unit, traces.t0 * per_unit
     samples = traces.data.shape[1]
-    headers = _trace_headers(traces, step, first, str(path))
+    headers = _trace_headers(traces, step, first, target)
     sampling = f"{samples} samples in {domain}, every {step:.9g} {unit} from {first:.9g} {unit}"
-    block = max(_BLOCK_SAMPLES // samples, 1)
-    with atomic_path(path) as scratch, scratch.open("wb") as file:
-        file.write(file_header(f"{text}\n{sampling}", samples, step * 1000))
-        for row in range(0, len(traces), block):
-            data = np.ascontiguousarray(traces.data[row : row + block], ">f4")
-            file.write(np.hstack([headers[row : row + block], data.view(np.uint8)]).tobytes())
+    return file_header(f"{text}\n{sampling}", samples, step * 1000), headers
 
 
 def fits_revision_1(samples: int, microseconds: float) -> bool:

@@ -6,11 +6,12 @@ from invq import _lazy
 
 if TYPE_CHECKING:
     from invq.models.beds.public import thin_bed
+    from invq.models.elastic.public import volume
     from invq.models.interface.observation import ava
     from invq.models.reflections.observation import gather_q
     from invq.models.vsp.observation import vsp_q
 
-__all__ = ["ava", "gather_q", "thin_bed", "vsp_q"]
+__all__ = ["ava", "gather_q", "thin_bed", "volume", "vsp_q"]
 
 # Each model is imported when it is first used, so that a study loads only its own.
 _HOMES = {
@@ -18,6 +19,7 @@ _HOMES = {
     "beds.public": "thin_bed",
     "reflections.observation": "gather_q",
     "vsp.observation": "vsp_q",
+    "elastic.public": "volume",
 }
 
 

@@ -12,4 +12,5 @@ KINDS = {
     "inverse-q": "invq.studies.inverse_q",
     "drift": "invq.studies.drift",
     "joint": "invq.studies.joint",
+    "volume": "invq.studies.volume",
 }

@@ -74,7 +74,7 @@ class Posterior:
     live: Mask
 
     def percentiles(self) -> Single:
-        """(P10 P50 P90, place, property, sample) of the properties themselves; zero off the zone."""
+        """(P10 P50 P90, place, property, sample) of the properties; zero off the zone."""
         out = np.empty((3, *self.mean.shape), np.float32)
         np.exp(self.mean, out=out[1])
         out[1] *= self.inside[:, None]
@@ -211,6 +211,21 @@ class Model:
         data = np.zeros((*shape, self.window.count), np.float32)
         return self.given(sites, data, np.zeros(shape, bool))
 
+    def synthetic(self, sites: Sites, data: Single, live: Mask) -> Single:
+        """The traces that the posterior's mean predicts, in the form of `data`; zero where dead."""
+        knots = self.trend.at(sites, self.window.start(sites.top)[:, None] + self.knots)[0]
+        trend = ((knots - knots[:, :, :1]) @ self._spline(3)).reshape(len(sites), -1)
+        predicted = np.zeros_like(data)
+        for pattern in (own for own in np.unique(live, axis=0) if own.any()):
+            rows, gain = np.flatnonzero((live == pattern).all(axis=1)), self.gain(pattern)
+            matrix, noise = self.linear_system(pattern)
+            at = np.ix_(rows, np.flatnonzero(pattern))
+            smooth = trend[rows] @ matrix.T
+            modes = (data[at].reshape(len(rows), -1) - smooth) @ gain.whiten
+            fitted = smooth + (modes * gain.signal) @ (noise @ gain.whiten).T
+            predicted[at] = fitted.reshape(len(rows), -1, self.window.count)
+        return predicted
+
     def given(self, sites: Sites, data: Single, live: Mask) -> Posterior:
         """The posterior, given conditioned traces (place, stack, sample) and which are live."""
         window, single, places = self.window, np.float32, len(sites)
@@ -220,7 +235,9 @@ class Model:
         varying = (knots - level).astype(single)
         trend = _along(mixing.astype(single) @ varying, smooth) + (mixing @ level).astype(single)
         scatter = np.sqrt(spread).astype(single)
-        spread = np.stack([_quadratic(scatter, np.outer(x, x) * self.trend_correlation) for x in mixing], axis=1)
+        spread = np.stack(
+            [_quadratic(scatter, np.outer(x, x) * self.trend_correlation) for x in mixing], axis=1
+        )
         trend_variance = _along(spread, straight)
         update, variance = np.empty((2, *trend.shape), single)
         strength, misfit = np.ones((2, places), single)
@@ -247,7 +264,16 @@ class Model:
         columns = np.arange(window.count)
         inside = (columns >= first - 1e-4) & (columns <= last + 1e-4)
         return Posterior(
-            start, inside, update, variance, trend, trend_variance, gain_error, strength, misfit, live
+            start,
+            inside,
+            update,
+            variance,
+            trend,
+            trend_variance,
+            gain_error,
+            strength,
+            misfit,
+            live,
         )
 
 

@@ -61,7 +61,9 @@ class Realiser:
         """The root of the layering's posterior covariance, given these stacks."""
         if live not in self._roots:
             model, update = self.model, self.model.gain(live).update.astype(float)
-            prior = covariance_matrix(model.mixing @ model.layering @ model.mixing.T, model.window.count)
+            prior = covariance_matrix(
+                model.mixing @ model.layering @ model.mixing.T, model.window.count
+            )
             self._roots[live] = _root(prior.reshape(update.shape[1], -1) - update.T @ update)
         return self._roots[live]
 

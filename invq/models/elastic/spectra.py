@@ -51,7 +51,7 @@ def _shrunk(spectra: Array) -> Array:
 
 
 def _held(tie: WellTie, reach: int) -> tuple[Array, Array]:
-    """A well's unknowns at its tie and `reach` samples beyond, held past the logs; share measured."""
+    """A well's unknowns at its tie and `reach` samples beyond, held past the logs; how measured."""
     times = tie.at.times[0] + tie.at.dt * np.arange(-reach, len(tie.at.times) + reach)
     values, measured = logged_unknowns(tie, times)
     known = np.isfinite(values[0])
@@ -82,7 +82,7 @@ def layering_spectra(ties: Ties, sites: Sites) -> tuple[Array, float]:
     octaves = np.log2(frequencies.clip(1e-3) / nodes[:, None]) / _OCTAVES
     kernel = np.exp(-0.5 * octaves**2) * usual
     seen = kernel @ (usual * (1 - low_pass(frequencies)) ** 2)
-    levels = np.tensordot(kernel / usual, pooled * usual[:, None, None], 1) / seen[:, None, None]
+    levels = np.tensordot(kernel, pooled, 1) / seen[:, None, None]
     hats = np.array([np.interp(np.log(frequencies.clip(1)), np.log(nodes), x) for x in np.eye(12)])
     spectra = _shrunk(np.tensordot(hats.T, levels, 1)) * usual[:, None, None]
     lacking = 1 - np.average(share, axis=0, weights=full * weight)

@@ -93,7 +93,9 @@ def train(survey: Survey, wells: Sequence[PlacedWell], options: Options) -> Trai
     """Tie the wells and build the model. With several, do so again without each."""
     points = survey.sites.xy[[well.place(survey) for well in wells]]
     conditioner, sample = measure_conditioner(survey, points)
-    shapes = [estimate_wavelet(sample[:, k].astype(float), survey.dt) for k in range(sample.shape[1])]
+    shapes = [
+        estimate_wavelet(sample[:, k].astype(float), survey.dt) for k in range(sample.shape[1])
+    ]
     along = [traces_along(x, survey, conditioner, shapes, options.max_shift) for x in wells]
     rng = np.random.default_rng(options.seed)
     ties, blind = tie_wells(along, options.wavelet_length, rng), []
@@ -148,7 +150,9 @@ def predict(survey: Survey, model: Model, tie: WellTie) -> Prediction:
     values, measured = logged_unknowns(tie, times)
     known = (model.mixing != 0) @ (measured < 0.9) == 0
     logs = np.where(known, model.mixing @ values, np.nan)
-    with_seismic, without = (_sampled(x, along[inside], columns[inside]) for x in (posterior, prior))
+    with_seismic, without = (
+        _sampled(x, along[inside], columns[inside]) for x in (posterior, prior)
+    )
     return Prediction(well.name, times[inside], logs[:, inside], with_seismic, without)
 
 

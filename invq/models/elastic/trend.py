@@ -84,7 +84,9 @@ class Drift:
         """At (place, time), between the functions."""
         rows = np.interp(cdp, self.cdps, np.arange(len(self.cdps)))[:, None] + 0 * times
         columns = (times - self.times[0]) / (self.times[1] - self.times[0])
-        return np.asarray(ndimage.map_coordinates(self.table, [rows, columns], order=1, mode="nearest"))
+        return np.asarray(
+            ndimage.map_coordinates(self.table, [rows, columns], order=1, mode="nearest")
+        )
 
 
 def _drift(drift: Drift | None, cdp: Array, times: Array) -> Array:
@@ -122,7 +124,9 @@ class Field:
         return weights, weights * towards
 
 
-def _covariance(distance: Array, regional: float | Array, local: float | Array, length: float) -> Array:
+def _covariance(
+    distance: Array, regional: float | Array, local: float | Array, length: float
+) -> Array:
     return np.asarray(regional * np.exp(-distance / REGIONAL) + local * np.exp(-distance / length))
 
 
@@ -168,7 +172,9 @@ class Trend:
         return mean, np.maximum(variance, 1e-8)
 
 
-def fit_trend(ties: Sequence[WellTie], sites: Sites, thickness: float, drift: Drift | None) -> Trend:
+def fit_trend(
+    ties: Sequence[WellTie], sites: Sites, thickness: float, drift: Drift | None
+) -> Trend:
     """The trend through some tied wells, which lie at `sites`."""
     times = np.arange(-_REACH, thickness + _REACH, _STEP)
     values, measured = np.empty((2, 3, len(ties), len(times)))
@@ -178,14 +184,24 @@ def fit_trend(ties: Sequence[WellTie], sites: Sites, thickness: float, drift: Dr
         logs, shares = logged_unknowns(tie, own)
         logs -= _PER_VELOCITY[:, None] * _drift(drift, sites.cdp[n : n + 1], own[None])
         along = zone_time(own, top, base, thickness)
-        values[:, n], measured[:, n] = ([np.interp(times, along, y) for y in x] for x in (logs, shares))
+        values[:, n], measured[:, n] = (
+            [np.interp(times, along, y) for y in x] for x in (logs, shares)
+        )
     beyond = np.maximum(np.maximum(-times, times - thickness), 0)
-    fields = [_field(k, times, beyond, values[k], measured[k], measured[0], sites.xy) for k in range(3)]
+    fields = [
+        _field(k, times, beyond, values[k], measured[k], measured[0], sites.xy) for k in range(3)
+    ]
     return Trend(times, thickness, fields, drift)
 
 
 def _field(
-    unknown: int, times: Array, beyond: Array, values: Array, measured: Array, sonic: Array, xy: Array
+    unknown: int,
+    times: Array,
+    beyond: Array,
+    values: Array,
+    measured: Array,
+    sonic: Array,
+    xy: Array,
 ) -> Field:
     """`values`, the share `measured` and that with a `sonic` are (well, time)."""
     near = np.exp(-0.5 * (beyond / _LINE_REACH) ** 2)
@@ -260,7 +276,9 @@ def _variances(
     if comparisons < 1:
         return spread, spread / 4, 0.0
     weights = np.exp(log_weights - log_weights.max())
-    means = [float(np.exp(np.average(np.log(x.ravel()), weights=weights))) for x in (regional, local)]
+    means = [
+        float(np.exp(np.average(np.log(x.ravel()), weights=weights))) for x in (regional, local)
+    ]
     # The geometric means are raised as Student's t would widen a variance from so few numbers.
     widening = 1 + 2 / (comparisons + 2)
     return widening * means[0], widening * means[1], comparisons

@@ -87,7 +87,9 @@ def measure_balance(survey: Survey, wells: Array) -> Balance:
         local = total / np.maximum(count, 1e-300)
         for stack in range(weights.shape[1]):
             empty = count[:, :, stack].reshape(shape) <= 0
-            source = ndimage.distance_transform_edt(empty, False, False, True)
+            source = ndimage.distance_transform_edt(
+                empty, return_distances=False, return_indices=True
+            )
             local[:, :, stack] = local[source[0], source[1], stack]
         return np.moveaxis(local, 2, 0)
 

@@ -110,7 +110,9 @@ def _neighbours_mean(spectra: Spectra, live: Mask, patch: Patch) -> Spectra:
     (count, ring), stacks = patch.neighbours.shape, spectra.shape[1]
     columns = stacks * patch.neighbours[:, None] + np.arange(stacks)[:, None]
     present = (patch.neighbours >= 0)[:, None] & live.ravel()[columns]
-    columns = np.where(present, columns, (stacks * patch.own[:, None] + np.arange(stacks))[..., None])
+    columns = np.where(
+        present, columns, (stacks * patch.own[:, None] + np.arange(stacks))[..., None]
+    )
     found = present.sum(axis=2, keepdims=True, dtype=np.float32)
     weights = np.where(found > 0, present / np.maximum(found, 1), np.float32(1 / ring))
     starts = ring * np.arange(count * stacks + 1)
@@ -121,7 +123,9 @@ def _neighbours_mean(spectra: Spectra, live: Mask, patch: Patch) -> Spectra:
 
 def measure_conditioner(survey: Survey, wells: Array) -> tuple[Conditioner, Single]:
     """The conditioner of a survey with wells at some points, and some traces that it gives."""
-    plain = Conditioner(survey.dt, measure_balance(survey, wells), np.zeros((len(survey.angles), 2)))
+    plain = Conditioner(
+        survey.dt, measure_balance(survey, wells), np.zeros((len(survey.angles), 2))
+    )
     window, places = survey.window(_MARGIN), survey.spread(_TRIED)
     near, far = (survey.patch(places, step) for step in (1, 2))
     (power, first), (_, second) = (_differences(plain, x, window) for x in (near, far))

@@ -98,7 +98,9 @@ class Geometry:
             between = np.interp(gaps, known, values[known], np.nan, np.nan)
         else:
             try:
-                between = griddata(self.xy[rim] - self.xy[0], values[rim], self.xy[gaps] - self.xy[0])
+                between = griddata(
+                    self.xy[rim] - self.xy[0], values[rim], self.xy[gaps] - self.xy[0]
+                )
             except (QhullError, ValueError):  # The known places lie along one line.
                 between = np.full(len(gaps), np.nan)
         distance, nearest = KDTree(self.xy[rim]).query(self.xy[gaps])

@@ -176,7 +176,9 @@ class WellTraces:
             gradient = weight * design.T @ misfit - precision @ (delays - shift)
             delays = delays + np.linalg.solve(weight * design.T @ design + precision, gradient)
             delays = delays.clip(shift - 2 * error - _FINE, shift + 2 * error + _FINE)
-        likeness = np.sum((turn * self._synthetic(hats @ delays)).real * self._unit) / len(self._unit)
+        likeness = np.sum((turn * self._synthetic(hats @ delays)).real * self._unit) / len(
+            self._unit
+        )
         self._ties[phase] = WellTie(self, knots, delays, float(likeness))
         return self._ties[phase]
 

@@ -1,0 +1,145 @@
+"""Simulated surveys with known earths, made without any of invq's own code.
+
+The earth is built on a 1 ms grid. Coefficients come from solving Zoeppritz's equations here, so
+the data share neither the linearisation, nor the wavelets, nor the statistics of the inversion.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage, signal
+
+FINE, DT = 0.001, 0.004
+ROCKS = {
+    "hard sands": [(2900, 1400, 2400), (3500, 2000, 2330), (3300, 2050, 2220)],
+    "soft sands": [(2450, 1050, 2260), (2600, 1350, 2150), (2150, 1400, 1980)],
+    "hidden sands": [(2750, 1250, 2350), (2950, 1620, 2190), (2850, 1640, 2140)],
+    "carbonates": [(3700, 1900, 2480), (4700, 2520, 2600), (4000, 2250, 2350)],
+    "layers": [(3000, 1500, 2380)] * 3,
+}
+"""Vp, Vs and density of the background, and of two facies in the zone."""
+
+
+@dataclass(frozen=True)
+class Setting:
+    """The rocks, the acquisition and the wells of a survey."""
+
+    rocks: str
+    wavelet: str = "ormsby"
+    frequency: float = 28.0
+    phase: float = 0.0
+    angles: tuple[float, ...] = (8.0, 20.0, 32.0)
+    noise: float = 0.3
+    thickness: float = 0.12
+    wells: int = 4
+    shape: tuple[int, int] = (20, 24)
+    spacing: float = 75.0
+    body: float = 400.0
+    regional: float = 0.0
+    gain: float = 0.1
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """The arguments of `invq.models.volume`, and the true `ip`, `vp_vs` and `rho`."""
+
+    arguments: dict
+    truth: dict[str, np.ndarray]
+
+
+def _field(rng: np.random.Generator, shape: tuple, sigmas: tuple | float) -> np.ndarray:
+    noise = ndimage.gaussian_filter(rng.standard_normal(shape), sigmas, mode="wrap")
+    return noise / noise.std()
+
+
+def _zoeppritz(upper: np.ndarray, lower: np.ndarray, angle: float) -> np.ndarray:
+    """The PP coefficient, in the explicit form of Aki and Richards."""
+    (a1, b1, r1), (a2, b2, r2) = upper, lower
+    p = np.sin(np.radians(angle)) / a1
+    i1, j1, i2, j2 = (np.sqrt(np.maximum(1 / v**2 - p**2, 0)) for v in (a1, b1, a2, b2))
+    d = 2 * (r2 * b2**2 - r1 * b1**2)
+    a, b, c = r2 - r1 - d * p**2, r2 - d * p**2, r1 + d * p**2
+    e, f, g, h = b * i1 + c * i2, b * j1 + c * j2, a - d * i1 * j2, a - d * i2 * j1
+    return ((b * i1 - c * i2) * f - (a + d * i1 * j2) * h * p**2) / (e * f + g * h * p**2)
+
+
+def _spectrum(setting: Setting, hertz: np.ndarray) -> np.ndarray:
+    f = hertz / setting.frequency
+    if setting.wavelet == "ricker":
+        return f**2 * np.exp(1 - f**2)
+    if setting.wavelet == "ormsby":
+        return np.interp(f, [0.15, 0.35, 1.6, 2.4], [0, 1, 1, 0])
+    sections = signal.butter(3, [0.3, 1.6], "band", analog=True)  # Of minimum phase.
+    return signal.freqs(*sections, f)[1] * np.exp(1.2j * f - (f / 2.6) ** 6)
+
+
+def simulate(setting: Setting, seed: int) -> Simulated:
+    """One survey. Its check shots and horizons are a millisecond or two off."""
+    rng, shape = np.random.default_rng(seed), setting.shape
+    count = 4 * round((setting.thickness + 0.5) / DT)
+    cube, times = (*shape, count), 1.5 + FINE * np.arange(count)
+    body, wide = setting.body / setting.spacing / 2, max(shape) / 6
+    top = 1.75 + 0.012 * _field(rng, shape, wide)
+    base = top + setting.thickness * (1 + 0.08 * _field(rng, shape, wide))
+    channel = _field(rng, cube, (body, body, 3)) + 0.5 * _field(rng, cube, (body / 3, body / 3, 1))
+    flat = times - 1.75
+    sand = (channel > 0.35) & (flat > 0) & (flat < setting.thickness)
+    charged = sand & (flat < 0.3 * setting.thickness - (top - 1.75)[..., None])
+    logs = np.log(np.array(ROCKS[setting.rocks]).T)[:, 1 * sand + charged]
+    strength = 0.055 if setting.rocks == "layers" else 0.02
+    common, shear, density = (
+        sum(_field(rng, cube, (n * body, n * body, s)) for n, s in ((1, 0.7), (2, 3), (4, 12)))
+        / 3**0.5
+        for _ in range(3)
+    )
+    common = strength * common + 0.2 * flat
+    if setting.regional:
+        common += setting.regional * _field(rng, cube, (*[8000 / setting.spacing] * 2, 60))
+    logs += [
+        common,
+        1.4 * common + 0.6 * strength * shear,
+        0.25 * common + 0.2 * strength * density,
+    ]
+    for place in np.ndindex(shape):
+        knots = [top[place] - 1, top[place], base[place], base[place] + 1]
+        along = np.interp(times, knots, [-1, 0, setting.thickness, setting.thickness + 1])
+        logs[:, *place] = [np.interp(along, flat, log) for log in logs[:, *place]]
+    rocks = np.exp(logs)
+
+    hertz, stacks = np.fft.rfftfreq(2 * count, FINE), []
+    shared = _field(rng, cube, (0.7, 0.7, 0))
+    for n, angle in enumerate(setting.angles):
+        series = _zoeppritz(rocks[..., :-1], rocks[..., 1:], angle)
+        wavelet = _spectrum(setting, hertz / np.cos(np.radians(angle)))
+        late = FINE / 2 + n * rng.normal(0, 0.001)
+        wavelet = wavelet * np.exp(1j * np.radians(setting.phase) - 2j * np.pi * hertz * late)
+        hiss = 0.6 * shared + 0.8 * rng.standard_normal(cube)
+        clean, noise = (
+            np.fft.irfft(np.fft.rfft(x, 2 * count) * w)[..., 2:count:4]
+            for x, w in ((series, wavelet), (hiss, np.abs(wavelet) ** 0.7))
+        )
+        stacks.append(
+            rng.uniform(0.7, 1.4) * (clean + setting.noise * clean.std() / noise.std() * noise)
+        )
+    gain = np.exp(setting.gain * _field(rng, shape, wide))[..., None, None]
+    corners = rng.choice(np.prod(shape), setting.wells, replace=False)
+    logged = slice(60, count - 60)
+    wells = {
+        place: (times[logged] + rng.normal(0, 0.001), *rocks[:, *place, logged])
+        for place in zip(*np.unravel_index(corners, shape), strict=True)
+    }
+    picks = tuple(x + 0.001 * _field(rng, shape, 1) for x in (top, base))
+    arguments = {
+        "stacks": 1000 * gain * np.stack(stacks, axis=2),
+        "angles": setting.angles,
+        "wells": wells,
+        "dt": DT,
+        "t0": times[2],
+        "zone": picks,
+        "spacing": setting.spacing,
+    }
+    true = {"ip": rocks[0] * rocks[2], "vp_vs": rocks[0] / rocks[1], "rho": rocks[2]}
+    boxcar = np.array([0.5, 1, 1, 1, 0.5]) / 4
+    return Simulated(
+        arguments, {k: ndimage.convolve1d(x, boxcar)[..., 2::4] for k, x in true.items()}
+    )

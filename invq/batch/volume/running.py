@@ -1,0 +1,110 @@
+"""From a volume study to its result folder."""
+
+import shutil
+import tempfile
+import time
+import weakref
+from contextlib import ExitStack
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from invq.batch.engine import workplace
+from invq.batch.identity import identity
+from invq.batch.inputs import Inputs
+from invq.batch.journal import JOURNAL
+from invq.batch.threads import one_blas_thread
+from invq.batch.volume import UNFINISHED
+from invq.batch.volume.blocks import stream
+from invq.batch.volume.elastic import Elastic
+from invq.inference.target import Progress
+from invq.models.elastic.realisations import Realiser
+from invq.results.folder import refuse_to_overwrite
+from invq.results.record import versions
+from invq.results.result import Result, new_result
+from invq.results.volume.findings import BLIND_WELLS, TIES, WAVELETS, describe
+from invq.results.volume.maps import Maps, mapped_places
+from invq.studies import runner
+from invq.studies.settings import Study
+from invq.studies.volume.settings import VolumeStudy
+from invq.studies.volume.steps import VolumeData, trained
+
+BLOCK_SAMPLES = 2_500_000
+"""The samples of all stacks that a block inverts. It then needs about 300 MB."""
+_READ_SAMPLES = 20_000_000
+"""The most samples of one file that a block reads, where the zone is a small part of the record."""
+_WORTH_WORKERS = 8
+"""With fewer blocks than this, starting local workers costs more than they save."""
+
+
+def run_volume(
+    study: Study,
+    out: str | Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> Result:
+    """Tie the wells, invert every trace that the folder does not hold already, and report."""
+    assert isinstance(study, VolumeStudy)
+    inputs, started = Inputs.of(study), time.perf_counter()
+    progress("Indexing the traces", 0.0)
+    loaded = runner.load(study)
+    data, task = loaded.data, loaded.prepare()
+    assert isinstance(data, VolumeData)
+    survey = data.seismic.survey
+    with ExitStack() as unless_done:
+        # With no folder, the volumes wait in a temporary one for as long as the result lives.
+        place = Path(out or tempfile.mkdtemp(prefix="invq-"))
+        if out is None:
+            unless_done.callback(shutil.rmtree, place, ignore_errors=True)
+        with (
+            workplace(place, (BLIND_WELLS, TIES, WAVELETS), inputs.files) as folder,
+            one_blas_thread(),
+        ):
+            progress("Tying the wells", 0.0)
+            training = trained(study, data)
+            model, everything = training.model, (True,) * len(survey.angles)
+            product = Elastic(model, Realiser(model, study.seed), study.realisations)
+            refuse_to_overwrite(folder, product.files, inputs.files)
+            model.gain(everything)  # Worked out here, so that no block need do it.
+            if study.realisations:
+                product.realiser.root(everything)
+            size = BLOCK_SAMPLES // (model.window.count * max(len(survey.angles), 2))
+            size = max(min(size, _READ_SAMPLES // survey.samples), 1)
+            few = jobs is None and len(survey.sites) < _WORTH_WORKERS * size
+            progress("Reading the inputs", 0.0)
+            stamp = [identity(study, inputs.hashes), versions()["invq"]]
+            streamed = stream(
+                product,
+                data.seismic,
+                size,
+                folder,
+                stamp,
+                inputs,
+                1 if few else jobs,
+                scheduler,
+                progress,
+            )
+            places = mapped_places(survey)
+            found = describe(training, Maps(survey, places, streamed.maps(places)))
+            volumes = {name: partial(streamed.deliver, name) for name in product.files}
+            found = replace(
+                found, warnings=[*found.warnings, *task.warnings], files={**volumes, **found.files}
+            )
+            facts = streamed.outcomes.facts | {
+                "seconds": time.perf_counter() - started,
+                "evaluations": 0,
+                "plan": list(task.plan),
+                "study": runner.study_keys(study),
+                "seed": study.seed,
+                "inputs": inputs.hashes,
+            }
+            result = new_result(study.kind, found, facts)
+            if out is not None:
+                progress("Writing the report", 0.0)
+                result.save(folder)
+                streamed.remove()
+                if not streamed.outcomes.outdated and not any(folder.glob(f"{UNFINISHED}*")):
+                    (folder / JOURNAL).unlink(missing_ok=True)
+        weakref.finalize(result, unless_done.pop_all().close)
+    return result

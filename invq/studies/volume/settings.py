@@ -1,0 +1,94 @@
+"""The keys of a volume study."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated
+
+from pydantic import BeforeValidator, Field, ValidationInfo, model_validator
+
+from invq.studies.error_settings import ErrorSettings
+from invq.studies.gathers.settings import GatherSource, Place
+from invq.studies.quantities import Positive, Time, parse
+from invq.studies.settings import HorizonFile, Study
+from invq.studies.tables import Settings
+from invq.studies.velocity import VelocitySettings
+from invq.studies.wells import WellSettings
+
+
+def _time_or_horizon(value: object, info: ValidationInfo) -> float | HorizonFile:
+    try:
+        return parse("time", value)
+    except ValueError:
+        if not isinstance(value, str | Path | Mapping | HorizonFile):
+            raise
+    return HorizonFile.model_validate(value, context=info.context)
+
+
+Surface = Annotated[float | HorizonFile, BeforeValidator(_time_or_horizon)]
+
+
+class Zone(Settings):
+    """The part of each trace to invert."""
+
+    top: Surface
+    """A two-way time, or the file of a horizon. Gaps between its picks are interpolated."""
+    base: Surface
+    """The same, below."""
+
+
+class VolumeWell(Place, WellSettings):
+    """A well, with its place: `inline` and `crossline`, `x` and `y`, `cdp`, or the X and Y of its
+    `deviation`. The place is that of the wellhead."""
+
+    name: Annotated[str, Field(min_length=1)]
+    """Its name in the results."""
+
+    @model_validator(mode="after")
+    def _timed(self) -> "VolumeWell":
+        if self.checkshots is None and self.anchor is None:
+            raise ValueError("give exactly one of checkshots and anchor")
+        return self
+
+
+class Ties(Settings):
+    """How the wells are tied."""
+
+    wavelet_length: Annotated[Time, Positive, Field(le=0.5)] = 0.16
+    """From one end of a wavelet to the other."""
+    max_shift: Annotated[Time, Field(ge=0, le=0.2)] = 0.024
+    """The greatest bulk shift of a well to try, up or down."""
+
+
+class Facies(Settings):
+    """The facies in the wells. They are accepted, and not used yet."""
+
+    curve: str
+    """The log that holds their codes."""
+    names: dict[int, str]
+    """The name of each code."""
+    net: tuple[str, ...] = ()
+    """Those that count as reservoir."""
+    pay: tuple[str, ...] = ()
+    """Those of them that hold hydrocarbon."""
+
+
+class VolumeStudy(Study):
+    """Elastic properties at every trace of a line or a cube, from its stacks and some wells."""
+
+    pp: GatherSource
+    zone: Zone
+    wells: Annotated[list[VolumeWell], Field(min_length=1)]
+    velocity: VelocitySettings | None = None
+    tie: Ties = Ties()
+    facies: Facies | None = None
+    errors: ErrorSettings | None = None
+    realisations: Annotated[int, Field(ge=0, le=200)] = 0
+    """How many laterally coherent draws from the posterior to write, each as SEG-Y."""
+
+    @model_validator(mode="after")
+    def _named_once(self) -> "VolumeStudy":
+        names = [well.name for well in self.wells]
+        for name in names:
+            if names.count(name) > 1:
+                raise ValueError(f"wells: two are called {name!r:.60}; give each its own name")
+        return self
