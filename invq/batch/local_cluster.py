@@ -9,7 +9,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from importlib.machinery import ModuleSpec
 from typing import TYPE_CHECKING
 
@@ -111,6 +111,12 @@ def _tidy_nanny() -> type[Nanny]:
                         os.environ[name] = original[name]
                     else:
                         os.environ.pop(name, None)
+
+        async def kill(self, timeout: float = 5, reason: str = "nanny-kill") -> None:
+            # On a busy machine a killed worker is slow to go. To raise would leave this nanny half
+            # closed, and the cluster would wait for it for ever.
+            with suppress(TimeoutError):
+                await super().kill(timeout=timeout, reason=reason)
 
     return TidyNanny
 

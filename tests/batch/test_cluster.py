@@ -6,6 +6,7 @@ import threading
 import dask
 import pytest
 from distributed import LocalCluster
+from distributed.nanny import WorkerProcess
 from threadpoolctl import threadpool_info
 
 import invq
@@ -106,6 +107,19 @@ def test_local_workers_have_one_thread_and_the_caller_keeps_its_own_settings(mon
     assert worker["memory_limit"] == 3 * 10**9
     assert dict(os.environ) == environment
     assert all(pool in threadpool_info() for pool in pools)
+
+
+def test_a_worker_that_is_slow_to_die_does_not_hold_up_the_end(monkeypatch):
+    kill = WorkerProcess.kill
+
+    async def slow(process, **options):
+        await kill(process, **options)
+        raise TimeoutError
+
+    monkeypatch.setattr(WorkerProcess, "kill", slow)
+    with local_cluster(1) as cluster:
+        [nanny] = cluster.workers.values()
+    assert nanny.status.name == "closed"
 
 
 def test_workers_that_cannot_start_are_one_message():
