@@ -56,6 +56,9 @@ def _in_order(dumped: object, value: object, kind: str, table: str) -> object:
         return dumped
     order = _format_1_keys().get(f"{kind}.{table}") or _format_1_keys().get(f"*.{table}", [])
     if "kind" in dumped:  # A study, or an observation of a joint one, which holds its study.
+        if dumped["kind"] == "gather-q" and hasattr(value, "study"):  # Format 1 lists this default.
+            for wave in dumped.keys() & {"pp", "ps"}:
+                dumped[wave].setdefault("offset_unit", "m")
         kind, value = dumped["kind"], getattr(value, "study", value)
         order = [*order, *_format_1_keys().get(kind, [])]
     elif not table:
