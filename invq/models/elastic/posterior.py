@@ -15,7 +15,7 @@ from scipy.interpolate import make_interp_spline
 from invq.arrays import Array, Mask, Single
 from invq.models.elastic.operator import Operator, fading_filter
 from invq.models.elastic.properties import P90, PROPERTIES
-from invq.models.elastic.spectra import Noise, covariance_matrix
+from invq.models.elastic.spectra import Layering, Noise, covariance_matrix
 from invq.models.elastic.trend import Trend
 from invq.processing.volume.conditioning import Conditioner
 from invq.processing.volume.survey import Patch, Sites, Window
@@ -88,8 +88,9 @@ class Posterior:
 class Model:
     """All that the wells and the survey say, ready to invert any patch for some `properties`.
 
-    `layering` has the spectra of the unknowns about the `trend`. The wavelets hold `tied_lag`
-    seconds into the window. `stack_error` is each stack's relative error in wavelet and gain beyond
+    `together` is the chance that two samples of a window are both in the zone. The wavelets hold
+    `tied_lag` seconds into the window.
+    `stack_error` is each stack's relative error in wavelet and gain beyond
     what the `noise` holds, and `gain_error` that of all together near the `wells`, (well, 2).
     """
 
@@ -98,7 +99,8 @@ class Model:
     conditioner: Conditioner
     operator: Operator
     trend: Trend
-    layering: Array
+    layering: Layering
+    together: Array
     noise: Noise
     tied_lag: float
     stack_error: Array
@@ -139,7 +141,7 @@ class Model:
     @cached_property
     def trend_correlation(self) -> Array:
         """(unknown, unknown): the correlation of the trends' errors."""
-        covariance = self.layering.mean(axis=0)
+        covariance = self.layering.zone.mean(axis=0)
         scale = np.sqrt(np.diag(covariance))
         likeness = covariance / np.outer(scale, scale)
         return np.asarray(_TREND_LIKENESS * likeness + (1 - _TREND_LIKENESS) * np.eye(3))
@@ -151,11 +153,11 @@ class Model:
         each stack's wavelet and gain.
         """
         count, balance, chosen = self.window.count, self.conditioner.balance, np.flatnonzero(live)
-        frequencies = np.linspace(0, np.pi, len(self.layering))
+        frequencies = np.linspace(0, np.pi, len(self.layering.zone))
         lags = np.arange(self.operator.kernels.shape[1])
         power = np.abs(self.operator.kernels @ np.exp(1j * np.outer(lags, frequencies))) ** 2
         weights = self.operator.sensitivities
-        signal = power.T * np.einsum("sa,fab,sb->fs", weights, self.layering, weights)
+        signal = power.T * np.einsum("sa,fab,sb->fs", weights, self.layering.zone, weights)
         own = (signal * self.stack_error**2)[:, :, None] * np.eye(len(weights))
         noise = covariance_matrix((self.noise.spectra + own)[:, chosen][:, :, chosen], count)
         matrix = self.operator.matrix(count)[chosen].reshape(len(chosen), count, -1)
@@ -176,10 +178,9 @@ class Model:
         return self._gains[key]
 
     def _gain(self, live: Sequence[bool]) -> Gain:
-        count, mixing, single = self.window.count, self.mixing, np.float32
-        covariance = covariance_matrix(self.layering, self._padded)
-        at_zero = np.einsum("pa,ab,pb->p", mixing, covariance[:, 0, :, 0], mixing)
-        prior = np.repeat(at_zero[:, None], count, axis=1)
+        mixing, single = self.mixing, np.float32
+        covariance = self.layering.covariance(np.pad(self.together, self.operator.reach))
+        prior = np.einsum("pa,asbs,pb->ps", mixing, covariance, mixing)[:, self._kept]
         if not any(live):
             shapes = (0, 0), (0, prior.size), (3 * len(self.knots), 0)
             whiten, update, through = (np.zeros(shape, single) for shape in shapes)
@@ -234,6 +235,8 @@ class Model:
         level = knots[:, :, :1]  # Taken out, so that single precision is enough for the rest.
         varying = (knots - level).astype(single)
         trend = _along(mixing.astype(single) @ varying, smooth) + (mixing @ level).astype(single)
+        # The zone's own slow changes are part of the layering, and must not count twice.
+        spread = np.maximum(spread - np.diag(self.layering.slow.mean(axis=0))[:, None], spread / 4)
         scatter = np.sqrt(spread).astype(single)
         spread = np.stack(
             [_quadratic(scatter, np.outer(x, x) * self.trend_correlation) for x in mixing], axis=1

@@ -61,8 +61,9 @@ class Realiser:
         """The root of the layering's posterior covariance, given these stacks."""
         if live not in self._roots:
             model, update = self.model, self.model.gain(live).update.astype(float)
-            prior = covariance_matrix(
-                model.mixing @ model.layering @ model.mixing.T, model.window.count
+            unknowns = model.layering.covariance(model.together)
+            prior = np.einsum(
+                "pa,asbt,qb->psqt", model.mixing, unknowns, model.mixing, optimize=True
             )
             self._roots[live] = _root(prior.reshape(update.shape[1], -1) - update.T @ update)
         return self._roots[live]
@@ -86,7 +87,7 @@ class Realiser:
     def _trend_error(self, rng: np.random.Generator, xy: Array, posterior: Posterior) -> Single:
         model, count = self.model, self.model.window.count
         lengths = np.array([model.trend.fields[0].local_length, REGIONAL])
-        spectrum = low_pass(np.linspace(0, 0.5 / model.window.dt, len(model.layering)))
+        spectrum = low_pass(np.linspace(0, 0.5 / model.window.dt, len(model.layering.zone)))
         vertical = covariance_matrix(spectrum[:, None, None], count)[0, :, 0]
         fields = RandomFields.draw(rng, 3 * count, lengths).at(xy).reshape(-1, 3, count)
         unit = _root(model.trend_correlation) @ fields @ _root(vertical / vertical[0, 0])

@@ -55,7 +55,7 @@ def assess(training: Training) -> Reliability:
     means = [Score(*map(float, row)) for row in np.mean(scores, axis=0)] if scores else None
     blind = (means[0], means[1]) if means else None
     after, before = (model.gain([x] * len(ties.fits)).variance for x in (True, False))
-    shares = 1 - np.median(after / before, axis=1)
+    shares = 1 - np.average(after / before, axis=1, weights=np.diag(model.together))
     removed = dict(zip(model.properties, map(float, shares), strict=True))
     only_prior = [name for name, share in removed.items() if share < _ONLY_PRIOR]
     narrow = blind is not None and blind[0].coverage < _LEAST_COVERAGE

@@ -4,7 +4,9 @@ Each is a stationary process of several series, held as a matrix of spectra (fre
 even steps from zero to the Nyquist frequency. Its mean over frequency is their covariance.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy import ndimage
@@ -20,6 +22,11 @@ from invq.processing.volume.ties import Ties, WellTie
 _SIZE = 4096
 _BEYOND_ZONE = 0.3
 """The weight of logs outside the zone, on their amplitude. They count where the zone has few."""
+_LEAST_BEYOND = 0.08
+"""Seconds of logs outside the zone that a well needs, to show what the rocks there are like."""
+_ALIKE, _MOST_EXCESS = 0.7, 0.9
+"""Rocks outside the zone are taken to be quieter only if they have under the first share of its
+power, and the zone's own part is at most the second. Both allow for short logs."""
 _OCTAVES = 0.8
 """The standard deviation of the smoothing of the logs' spectra."""
 _NOISE_SMOOTHING = 5.0
@@ -58,21 +65,75 @@ def _held(tie: WellTie, reach: int) -> tuple[Array, Array]:
     return np.array([np.interp(times, times[known], x[known]) for x in values]), measured
 
 
-def layering_spectra(ties: Ties, sites: Sites) -> tuple[Array, float]:
-    """The spectra of the unknowns about their trend, and the usual Vp/Vs."""
+@dataclass(frozen=True, eq=False)
+class Layering:
+    """The spectra of the unknowns about their trend, and the usual `vp_vs`.
+
+    `background` holds everywhere, above the trend's band. A zone between horizons may have an
+    `excess` of its own, such as that of its sands. That holds at every frequency, since against
+    quieter rocks above and below, the seismic can see the mean of a thin zone. `slow` is the part
+    of the excess that lies in the trend's band.
+    """
+
+    background: Array
+    excess: Array
+    slow: Array
+    vp_vs: float
+
+    @property
+    def zone(self) -> Array:
+        """The spectra within the zone, above the trend's band."""
+        return self.background + self.excess - self.slow
+
+    def covariance(self, together: Array) -> Array:
+        """(unknown, sample, unknown, sample), given the chance that two samples are in the zone."""
+        background, excess = (
+            covariance_matrix(x, len(together)) for x in (self.background, self.excess)
+        )
+        return background + excess * together[:, None]
+
+
+def measure_layering(ties: Ties, sites: Sites, bounded: bool) -> Layering:
+    """The layering of some wells at `sites`, in a zone that may be `bounded` by horizons."""
     dt = ties.wells[0].at.dt
-    frequencies = np.fft.rfftfreq(_SIZE, dt).astype(float)
-    powers, weights, shares, ratios = [], [], [], []
+    zone, beyond = [], []
     for tie, top, base in zip(ties.wells, sites.top, sites.base, strict=True):
         (values, measured), times = _held(tie, 0), tie.at.times
-        inside = ndimage.gaussian_filter1d(1.0 * ((times >= top) & (times <= base)), 0.008 / dt)
-        weight = (_BEYOND_ZONE + (1 - _BEYOND_ZONE) * inside) * taper(len(times), 0.1)
-        weight *= np.maximum(measured[0], 0.01)
-        powers.append(_periodogram(weight * (values - smoothed(values, dt))))
-        weights.append(weight @ weight)
-        shares.append(np.average(measured, axis=1, weights=weight**2))
-        ratios.append(np.average(values[1], weights=weight**2))
-    power, weight, share = np.array(powers), np.array(weights), np.array(shares)
+        inside = ndimage.gaussian_filter1d(1.0 * ((times >= top) & (times <= base)), 0.006 / dt)
+        usable = taper(len(times), 0.1) * np.maximum(measured[0], 0.01)
+        weight = usable * (_BEYOND_ZONE + (1 - _BEYOND_ZONE) * inside)
+        zone.append(_Logged(values, measured, weight))
+        if (outside := inside < 0.02).sum() * dt > _LEAST_BEYOND:
+            bridged = np.array([np.interp(times, times[outside], x[outside]) for x in values])
+            beyond.append(_Logged(bridged, measured, usable * outside))
+    spectra, vp_vs = _pooled(zone, dt)
+    excess = 0 * spectra
+    if bounded and beyond:
+        # The part of the zone's spectra that lies above those outside, along each principal axis.
+        root = np.linalg.cholesky(spectra)
+        inverse = np.linalg.inv(root)
+        ratios, axes = np.linalg.eigh(inverse @ _pooled(beyond, dt)[0] @ inverse.swapaxes(1, 2))
+        above = root @ axes * np.sqrt(np.clip(1 - ratios / _ALIKE, 0, _MOST_EXCESS))[:, None]
+        excess = above @ above.swapaxes(1, 2)
+    slow = low_pass(np.fft.rfftfreq(_SIZE, dt).astype(float))[:, None, None]
+    return Layering((spectra - excess) * (1 - slow), excess, excess * slow, vp_vs)
+
+
+class _Logged(NamedTuple):
+    """A well's unknowns, the share of each that was measured, and the weight of each sample."""
+
+    values: Array
+    measured: Array
+    weight: Array
+
+
+def _pooled(wells: Sequence[_Logged], dt: float) -> tuple[Array, float]:
+    """Smooth spectra of some wells, carried down through the trend's band; and their Vp/Vs."""
+    frequencies = np.fft.rfftfreq(_SIZE, dt).astype(float)
+    power = np.array([_periodogram(w * (x - smoothed(x, dt))) for x, _, w in wells])
+    weight = np.array([w @ w for _, _, w in wells])
+    share = np.array([np.average(measured, axis=1, weights=w**2) for _, measured, w in wells])
+    ratios = [np.average(x[1], weights=w**2) for x, _, w in wells]
     # The wells with most logs give the shape. All give the size, by their impedance.
     full = (share[:, 1] + 0.01) * (share[:, 2] + 0.1)
     pooled = np.tensordot(full, power, 1) / (full @ weight)
@@ -87,8 +148,7 @@ def layering_spectra(ties: Ties, sites: Sites) -> tuple[Array, float]:
     spectra = _shrunk(np.tensordot(hats.T, levels, 1)) * usual[:, None, None]
     lacking = 1 - np.average(share, axis=0, weights=full * weight)
     spectra += spectra[:, :1, :1] * np.diag(lacking * _UNLOGGED**2) + 1e-9 * np.eye(3)
-    vp_vs = float(np.exp(np.average(ratios, weights=full * weight)))
-    return spectra * (1 - low_pass(frequencies))[:, None, None], vp_vs
+    return spectra, float(np.exp(np.average(ratios, weights=full * weight)))
 
 
 @dataclass(frozen=True, eq=False)

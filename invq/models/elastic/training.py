@@ -10,7 +10,7 @@ from invq.errors import InputError
 from invq.models.elastic.operator import Operator
 from invq.models.elastic.posterior import Model, Posterior
 from invq.models.elastic.properties import P90, logged_unknowns, reported
-from invq.models.elastic.spectra import layering_spectra, measure_noise
+from invq.models.elastic.spectra import measure_layering, measure_noise
 from invq.models.elastic.trend import Drift, fit_trend
 from invq.models.errors import Errors
 from invq.processing.tie import correlation
@@ -21,6 +21,8 @@ from invq.processing.wavelets import POOR_TIE, estimate_wavelet
 
 _MARGIN = 0.06
 """Seconds of data on each side of the zone that are inverted with it."""
+_SLACK = 0.004
+"""Seconds by which the rocks of the zone may reach past its picks."""
 _FEWEST_SAMPLES = 5
 
 
@@ -116,8 +118,11 @@ def train(survey: Survey, wells: Sequence[PlacedWell], options: Options) -> Trai
 def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: Options) -> Model:
     """The model that some tied wells give."""
     sites, window = survey.sites[np.array([x.at.place for x in ties.wells])], survey.window(_MARGIN)
-    layering, vp_vs = layering_spectra(ties, sites)
-    operator, errors = Operator.of(ties.wavelets, survey.angles, vp_vs), options.errors
+    some = survey.sites[survey.spread(500)]
+    layering = measure_layering(ties, sites, bool(np.ptp(some.top) or np.ptp(some.base)))
+    times = window.start(some.top)[:, None] + window.lags
+    inside = 1.0 * (times >= some.top[:, None] - _SLACK) * (times <= some.base[:, None] + _SLACK)
+    operator, errors = Operator.of(ties.wavelets, survey.angles, layering.vp_vs), options.errors
     middles = [tie.at.times.mean() for tie in ties.wells] - window.start(sites.top)
     # The more wells there are, the more of these errors their residuals already hold.
     usual = (errors["gain"] ** 2 + errors["wavelet"] ** 2) / len(ties.wells)
@@ -130,6 +135,7 @@ def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: O
         operator,
         fit_trend(ties.wells, sites, survey.thickness, options.drift),
         layering,
+        inside.T @ inside / len(inside),
         measure_noise(ties, operator),
         float(np.average(middles, weights=ties.weights)),
         np.full(len(ties.fits), np.sqrt(max(usual, stated))),
