@@ -16,7 +16,7 @@ from invq.arrays import Array, Mask, Single
 from invq.models.elastic.operator import Operator, fading_filter
 from invq.models.elastic.properties import P90, PROPERTIES
 from invq.models.elastic.spectra import Layering, Noise, covariance_matrix
-from invq.models.elastic.trend import Trend
+from invq.models.elastic.trend import Trend, below
 from invq.processing.volume.conditioning import Conditioner
 from invq.processing.volume.survey import Patch, Sites, Window
 
@@ -40,13 +40,15 @@ class Gain:
 
     `whiten` (datum, mode) turns data into independent numbers of unit variance, and `update`
     (mode, property by sample) turns those into the mean. `through_trend` gives the numbers that a
-    trend's knots predict. `signal` is each mode's ratio of signal to noise, in power. `variance` is
+    trend's knots predict, and `through_steps` (top and base, sample, mode) those of its jumps.
+    `signal` is each mode's ratio of signal to noise, in power. `variance` is
     (property, sample).
     """
 
     whiten: Single
     update: Single
     through_trend: Single
+    through_steps: Single
     signal: Array
     variance: Single
 
@@ -182,9 +184,14 @@ class Model:
         covariance = self.layering.covariance(np.pad(self.together, self.operator.reach))
         prior = np.einsum("pa,asbs,pb->ps", mixing, covariance, mixing)[:, self._kept]
         if not any(live):
-            shapes = (0, 0), (0, prior.size), (3 * len(self.knots), 0)
-            whiten, update, through = (np.zeros(shape, single) for shape in shapes)
-            return Gain(whiten, update, through, np.zeros(0), prior.astype(single))
+            shapes = (
+                (0, 0),
+                (0, prior.size),
+                (3 * len(self.knots), 0),
+                (2, self.window.count + 1, 0),
+            )
+            whiten, update, through, steps = (np.zeros(shape, single) for shape in shapes)
+            return Gain(whiten, update, through, steps, np.zeros(0), prior.astype(single))
         matrix, noise = self.linear_system(live)
         cross = matrix @ covariance.reshape(3 * self._padded, -1)
         signal, modes = linalg.eigh(cross @ matrix.T, noise)
@@ -192,10 +199,13 @@ class Model:
         whiten = modes[:, useful] / np.sqrt(1 + signal[useful])
         update = mixing @ (whiten.T @ cross).reshape(-1, 3, self._padded)[:, :, self._kept]
         through = matrix.reshape(-1, self._padded) @ self._spline(3).T
+        impulses = self.trend.steps @ (whiten.T @ matrix).reshape(-1, 3, self._padded)
+        steps = np.cumsum(impulses[..., ::-1], axis=2)[..., ::-1].transpose(1, 2, 0)
         return Gain(
             whiten.astype(single),
             update.reshape(-1, prior.size).astype(single),
             (through.reshape(len(matrix), -1).T @ whiten).astype(single),
+            steps[:, self.operator.reach :][:, : self.window.count + 1].astype(single),
             signal[useful],
             (prior - np.sum(update**2, axis=0)).astype(single),
         )
@@ -212,10 +222,17 @@ class Model:
         data = np.zeros((*shape, self.window.count), np.float32)
         return self.given(sites, data, np.zeros(shape, bool))
 
+    def prior_mean(self, sites: Sites) -> Array:
+        """(place, unknown, sample): the trend, on the samples that `linear_system` takes."""
+        start, dt = self.window.start(sites.top)[:, None], self.window.dt
+        edges = np.column_stack([sites.top, sites.base]) - start
+        jumps = self.trend.steps.T @ below(self.knots[0] + dt * np.arange(self._padded), edges, dt)
+        return np.asarray(self.trend.at(sites, start + self.knots)[0] @ self._spline(3) + jumps)
+
     def synthetic(self, sites: Sites, data: Single, live: Mask) -> Single:
         """The traces that the posterior's mean predicts, in the form of `data`; zero where dead."""
-        knots = self.trend.at(sites, self.window.start(sites.top)[:, None] + self.knots)[0]
-        trend = ((knots - knots[:, :, :1]) @ self._spline(3)).reshape(len(sites), -1)
+        trend = self.prior_mean(sites)
+        trend = (trend - trend[:, :, :1]).reshape(len(sites), -1)
         predicted = np.zeros_like(data)
         for pattern in (own for own in np.unique(live, axis=0) if own.any()):
             rows, gain = np.flatnonzero((live == pattern).all(axis=1)), self.gain(pattern)
@@ -242,6 +259,10 @@ class Model:
             [_quadratic(scatter, np.outer(x, x) * self.trend_correlation) for x in mixing], axis=1
         )
         trend_variance = _along(spread, straight)
+        edges = (np.column_stack([sites.top, sites.base]) - start[:, None]) / window.dt
+        if stepped := self.trend.steps.any():
+            under = below(np.arange(window.count, dtype=single), edges.astype(single), 1)
+            trend += (mixing @ self.trend.steps.T).astype(single) @ under
         update, variance = np.empty((2, *trend.shape), single)
         strength, misfit = np.ones((2, places), single)
         codes = live @ (1 << np.arange(live.shape[1]))
@@ -251,6 +272,12 @@ class Model:
             gain, used = self.gain(pattern), data[rows] if pattern.all() else data[rows][:, pattern]
             modes = used.reshape(len(used), len(gain.whiten)) @ gain.whiten
             modes -= varying[rows].reshape(len(used), -1) @ gain.through_trend
+            for table, edge in (
+                zip(gain.through_steps, edges[rows].T, strict=True) if stepped else ()
+            ):
+                at = np.clip(edge + 0.5, 0, window.count - 1e-6)
+                above, past = table[at.astype(np.intp)], (at % 1).astype(single)[:, None]
+                modes -= above + past * (table[at.astype(np.intp) + 1] - above)
             update[rows] = (modes @ gain.update).reshape(-1, *trend.shape[1:])
             share = gain.signal / (1 + gain.signal)
             sums = modes**2 @ np.column_stack([share, 1 - share, 1 / (1 - share)]).astype(single)
@@ -263,9 +290,8 @@ class Model:
         variance += trend_variance
         variance += (gain_error[:, None, None] * update) ** 2
         update += trend
-        first, last = ((edge - start)[:, None] / window.dt for edge in (sites.top, sites.base))
         columns = np.arange(window.count)
-        inside = (columns >= first - 1e-4) & (columns <= last + 1e-4)
+        inside = (columns >= edges[:, :1] - 1e-4) & (columns <= edges[:, 1:] + 1e-4)
         return Posterior(
             start,
             inside,

@@ -119,7 +119,8 @@ def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: O
     """The model that some tied wells give."""
     sites, window = survey.sites[np.array([x.at.place for x in ties.wells])], survey.window(_MARGIN)
     some = survey.sites[survey.spread(500)]
-    layering = measure_layering(ties, sites, bool(np.ptp(some.top) or np.ptp(some.base)))
+    bounded = bool(np.ptp(some.top) or np.ptp(some.base))
+    layering = measure_layering(ties, sites, bounded)
     times = window.start(some.top)[:, None] + window.lags
     inside = 1.0 * (times >= some.top[:, None] - _SLACK) * (times <= some.base[:, None] + _SLACK)
     operator, errors = Operator.of(ties.wavelets, survey.angles, layering.vp_vs), options.errors
@@ -133,7 +134,7 @@ def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: O
         window,
         conditioner,
         operator,
-        fit_trend(ties.wells, sites, survey.thickness, options.drift),
+        fit_trend(ties.wells, sites, survey.thickness, options.drift, bounded),
         layering,
         inside.T @ inside / len(inside),
         measure_noise(ties, operator),

@@ -1,6 +1,7 @@
 """The low-frequency prior: the wells' trends, kriged along the horizons, with their uncertainty.
 
-A trend is the sum of three parts. The drift follows the seismic velocities, or else the usual
+A trend is the sum of four parts. It jumps at the horizons as the wells agree that it does.
+ The drift follows the seismic velocities, or else the usual
 compaction. A straight line through all the logs corrects it. Each well's anomaly, what is left of
 its logs under `CUT`, is kriged, and so fades with distance. Anomalies have a regional and a local
 part, whose sizes are weighed by how much the wells differ.
@@ -39,6 +40,8 @@ _UNLOGGED = np.array([0.0, 0.10, 0.04])
 the spread of sands, shales and carbonates about them."""
 _MEMORY = 0.1
 """Seconds beyond the end of a log over which its anomaly is forgotten."""
+_STEP_REACH = 0.08
+"""Seconds on each side of a horizon over which its jump is measured: half a period at `CUT`."""
 _LINE_REACH = 0.6
 """Seconds from the zone over which logs cease to count towards the line, and its slope to hold."""
 _FACTORS = np.geomspace(1 / 300, 30, 25)
@@ -137,12 +140,16 @@ def _nugget(local: float | Array, count: int) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Trend:
-    """A `Field` for each unknown, at zone `times` for a zone of this `thickness`."""
+    """A `Field` for each unknown, at zone `times` for a zone of this `thickness`.
+
+    `steps` (top and base, unknown) are the jumps at the horizons. `at` gives the smooth rest.
+    """
 
     times: Array
     thickness: float
     fields: Sequence[Field]
     drift: Drift | None
+    steps: Array
 
     @property
     def measured(self) -> bool:
@@ -173,9 +180,10 @@ class Trend:
 
 
 def fit_trend(
-    ties: Sequence[WellTie], sites: Sites, thickness: float, drift: Drift | None
+    ties: Sequence[WellTie], sites: Sites, thickness: float, drift: Drift | None, bounded: bool
 ) -> Trend:
-    """The trend through some tied wells, which lie at `sites`."""
+    """The trend through some tied wells, which lie at `sites`, in a zone perhaps `bounded` by
+    horizons."""
     times = np.arange(-_REACH, thickness + _REACH, _STEP)
     values, measured = np.empty((2, 3, len(ties), len(times)))
     for n, tie in enumerate(ties):
@@ -187,11 +195,34 @@ def fit_trend(
         values[:, n], measured[:, n] = (
             [np.interp(times, along, y) for y in x] for x in (logs, shares)
         )
+    steps = bounded * np.array(
+        [_step(times - x, values, measured, thickness) for x in (0, thickness)]
+    )
+    values -= (steps.T @ below(times, np.array([0, thickness]), _STEP))[:, None]
     beyond = np.maximum(np.maximum(-times, times - thickness), 0)
     fields = [
         _field(k, times, beyond, values[k], measured[k], measured[0], sites.xy) for k in range(3)
     ]
-    return Trend(times, thickness, fields, drift)
+    return Trend(times, thickness, fields, drift, steps)
+
+
+def below(times: Array, edges: Array, dt: float) -> Array:
+    """(..., edge, sample): the share of each sample that lies below each of some edges."""
+    return np.clip((times - edges[..., None]) / dt + 0.5, 0, 1)
+
+
+def _step(lags: Array, values: Array, measured: Array, thickness: float) -> Array:
+    """The jump of each unknown at a horizon, as far as the wells agree on it."""
+    reach, steps = min(_STEP_REACH, max(thickness, 2 * _STEP)), np.zeros(len(values))
+    sides = [(side * lags > 0) & (side * lags <= reach) for side in (-1, 1)]
+    for k, (own, share) in enumerate(zip(values, measured, strict=True)):
+        jumps = own[:, sides[1]].mean(axis=1) - own[:, sides[0]].mean(axis=1)
+        jumps = jumps[np.isfinite(jumps) & (share[:, sides[0] | sides[1]].mean(axis=1) > 0.5)]
+        if jumps.size and (mean := jumps.mean()):
+            # As if one more well had shown half the jump's square as scatter.
+            scatter = (np.sum((jumps - mean) ** 2) + mean**2 / 2) / len(jumps)
+            steps[k] = mean**3 / (mean**2 + scatter / len(jumps))
+    return steps
 
 
 def _field(
