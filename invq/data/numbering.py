@@ -31,7 +31,7 @@ class HasHeaders(Protocol):
 class Placed:
     """Some ``rows`` of a file, whose header ``words`` answer to their standard names."""
 
-    index: TraceIndex
+    index: HasHeaders
     words: Words
     rows: np.ndarray | slice
 

@@ -20,8 +20,8 @@ class Gather:
     sample, in s. Give `offsets` in m, or `angles` of incidence in degrees, one for each trace. A
     single trace with neither is a stack at 0 degrees. `corrected` says that moveout correction or
     migration has flattened the events, and so stretched the wavelet. `cdp` is the number of its
-    place. `source` names the gather in messages, and `notes` say what its reader assumed or left
-    out.
+    place, and `location` its x and y on the map in m. `source` names the gather in messages, and
+    `notes` say what its reader assumed or left out.
     """
 
     data: Array
@@ -32,6 +32,7 @@ class Gather:
     angles: Array | None = None
     corrected: bool = False
     cdp: int = 0
+    location: tuple[float, float] | None = None
     source: str = "the gather"
     notes: tuple[str, ...] = ()
 

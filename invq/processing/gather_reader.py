@@ -130,6 +130,7 @@ class GatherReader:
         gather = self.read(rows, keep_dead=True)
         assert gather.angles is not None
         headers = {"offset": gather.angles, "cdp": np.array(gather.cdp)}
+        headers |= zip(("cdp_x", "cdp_y"), np.array(gather.location or (0, 0)), strict=True)
         return Traces(gather.data, gather.dt, gather.t0, headers, gather.source, gather.notes)
 
     def _gather(self, traces: Traces, keep_dead: bool, angle: float | None = None) -> Gather:
@@ -137,6 +138,7 @@ class GatherReader:
             traces = traces.live()
         data = np.where(traces.dead[:, None], 0, traces.data) if keep_dead else traces.data
         across = self.across(traces) if angle is None else np.full(len(traces), angle)
+        x, y = np.median(coordinates(Placed(traces, self.words, slice(None))), axis=0).tolist()
         return Gather(
             data,
             0 * across if self.has_angles else across,
@@ -145,6 +147,7 @@ class GatherReader:
             angles=across if self.has_angles else None,
             corrected=angle is not None,
             cdp=int(np.median(traces.header(self.words.get("cdp", "cdp")))),
+            location=(x, y) if x or y else None,
             source=traces.source,
             notes=traces.notes,
         )

@@ -28,7 +28,7 @@ class LayeringCovariance:
             edges = np.arange(max(top, logs.depth[0]), min(base, logs.depth[-1]), _STEP)
             if len(edges) < 3:
                 continue
-            rough = _detrended(np.log(logs.blocks(edges)))
+            rough = detrended(np.log(logs.blocks(edges)), _REACH)
             for lag in range(min(_REACH, rough.shape[1])):
                 total[lag] += rough[:, lag:] @ rough[:, : rough.shape[1] - lag].T
             count += rough.shape[1]
@@ -61,9 +61,9 @@ class LayeringCovariance:
         return sums.transpose(1, 2, 0) * (_STEP / np.maximum(np.diff(edges), 1e-9))
 
 
-def _detrended(logs: Array) -> Array:
-    """Each row less its running mean, over twice the reach."""
-    count, index = logs.shape[1], np.arange(logs.shape[1])
-    first, last = np.maximum(index - _REACH, 0), np.minimum(index + _REACH + 1, count)
-    running = np.pad(np.cumsum(logs, axis=1), ((0, 0), (1, 0)))
-    return logs - (running[:, last] - running[:, first]) / (last - first)
+def detrended(logs: Array, reach: int) -> Array:
+    """Logs less their running mean along the last axis, over `reach` samples on each side."""
+    count, index = logs.shape[-1], np.arange(logs.shape[-1])
+    first, last = np.maximum(index - reach, 0), np.minimum(index + reach + 1, count)
+    running = np.insert(np.cumsum(logs, axis=-1), 0, 0.0, axis=-1)
+    return logs - (running[..., last] - running[..., first]) / (last - first)

@@ -11,7 +11,7 @@ from invq.arrays import Array, Complex, Index, Mask
 from invq.inference.values import Values
 from invq.models.beds.setup import MODES, Background, Setup
 from invq.models.earths import ELASTIC
-from invq.processing.layering import LayeringCovariance
+from invq.processing.layering import LayeringCovariance, detrended
 from priors import Earth
 from priors.trends import MAX_VS_OVER_VP
 
@@ -29,6 +29,11 @@ _WARP, _WARP_REACH, _SQUEEZE = 0.15, 20.0, 0.06
 """At a difference of one: the change of local thickness, the metres over which that is alike, and
 the change of all the thicknesses on one side of the beds. Our choice, made on gathers modelled from
 the wells of ``experiments/real_earth.py``."""
+THICKENING = float(np.hypot(_WARP, _SQUEEZE))
+"""Those two together, as the standard deviation of the logarithm of a thickness."""
+_FADINGS = 256
+_PIECE = 0.04
+"""Seconds of earth that stay together when it is scrambled: a wavelet's period or so."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,13 +171,62 @@ class Cells:
         rocks = models.rocks * np.exp(change)
         np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
 
+        warp = self._warp(typical, count, rng) * np.maximum(difference, least_warp)
+        return Profiles(rocks, models.thickness * np.exp(warp), models.q)
+
+    def thickened(self, models: Profiles, thickening: Array, rng: np.random.Generator) -> Profiles:
+        """Each model with its background warped, by its own size of change."""
+        warp = self._warp(np.median(models.thickness, axis=0), len(thickening), rng)
+        factors = np.exp(warp * thickening[:, None] / THICKENING)
+        return replace(models, thickness=models.thickness * factors)
+
+    def faded(self, thickening: float) -> "Cells":
+        """The mean of the warped earths: above and below the beds, ever more blurred with distance.
+
+        A reflector that may lie anywhere is thus not expected at the time that it has in the well.
+        """
+        rng, rocks = np.random.default_rng(0), self.rocks.copy()
+        metres = np.where(self.in_bed, 0.0, self.thickness)
+        warped = metres * np.exp(self._warp(metres, _FADINGS, rng) * thickening / THICKENING)
+        last = np.flatnonzero(self.in_bed)[-1]
+        for side in (np.arange(self.first)[::-1], np.arange(last + 1, len(metres))):
+            own, *others = (np.cumsum(x[side]) - x[side] / 2 for x in (metres, *warped))
+            for row, log in enumerate(np.log(self.rocks[:, side])):
+                rocks[row, side] = np.exp(np.mean([np.interp(own, x, log) for x in others], axis=0))
+        refraction = self.refraction * rocks[0, 0] / self.rocks[0, 0]
+        return replace(self, rocks=rocks, refraction=refraction)
+
+    def _warp(self, thickness: Array, count: int, rng: np.random.Generator) -> Array:
+        """(realisation, cell): changes of ln thickness at a difference of one. Beds have none."""
+        edges = np.append(0, np.cumsum(thickness))
         knots = np.arange(-2 * _WARP_REACH, edges[-1] + 2 * _WARP_REACH, _WARP_REACH)
         bumps = np.exp(-((np.subtract.outer(knots, edges[1:]) / _WARP_REACH) ** 2))
         warp = _WARP * rng.standard_normal((count, len(knots))) @ bumps / np.hypot.reduce(bumps)
-        side = (np.arange(len(typical)) >= self.first).astype(int)
+        side = (np.arange(len(thickness)) >= self.first).astype(int)
         warp += _SQUEEZE * rng.standard_normal((count, 2))[:, side]
-        warp *= np.maximum(difference, least_warp) * ~self.in_bed
-        return Profiles(rocks, models.thickness * np.exp(warp), models.q)
+        return warp * ~self.in_bed
+
+
+def scrambled(models: Profiles, rng: np.random.Generator) -> Profiles:
+    """Earths with the same contrasts and beds as these, but unrelated to them.
+
+    Each is made of pieces of its own column, taken from anywhere, either way up and with either
+    sign, and joined without a step. So it keeps the strong reflectors that a normal field lacks.
+    """
+    times = slowness(models.rocks, "pp") * models.thickness
+    logs, (count, cells) = np.log(models.rocks), times.shape
+    cell_time = float(np.median(times))
+    joins = rng.random((count, cells)) < cell_time / _PIECE
+    piece, rows = np.cumsum(joins, axis=1) % cells, np.arange(count)[:, None]
+    start = rng.integers(cells, size=(count, cells))[rows, piece]
+    way, sign = rng.choice([-1, 1], size=(2, count, cells))[:, rows, piece]
+    source = (start + way * np.arange(cells)) % cells
+    steps = logs[:, rows, source] - logs[:, rows, np.clip(source - way, 0, cells - 1)]
+    rocks = np.exp(detrended(np.cumsum(sign * steps, axis=2), round(_PIECE / cell_time) + 1))
+    rocks *= models.rocks[..., :1]
+    rocks[..., 0] = models.rocks[..., 0]
+    np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
+    return Profiles(rocks, times[rows, source] * rocks[0] / 2, models.q)
 
 
 class Layers(TypedDict, total=False):

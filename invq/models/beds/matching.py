@@ -97,7 +97,16 @@ def _likeliest_reading(
     if recording.flat and not recording.window.measured.wavelet.stretched:
         other = _match(setup, flat, trials, False)
         chosen = other if other.misfit < _CLEARLY_BETTER * chosen.misfit else chosen
-    return chosen
+    found = setup.background.likeness
+    return _faded(chosen, found.thickening) if found else chosen
+
+
+def _faded(match: TrialMatch, thickening: float) -> TrialMatch:
+    """With the earth that is expected away from the well. The models keep their scales."""
+    operator = replace(match.operator, cells=match.operator.cells.faded(thickening))
+    models, name = match.models, f"{operator.mode}.signal"
+    signal = models[name] * match.operator.scales(models) / operator.scales(models)
+    return replace(match, operator=operator, models={**models, name: signal})
 
 
 def _with_moveout(match: TrialMatch, trials: Values) -> TrialMatch:

@@ -1,15 +1,17 @@
 """Layering that the model lacks, and what it does to a gather, from simulated logs."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from invq.arrays import Array, Complex
 from invq.inference.noise import rice_mean
 from invq.inference.values import Values, batch_size, take
-from invq.models.beds.cells import Cells
+from invq.models.beds.cells import THICKENING, Cells
+from invq.models.beds.likeness import likeness
+from invq.models.beds.matching import best_match
 from invq.models.beds.operator import GatherOperator
-from invq.models.beds.setup import Setup
+from invq.models.beds.setup import Likeness, Record, Setup
 from invq.processing.layering import LayeringCovariance
 from priors import JointLogNormal
 from priors.distributions import Distribution
@@ -24,6 +26,10 @@ _ROUNDS, _PER_ROUND = 4, 256
 _SHOULDERS, _WARP = 3.5, 2.0
 """Changes that can pass for a bed's own, as multiples of the unchecked difference: of the rock in
 and beside it, and of the thicknesses of the rest."""
+_UNRELATED = 2**0.5
+"""The difference between two layerings of one strength that have nothing in common."""
+_NO_GUIDE = 10.0
+"""Where no candidate fits, the error is so many times all that any of them predicts."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +38,7 @@ class MissingLayering:
 
     `level` is that difference or the name of an unknown that has this `prior`, and `usual` the
     value to expect. `unchecked` is the difference that is assumed where no fit could show it.
+    `likeness` is that of logs that were compared with the gather.
     """
 
     layering: LayeringCovariance
@@ -39,6 +46,17 @@ class MissingLayering:
     usual: float
     unchecked: float
     prior: dict[Key, Distribution]
+    likeness: Likeness | None = None
+
+
+def with_likeness(setup: Setup, pp: Record) -> Setup:
+    """The setup, with any logs that are doubted compared with the PP gather."""
+    if not (setup.background and setup.background.doubted):
+        return setup
+    stated = setup.errors.layering if setup.errors else None
+    thickening = None if stated is None else _WARP * THICKENING * stated
+    found = likeness(setup, best_match(setup, pp), thickening)
+    return replace(setup, background=replace(setup.background, likeness=found))
 
 
 def missing_layering(setup: Setup) -> MissingLayering:
@@ -47,11 +65,14 @@ def missing_layering(setup: Setup) -> MissingLayering:
     stated = setup.errors.get("layering")
     usual = median if stated is None else stated
     unchecked = usual * _IN_LOGS[0] / median if setup.layering else 0.0
+    found = setup.background.likeness if setup.background else None
+    if found and stated is None:
+        usual = median = min(found.thickening / (_WARP * THICKENING), _UNRELATED)
     layering = setup.layering or LayeringCovariance.typical()
     if stated is not None:
-        return MissingLayering(layering, stated, usual, unchecked, {})
+        return MissingLayering(layering, stated, usual, unchecked, {}, found)
     prior: dict[Key, Distribution] = {(DIFFERENCE,): JointLogNormal([median], [[spread**2]])}
-    return MissingLayering(layering, DIFFERENCE, usual, unchecked, prior)
+    return MissingLayering(layering, DIFFERENCE, usual, unchecked, prior, found)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +100,9 @@ def simulate_layering(
     rows = np.arange(_PER_ROUND) % batch_size(models)
     gain = operator.alignment(models) * operator.scales(models)[:, None, None]
     base = recording(operator.response(operator.cells.profiles(models)) * gain)
-    exact = operator.fitted(base)
+    exact, found = operator.fitted(base), missing.likeness
+    # The operator's logs may be faded, but those that are perturbed are whole.
+    whole = recording(operator.response(fine.profiles(models), fine) * gain) if found else base
 
     def moment(spectra: Complex, expected: Array) -> Array:
         change = operator.fitted(spectra).reshape(-1, *expected.shape) - expected
@@ -93,18 +116,22 @@ def simulate_layering(
         )
         return np.concatenate([recording(operator.response(x, fine) * gain[rows]) for x in earths])
 
-    if not difference:
-        return LayeringMoments(np.zeros((exact[0].size,) * 2), np.zeros(base.shape[1:]), None)
     # A good fit elsewhere says nothing of unlogged rock, nor of rock that could pass for a bed's.
     unchecked = None
-    if missing.unchecked:
+    if found and not found.fits:
+        spectra = disturbed(np.full(len(fine.owner), _UNRELATED), _ROUNDS // 2, 1 / THICKENING)
+        unchecked = _NO_GUIDE**2 * moment(np.concatenate([spectra, base[rows]]), 0 * exact[rows])
+    elif missing.unchecked:
         shoulders = _SHOULDERS * missing.unchecked * fine.near_beds(models)
         strength = np.maximum(fine.unlogged, shoulders)
-        spectra = disturbed(strength, _ROUNDS // 2, _WARP * missing.unchecked)
-        unchecked = moment(spectra, exact[rows])
+        warp = found.thickening / THICKENING if found else _WARP * missing.unchecked
+        unchecked = moment(disturbed(strength, _ROUNDS // 2, warp), exact[rows])
+    if not difference:
+        return LayeringMoments(np.zeros((exact[0].size,) * 2), np.zeros(base.shape[1:]), unchecked)
     spectra = disturbed(np.where(fine.unlogged, 0.0, difference), _ROUNDS)
-    added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(base[rows]) ** 2, axis=0)
+    added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(whole[rows]) ** 2, axis=0)
     clutter = np.maximum(added, 0) / 2
-    expected = exact if operator.waveform else rice_mean(exact, np.sqrt(clutter))
+    expected = operator.fitted(whole)
+    expected = expected if operator.waveform else rice_mean(expected, np.sqrt(clutter))
     layering = moment(spectra, expected[rows])
     return LayeringMoments(layering / difference**2, clutter / difference**2, unchecked)

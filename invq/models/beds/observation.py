@@ -11,7 +11,7 @@ from invq.inference.values import Values, batch_size
 from invq.models.beds.derived import of_layers, varying
 from invq.models.beds.joint_errors import JointErrors
 from invq.models.beds.mirrors import mirrors
-from invq.models.beds.missing_layering import DIFFERENCE, missing_layering
+from invq.models.beds.missing_layering import DIFFERENCE, missing_layering, with_likeness
 from invq.models.beds.modelled import ModelledGather, modelled_gather
 from invq.models.beds.operator import chunks
 from invq.models.beds.pay import BedPay
@@ -58,6 +58,7 @@ def observe(setup: Setup, records: Sequence[Record], pay: Sequence[BedPay] = ())
             f"likelihood: {likelihood} takes the model to be exact, so it goes with neither "
             '`replaces` nor the sizes of [errors]. Use "amplitude" or "waveform"'
         )
+    setup = with_likeness(setup, records[0])
     sized = stated or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie)
     sized = sized or (setup.errors and likelihood != "correlated")
     gathers: dict[str, FittedGather] = {}

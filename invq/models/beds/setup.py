@@ -47,16 +47,39 @@ class Record:
     maybe_corrected: bool = False
 
 
+@dataclass(frozen=True)
+class Likeness:
+    """How like the well the earth at a gather is.
+
+    `thickening` is the standard deviation of the logarithm of an interval's change in thickness.
+    `odds` are those of the logs against unrelated layering, which must reach `needed`.
+    """
+
+    thickening: float
+    odds: float
+    needed: float
+
+    @property
+    def fits(self) -> bool:
+        """Whether the logs, with any of the beds, are a candidate for the earth here."""
+        return self.odds >= self.needed
+
+
 @dataclass(frozen=True, eq=False)
 class Background:
     """Logs as the earth round the beds, each of which replaces the vertical `depths` given.
 
-    `uniform` (bed, Vp Vs density) marks the properties that do not keep the logs' pattern.
+    `uniform` (bed, Vp Vs density) marks the properties that do not keep the logs' pattern. If they
+    are `doubted`, their `likeness` to the earth at the gather is measured. The gather is `distance`
+    metres from the well, if that is known.
     """
 
     logs: Logs
     depths: list[Span]
     uniform: Mask
+    doubted: bool = False
+    distance: float | None = None
+    likeness: Likeness | None = None
 
     def reach(self, above: float, below: float) -> Span:
         """The vertical depths that lie these times above and below the beds, or the logs' ends."""

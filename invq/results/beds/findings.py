@@ -12,6 +12,7 @@ from invq.models.beds.observation import ThinBeds
 from invq.models.beds.setup import Setup
 from invq.models.beds.spectra import FittedGather
 from invq.results.beds import figures
+from invq.results.beds.likeness import about_likeness, with_objection
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
@@ -56,6 +57,7 @@ def plan(beds: ThinBeds) -> list[str]:
             f"In the well, {bed} is {base - top:.3g} m thick vertically."
             for bed, (top, base) in zip(beds.setup.beds, background.depths, strict=True)
         ]
+        lines += about_likeness(background)
     return lines + [_about_gather(mode, own) for mode, own in beds.gathers.items()]
 
 
@@ -109,7 +111,8 @@ def describe(beds: ThinBeds, fit: Fit) -> Findings:
     sections.append(Section(DATA_FIT, shown, partial(figures.data_fit, beds, fit)))
     details = {mode: _details(own) for mode, own in beds.gathers.items()}
     details |= {mode: details[mode] | {"errors": budget} for mode, budget in budgets.items()}
-    return Findings(" ".join(sentences), list(_warnings(beds, fit)), sections, details)
+    findings = Findings(" ".join(sentences), list(_warnings(beds, fit)), sections, details)
+    return with_objection(findings, setup.background)
 
 
 def _details(own: FittedGather) -> dict[str, object]:

@@ -13,18 +13,21 @@ from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import Logs, marked_interval
 from invq.processing.pay import net_rock, pay_trends
 from invq.studies.layers import build_earth
-from invq.studies.thin_bed.settings import BedLayer, ThinBedStudy
+from invq.studies.thin_bed.settings import BedLayer, BedWell, ThinBedStudy
 from priors import Earth, JointLogNormal
 
 _NEARBY = 300.0
 """Metres of log on each side of the beds whose layering is typical of theirs."""
+_OTHER_MAP = 200_000.0
+"""Metres. Coordinates that lie farther apart are taken to be of different maps."""
 _LEAST_SPREAD = 0.02
 """However uniform a bed is in the well, it may differ by this share away from it. Our choice: it is
 about the accuracy of a sonic or density log."""
 
 
-def bed_setup(study: ThinBedStudy) -> Setup:
-    """The study's layers, checked, with all that they take from the logs."""
+def bed_setup(study: ThinBedStudy, location: tuple[float, float] | None = None) -> Setup:
+    """The study's layers, checked, with all that they take from the logs. The gather is at
+    `location` on the map."""
     layers, first = study.layers, 0 if study.in_logs else 1
     for layer in (*layers[:first], *layers[first + 1 :]):
         if layer.time is not None:
@@ -32,7 +35,7 @@ def bed_setup(study: ThinBedStudy) -> Setup:
                 f"layers.{layer.name}.time: only the first bed takes a time, and the thicknesses "
                 "place the rest. Remove it"
             )
-    background = _background(study) if study.in_logs else None
+    background = _background(study, location) if study.in_logs else None
     if background:
         logs, cuts = background.logs, np.ravel(background.depths)
         pairs = zip(layers, background.depths, strict=True)
@@ -73,7 +76,7 @@ def _between_half_spaces(layers: list[BedLayer]) -> Earth:
     return earth
 
 
-def _background(study: ThinBedStudy) -> Background:
+def _background(study: ThinBedStudy, location: tuple[float, float] | None) -> Background:
     depths: list[Span] = []
     for index, layer in enumerate(study.layers):
         key = f"layers.{layer.name}.replaces"
@@ -94,7 +97,25 @@ def _background(study: ThinBedStudy) -> Background:
             )
         depths.append((top, base))
     listed = [[getattr(layer, key) is not None for key in ELASTIC] for layer in study.layers]
-    return Background(logs, depths, np.array(listed))
+    assert study.well
+    distance = _distance(study.well, depths[0][0], location)
+    return Background(logs, depths, np.array(listed), study.allowed.preset == "field", distance)
+
+
+def _distance(well: BedWell, depth: float, location: tuple[float, float] | None) -> float | None:
+    """From a gather to where the well reaches this vertical depth, if that is known."""
+    if well.distance is not None or location is None:
+        return well.distance
+    path = well.logs().path
+    md = path.measured(depth)
+    place = path.coordinates(md)
+    if well.x is not None and well.y is not None:
+        east, north = path.position(md)
+        place = well.x + east, well.y + north
+    if place is None:
+        return None
+    distance = float(np.hypot(place[0] - location[0], place[1] - location[1]))
+    return distance if distance < _OTHER_MAP else None
 
 
 def _following(layer: BedLayer, logs: Logs, top: float, base: float) -> BedLayer:

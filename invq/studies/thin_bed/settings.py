@@ -13,6 +13,7 @@ from invq.studies.layers import Layer
 from invq.studies.quantities import (
     AngleRange,
     Band,
+    Length,
     Number,
     NumberRange,
     Positive,
@@ -100,6 +101,23 @@ class BedLayer(Layer):
         return {keys: self._logged.marginal([ELASTIC.index(key) for key in keys])}
 
 
+class BedWell(WellLogs):
+    """A well, with what says how far the gather is from it."""
+
+    x: Length | None = None
+    """With `y`, where the wellhead is on the gathers' map, if `deviation` does not say."""
+    y: Length | None = None
+    """With `x`, where the wellhead is."""
+    distance: Annotated[Length, Field(ge=0)] | None = None
+    """From the well to the gather. By default it comes from their coordinates, or is unknown."""
+
+    @model_validator(mode="after")
+    def _whole_point(self) -> "BedWell":
+        if (self.x is None) != (self.y is None):
+            raise ValueError("give both x and y, or neither")
+        return self
+
+
 class Pay(Settings):
     """What counts as net rock in the well."""
 
@@ -129,7 +147,7 @@ class ThinBedStudy(InversionStudy):
     amplitude spectra, which `amplitude` chooses between the first two of them. `rice` is exact for
     independent noise on a model that is right. `correlated` allows for error of the model too.
     `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
-    well: WellLogs | None = None
+    well: BedWell | None = None
     layers: Annotated[list[BedLayer], Field(min_length=1)]
     pay: Pay | None = None
     synthetic: SyntheticGathers | None = None

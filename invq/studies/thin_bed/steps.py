@@ -56,7 +56,7 @@ def _record(study: ThinBedStudy, mode: str, gather: Gather) -> Record:
 
 
 def prepare(study: ThinBedStudy, records: Records) -> Inversion:
-    setup = bed_setup(study)
+    setup = bed_setup(study, records["pp"].gather.location)
     observation = observe(setup, list(records.values()), bed_pay(study, setup.earth))
     inversion = Inversion.of(setup.earth, observation)
     return replace(inversion, solve=partial(_solve, setup.earth, observation, inversion))
