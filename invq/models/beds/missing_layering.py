@@ -18,7 +18,7 @@ from priors.distributions import Distribution
 from priors.joint import Key
 
 DIFFERENCE = "background.difference"
-# The sizes below are our choice, made on gathers from the wells of experiments/real_earth.py.
+# The sizes below are our choice, made on gathers from the wells of experiments/accuracy/rough_layering.py.
 _IN_LOGS, _UNIFORM, _NO_WELL = (0.4, 0.8), (1.0, 0.4), (0.1, 1.5)
 """The median of the difference, and the standard deviation of its logarithm."""
 _ROUNDS, _PER_ROUND = 4, 256
