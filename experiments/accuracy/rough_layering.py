@@ -10,8 +10,9 @@ distance from the well, the scale, the phase, nor the exact time. The forms are:
     pairs         the gather is from one F3 well as logged, and the background from another
     three-layers  as near, but fitted with uniform layers
     setting       as near, in the wells on which constants were chosen
+    F03-4, ...    as near, in that one of the wells that judge
 
-    python experiments/accuracy/rough_layering.py [--runs 100] [--form near]
+    python -m experiments.accuracy.rough_layering [--runs 100] [--form near]
 """
 
 from functools import cache
@@ -20,17 +21,20 @@ from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
-from experiments.accuracy.coverage import Case, main
 from scipy.ndimage import uniform_filter1d
 
 import invq
+from experiments.accuracy.coverage import Case, main
+from experiments.accuracy.rough_thin_bed import HERTZ, gather_of, wavelet_of
 from forward.layered import layered_response
 from invq.arrays import Array, Complex
 from invq.data.tops import read_tops
 from invq.processing.logs import Logs, as_logs
 
 FIELD = Path(__file__).resolve().parents[3] / "shared" / "field"
-STEP, REACH, TOP_TIME = 0.5, 350.0, 0.4
+STEP, REACH, TOP_TIME = 0.5, 350.0, 0.418
+Column = tuple[Array, Array, int]
+"""Rocks and thicknesses, and the index of the bed's first."""
 
 
 class Site(NamedTuple):
@@ -52,6 +56,7 @@ JUDGING = {
     "f3/F06-1.las": (720, 1580),
 }
 """The depths at which each has at least 100 m of real sonic and density on both sides."""
+WELLS = {Path(file).stem: file for file in JUDGING}
 F3 = {
     "F02-1": (606554, 6080126),
     "F03-2": (619101, 6089491),
@@ -84,9 +89,9 @@ def beds_of(file: str) -> list[Site]:
 
 def earth(
     site: Site, thickness: float, rng: np.random.Generator, other: float, change: float
-) -> tuple[Array, Array, int]:
-    """Rocks and thicknesses, and the index of the bed's first. `other` is the strength of layering
-    from another depth, and `change` that of the thickness of each 25 m."""
+) -> Column:
+    """`other` is the strength of layering from another depth, and `change` that of the change in
+    thickness of each 25 m."""
     logs = logs_of(site.file)
     ends = max(site.top - REACH, logs.depth[0]), min(site.base + REACH, logs.depth[-1] - 1)
     edges = np.arange(*ends, STEP)
@@ -126,23 +131,40 @@ def f3_pair(rng: np.random.Generator) -> tuple[Site, Site, float]:
     return sites[0], sites[1], float(np.hypot(*np.subtract(*(F3[name] for name in names))))
 
 
-def any_site(rng: np.random.Generator) -> Site:
-    return beds_of(list(JUDGING)[rng.integers(len(JUDGING))])[rng.integers(4)]
+def any_site(rng: np.random.Generator, form: str) -> Site:
+    if form == "setting":
+        return SETTING[rng.integers(len(SETTING))]
+    return beds_of(WELLS.get(form) or str(rng.choice(list(JUDGING))))[rng.integers(4)]
+
+
+def recorded(column: Column, rng: np.random.Generator, factor: float) -> dict[str, object]:
+    """A study of this earth's gather, with the errors of field data, that lacks only its layers."""
+    peak, angles = int(rng.choice([25, 30, 35])), np.arange(31)
+    wavelet, true_angles = wavelet_of(rng, peak, factor), angles * rng.lognormal(0, 0.05 * factor)
+    spectra = response(*column, true_angles, HERTZ[4 * peak > HERTZ])
+    spectra = wavelet * np.pad(spectra, ((0, 0), (0, len(HERTZ) - spectra.shape[1])))
+    traces = gather_of(rng, "pp", spectra, wavelet, angles, factor, rng.uniform(0.05, 0.15))
+    return {
+        "kind": "thin-bed",
+        "band": [5, round(peak * 8 / 3)],
+        "wavelet": {"ricker": peak},
+        "pp": {"file": traces, "angle_header": "offset", "window": [0.32, 0.58]},
+    }
 
 
 def make(rng: np.random.Generator, factor: float, form: str) -> Case:
-    site = source = SETTING[rng.integers(3)] if form == "setting" else any_site(rng)
+    site = source = any_site(rng, form)
     thickness, thickest, well = rng.uniform(2, 70), 70, {}
     disturbance = (0.95, 0.5) if form == "far" else (0.5, 0.1)
     while form == "wrong" and source == site:
-        source = any_site(rng)
+        source = any_site(rng, form)
     if form == "pairs":
         site, source, well["distance"] = f3_pair(rng)
         thickness, thickest, disturbance = source.base - source.top, 200, (0.0, 0.0)
     column = earth(source, thickness, rng, *disturbance)
     file = str(FIELD / site.file)
     bed = {"name": "bed", "thickness": {"uniform": [2, thickest]}}
-    study = recorded(column, rng, factor, thickest)
+    study = recorded(column, rng, factor)
     if form == "three-layers":
         top, base = site.top, site.base
         study["layers"] = [
@@ -153,19 +175,8 @@ def make(rng: np.random.Generator, factor: float, form: str) -> Case:
     else:
         study["well"] = {"file": file, **well}
         study["layers"] = [bed | {"replaces": [site.top, site.base], "time": TOP_TIME}]
-    return study | {"title": Path(site.file).stem}, {"bed.thickness": thickness}
-
-
-def recorded(column, rng, factor, thickest):
-    from forward.wavelets import ricker_spectrum
-    from invq.data.traces import Traces
-    A=np.arange(31); hertz=np.fft.rfftfreq(512,.002); hertz=hertz[hertz<110]
-    late=TOP_TIME+rng.normal(0,.006)+rng.normal(0,.003)*(A/30)**2
-    r=response(*column,A*rng.normal(1,.05),hertz)*np.exp(1j*rng.uniform(-3.14,3.14)-2j*np.pi*np.outer(late,hertz))
-    d=np.fft.irfft(r*ricker_spectrum(30*rng.normal(1,.06),hertz),512)/.002
-    d+=rng.normal(0,.1*np.abs(d[:,155:270]).max(),d.shape)
-    return {"kind":"thin-bed","band":[5,80],"wavelet":{"ricker":30},"pp":{"file":Traces(d,.002,0.,{"offset":A}),"angle_header":"offset","window":[.31,.54+(thickest>70)*.1]}}
+    return study, {"bed.thickness": thickness}
 
 
 if __name__ == "__main__":
-    main(make, ["near", "far", "wrong", "pairs", "three-layers", "setting"])
+    main(make, ["near", "far", "wrong", "pairs", "three-layers", "setting", *WELLS])

@@ -43,8 +43,10 @@ def main() -> None:
                     "band": [8, 55],
                     "pp": PP | {"window": [time - 0.1, time + 0.16]},
                     "wavelet": {"tie": f"{folder}/tie"},
-                    # A wrong interval is not told that it is far from the well, nor that it is near.
-                    "well": WELL if time == right else {"file": WELL["file"]},
+                    # Without the path, the distance from the well is unknown.
+                    "well": {
+                        key: WELL[key] for key in ("file", "deviation")[: 1 + (time == right)]
+                    },
                     "layers": [bed | {"thickness": {"uniform": [2, 150]}}],
                     "errors": {"preset": preset},
                     "method": {"ess": 400},
@@ -52,7 +54,13 @@ def main() -> None:
                 result = invq.run(study, jobs=1)
                 found = result.summary.loc["bed.thickness", ["q05", "q50", "q95"]].to_dict()
                 rows.append(
-                    {"top": top, "logged": base - top, "time": time, "right": time == right, **found}
+                    {
+                        "top": top,
+                        "logged": base - top,
+                        "time": time,
+                        "right": time == right,
+                        **found,
+                    }
                     | {"verdict": result.record["verdict"]}
                     | result.record["details"].get("background", {})
                 )

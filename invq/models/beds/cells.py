@@ -28,7 +28,7 @@ _GRAZING = 0.3
 _WARP, _WARP_REACH, _SQUEEZE = 0.15, 20.0, 0.06
 """At a difference of one: the change of local thickness, the metres over which that is alike, and
 the change of all the thicknesses on one side of the beds. Our choice, made on gathers modelled from
-the wells of ``experiments/accuracy/rough_layering.py``."""
+the Volve well and wells 2 and 5."""
 THICKENING = float(np.hypot(_WARP, _SQUEEZE))
 """Those two together, as the standard deviation of the logarithm of a thickness."""
 _FADINGS = 256

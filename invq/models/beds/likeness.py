@@ -28,6 +28,9 @@ _MOST = 0.8
 """Beyond this change, nothing is left of the logs but the beds' own boundaries."""
 _LEAST_ODDS, _ODDS_PER_KM = 3.0, 1.0
 """The evidence that the logs need. Unrelated rock reaches odds of k less than once in k times."""
+_CONVINCING = 10.0
+"""The odds at which the greatest change that the distance allows counts as much as the one that is
+measured. We chose it on the same wells as the least change."""
 _EARTHS, _BATCH = 1536, 256
 _BEST = 24
 """No fewer earths than these decide the change, so that one lucky match does not."""
@@ -62,7 +65,10 @@ def likeness(setup: Setup, match: TrialMatch, stated: float | None = None) -> Li
     odds = weights.mean() / np.mean(unrelated)
     weights = np.minimum(weights, np.sort(weights)[-_BEST])
     needed = _LEAST_ODDS + _ODDS_PER_KM * (distance or 0.0) / 1000
-    return Likeness(float(np.sqrt(np.average(sizes**2, weights=weights))), float(odds), needed)
+    # Where the logs barely win, the earths that match best are lucky, and understate the change.
+    variances = np.average(sizes**2, weights=weights), sizes.max() ** 2
+    thickening = np.sqrt(np.average(variances, weights=(odds, _CONVINCING)))
+    return Likeness(float(thickening), float(odds), needed)
 
 
 def _evidence(match: TrialMatch, earths: Profiles) -> Array:
@@ -77,11 +83,12 @@ def _evidence(match: TrialMatch, earths: Profiles) -> Array:
     weights = 1 / (power + _FLOOR * power.max())
     freedom = 2 * np.sum(power * weights) ** 2 / np.sum((power * weights) ** 2)
 
-    response = operator.response(earths) * np.sign(operator.scale or 1.0)
+    curved = operator.alignment({f"{operator.mode}.moveout": np.array([recording.moveout])})
+    response = operator.response(earths) * curved * np.sign(operator.scale or 1.0)
     shifts = np.linspace(-slack, slack, 2 * int(slack / _SHIFT_STEP) + 3)
     delays = np.exp(-2j * np.pi * recording.recorded[..., None] * shifts)
     products = np.tensordot(response * recording.adjoint(weights * data).conj(), delays, 2)
-    most = np.radians(min(2 * (match.errors.phase or 90), 180))
+    most = np.radians(min(2 * (match.errors["phase"] or 90), 180))
     turns = np.exp(1j * np.clip(-np.angle(products), -most, most))
     best = (products * turns).real.argmax(axis=1)
     turn = turns[np.arange(len(best)), best, None, None]

@@ -83,7 +83,9 @@ def best_match(setup: Setup, record: Record) -> TrialMatch:
     chosen = _match(setup, record, trials, record.gather.corrected)
     if setup.background:
         chosen = _likeliest_reading(setup, record, trials, chosen)
-    return _with_moveout(chosen, trials) if setup.errors.preset == "field" else chosen
+    chosen = _with_moveout(chosen, trials) if setup.errors.preset == "field" else chosen
+    found = setup.background.likeness if setup.background else None
+    return _faded(chosen, found.thickening) if found else chosen
 
 
 def _likeliest_reading(
@@ -97,8 +99,7 @@ def _likeliest_reading(
     if recording.flat and not recording.window.measured.wavelet.stretched:
         other = _match(setup, flat, trials, False)
         chosen = other if other.misfit < _CLEARLY_BETTER * chosen.misfit else chosen
-    found = setup.background.likeness
-    return _faded(chosen, found.thickening) if found else chosen
+    return chosen
 
 
 def _faded(match: TrialMatch, thickening: float) -> TrialMatch:

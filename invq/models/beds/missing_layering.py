@@ -18,7 +18,7 @@ from priors.distributions import Distribution
 from priors.joint import Key
 
 DIFFERENCE = "background.difference"
-# The sizes below are our choice, made on gathers from the wells of experiments/accuracy/rough_layering.py.
+# The sizes below are our choice, made on gathers from the Volve well and wells 2 and 5.
 _IN_LOGS, _UNIFORM, _NO_WELL = (0.4, 0.8), (1.0, 0.4), (0.1, 1.5)
 """The median of the difference, and the standard deviation of its logarithm."""
 _ROUNDS, _PER_ROUND = 4, 256
@@ -50,10 +50,10 @@ class MissingLayering:
 
 
 def with_likeness(setup: Setup, pp: Record) -> Setup:
-    """The setup, with any logs that are doubted compared with the PP gather."""
-    if not (setup.background and setup.background.doubted):
+    """Under the preset "field", the setup with its logs compared with the PP gather."""
+    if not (setup.background and setup.errors.preset == "field"):
         return setup
-    stated = setup.errors.layering if setup.errors else None
+    stated = setup.errors.get("layering")
     thickening = None if stated is None else _WARP * THICKENING * stated
     found = likeness(setup, best_match(setup, pp), thickening)
     return replace(setup, background=replace(setup.background, likeness=found))

@@ -69,15 +69,14 @@ class Likeness:
 class Background:
     """Logs as the earth round the beds, each of which replaces the vertical `depths` given.
 
-    `uniform` (bed, Vp Vs density) marks the properties that do not keep the logs' pattern. If they
-    are `doubted`, their `likeness` to the earth at the gather is measured. The gather is `distance`
-    metres from the well, if that is known.
+    `uniform` (bed, Vp Vs density) marks the properties that do not keep the logs' pattern. The
+    gather is `distance` metres from the well, if that is known. `likeness` is that of the logs to
+    the earth there, once it has been measured.
     """
 
     logs: Logs
     depths: list[Span]
     uniform: Mask
-    doubted: bool = False
     distance: float | None = None
     likeness: Likeness | None = None
 

@@ -99,7 +99,7 @@ def _background(study: ThinBedStudy, location: tuple[float, float] | None) -> Ba
     listed = [[getattr(layer, key) is not None for key in ELASTIC] for layer in study.layers]
     assert study.well
     distance = _distance(study.well, depths[0][0], location)
-    return Background(logs, depths, np.array(listed), study.allowed.preset == "field", distance)
+    return Background(logs, depths, np.array(listed), distance)
 
 
 def _distance(well: BedWell, depth: float, location: tuple[float, float] | None) -> float | None:
