@@ -31,6 +31,7 @@ def main() -> None:
     parser.add_argument("--preset", choices=("field", "none"), default="field")
     preset, rows = parser.parse_args().preset, []
     logs = WellSettings.model_validate(WELL).logs()
+    placed = {key: WELL[key] for key in ("file", "deviation")}
     with tempfile.TemporaryDirectory() as folder:
         tie = {"kind": "well-tie", "pp": PP | {"window": [2.48, 2.98]}, "well": WELL}
         shift = invq.run(tie, f"{folder}/tie").record["details"]["shift"]
@@ -44,9 +45,7 @@ def main() -> None:
                     "pp": PP | {"window": [time - 0.1, time + 0.16]},
                     "wavelet": {"tie": f"{folder}/tie"},
                     # Without the path, the distance from the well is unknown.
-                    "well": {
-                        key: WELL[key] for key in ("file", "deviation")[: 1 + (time == right)]
-                    },
+                    "well": placed if time == right else {"file": WELL["file"]},
                     "layers": [bed | {"thickness": {"uniform": [2, 150]}}],
                     "errors": {"preset": preset},
                     "method": {"ess": 400},

@@ -11,7 +11,7 @@ from invq.inference.values import take
 from invq.models.beds.cells import build_cells, scrambled, slowness
 from invq.models.earths import typical
 from invq.studies.gathers.one_place import open_gathers, read_gather
-from invq.studies.runner import prepared_study, read_study
+from invq.studies.runner import load, read_study
 from invq.studies.settings import holding
 from invq.studies.thin_bed.earths import bed_setup
 from tests.studies import log_earths as made
@@ -21,7 +21,7 @@ QUICK = {"method.ess": 400}
 
 
 def background_of(study, overrides=None):
-    problem = prepared_study(study, overrides or {})[1].problem
+    problem = load(read_study(study, overrides)).prepare().problem
     return composites(problem)[0].reduced.setup.background
 
 
