@@ -67,14 +67,15 @@ def gather_noise(window: GroupedWindow, allowed: float | None) -> GatherNoise:
     return GatherNoise(found, coloured(power), source, (len(quiet) * len(hertz)) ** -0.5)
 
 
-def _smoothed(power: Array, apart: Array) -> Array:
+def smoothed(power: Array, apart: Array) -> Array:
+    """A power spectrum under a Gaussian window. `apart` (new, old) is in units of its width."""
     nearby = np.exp(-(apart**2))
     return nearby @ power / nearby.sum(axis=1) + 1e-300
 
 
 def _broad_colour(window: GroupedWindow) -> Array:
     bend, index = np.diff(window.spectra, 2, axis=0), np.arange(len(window.frequencies))
-    power = _smoothed(np.mean(np.abs(bend) ** 2, axis=0), np.subtract.outer(index, index) / 3.0)
+    power = smoothed(np.mean(np.abs(bend) ** 2, axis=0), np.subtract.outer(index, index) / 3.0)
     return np.maximum(power / power.mean(), _QUIETEST)
 
 
@@ -85,7 +86,7 @@ def _power(segments: Array, dt: float, hertz: Array) -> Array:
     spectra = dt * np.fft.rfft(segments * weights) / spectral_noise(weights, dt)
     width = own[1] * (1.5 if len(segments) >= _FEWEST_TRACES else 3.0)
     apart = np.subtract.outer(hertz, own) / width
-    return _smoothed(np.mean(np.abs(spectra) ** 2, axis=0) / 2, apart)
+    return smoothed(np.mean(np.abs(spectra) ** 2, axis=0) / 2, apart)
 
 
 def _bends(segments: Array, delays: Array, dt: float) -> Array:

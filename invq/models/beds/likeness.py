@@ -12,6 +12,7 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.models.beds.cells import Profiles, scrambled
+from invq.models.beds.gather_noise import smoothed
 from invq.models.beds.matching import TrialMatch
 from invq.models.beds.setup import Likeness, Setup
 
@@ -28,16 +29,18 @@ _MOST = 0.8
 """Beyond this change, nothing is left of the logs but the beds' own boundaries."""
 _LEAST_ODDS, _ODDS_PER_KM = 3.0, 1.0
 """The evidence that the logs need. Unrelated rock reaches odds of k less than once in k times."""
-_CONVINCING = 10.0
-"""The odds at which the greatest change that the distance allows counts as much as the one that is
-measured. We chose it on the same wells as the least change."""
+_CONVINCING, _EXPLAINS = 10.0, (0.6, 0.8)
+"""Under these odds, and as the share of the traces that is explained falls through this range, the
+change tends to the greatest that the distance allows. We chose them on the same three wells."""
 _EARTHS, _BATCH = 1536, 256
 _BEST = 24
 """No fewer earths than these decide the change, so that one lucky match does not."""
-_EXPLAINED = 0.95
+_AT_BEST = 0.95
 """The most of the traces' power that a right earth explains, given the errors of processing."""
 _FLOOR = 0.15
 """The share of the greatest power under which a frequency is no longer whitened."""
+_MOST_FREEDOM = 400
+"""With more degrees of freedom, the evidence would overflow."""
 _SHIFT_STEP = 0.002
 
 
@@ -55,45 +58,52 @@ def likeness(setup: Setup, match: TrialMatch, stated: float | None = None) -> Li
     median, spread = expected_thickening(distance)
     sizes = np.clip(median * np.exp(spread * rng.standard_normal(_EARTHS)), _NEAR, _MOST)
     sizes = sizes if stated is None else np.full(_EARTHS, stated)
-    related, unrelated = [], []
+    traces, related, unrelated = _Whitened(match), [], []
     for size in sizes.reshape(-1, _BATCH):
-        beds = setup.earth.sample(rng, _BATCH) or {"": size}
-        earths = fine.profiles(beds)
-        related.append(_evidence(match, fine.thickened(earths, size, rng)))
-        unrelated.append(_evidence(match, scrambled(earths, rng)))
-    weights = np.concatenate(related)
-    odds = weights.mean() / np.mean(unrelated)
-    weights = np.minimum(weights, np.sort(weights)[-_BEST])
-    needed = _LEAST_ODDS + _ODDS_PER_KM * (distance or 0.0) / 1000
-    # Where the logs barely win, the earths that match best are lucky, and understate the change.
-    variances = np.average(sizes**2, weights=weights), sizes.max() ** 2
-    thickening = np.sqrt(np.average(variances, weights=(odds, _CONVINCING)))
-    return Likeness(float(thickening), float(odds), needed)
+        earths = fine.profiles(setup.earth.sample(rng, _BATCH) or {"": size})
+        related.append(traces.explained(fine.thickened(earths, size, rng)))
+        unrelated.append(traces.explained(scrambled(earths, rng)))
+    explained = np.concatenate(related)
+    weights, best = traces.evidence(explained), np.argsort(explained)[-_BEST:]
+    odds = float(weights.mean() / traces.evidence(np.concatenate(unrelated)).mean())
+    measured = np.average(sizes**2, weights=np.minimum(weights, weights[best[0]]))
+    # Where a poor match barely wins, the best earths are lucky ones, and understate the change.
+    doubt = np.interp(explained[best].mean(), _EXPLAINS, (1, 0)) / (1 + odds / _CONVINCING)
+    thickening = float(np.sqrt((1 - doubt) * measured + doubt * sizes.max() ** 2))
+    return Likeness(thickening, odds, _LEAST_ODDS + _ODDS_PER_KM * (distance or 0.0) / 1000)
 
 
-def _evidence(match: TrialMatch, earths: Profiles) -> Array:
-    """For each earth, the likelihood of the whitened traces at its best shift, phase and scale,
-    over that of noise with their spectrum."""
-    operator = replace(match.operator, cells=match.fine)
-    recording, slack = operator.recording, match.placing.slack
-    data = recording.window.grouped(recording.window.spectra)
-    index = np.arange(data.shape[1])
-    nearby = np.exp(-((np.subtract.outer(index, index) / 2.0) ** 2))
-    power = nearby @ np.mean(np.abs(data) ** 2, axis=0) / nearby.sum(axis=1)
-    weights = 1 / (power + _FLOOR * power.max())
-    freedom = 2 * np.sum(power * weights) ** 2 / np.sum((power * weights) ** 2)
+class _Whitened:
+    """A gather's window with its spectrum flattened, so that each frequency has a like say."""
 
-    curved = operator.alignment({f"{operator.mode}.moveout": np.array([recording.moveout])})
-    response = operator.response(earths) * curved * np.sign(operator.scale or 1.0)
-    shifts = np.linspace(-slack, slack, 2 * int(slack / _SHIFT_STEP) + 3)
-    delays = np.exp(-2j * np.pi * recording.recorded[..., None] * shifts)
-    products = np.tensordot(response * recording.adjoint(weights * data).conj(), delays, 2)
-    most = np.radians(min(2 * (match.errors["phase"] or 90), 180))
-    turns = np.exp(1j * np.clip(-np.angle(products), -most, most))
-    best = (products * turns).real.argmax(axis=1)
-    turn = turns[np.arange(len(best)), best, None, None]
-    spectra = recording(response * np.moveaxis(delays, 2, 0)[best] * turn)
-    shared = np.maximum(np.tensordot(spectra, weights * data.conj(), 2).real, 0)
-    sizes = (np.abs(spectra) ** 2 @ weights).sum(axis=1) * np.sum(np.abs(data) ** 2 @ weights)
-    explained = np.nan_to_num(shared**2 / (sizes + 1e-300))
-    return (1 - _EXPLAINED * explained) ** (-min(max(freedom - 1, 1), 400) / 2)
+    def __init__(self, match: TrialMatch) -> None:
+        self.operator, slack = replace(match.operator, cells=match.fine), match.placing.slack
+        recording = self.operator.recording
+        self.data = recording.window.grouped(recording.window.spectra)
+        index = np.arange(self.data.shape[1])
+        power = smoothed(np.mean(np.abs(self.data) ** 2, axis=0), (index[:, None] - index) / 2)
+        self.weights = 1 / (power + _FLOOR * power.max())
+        level = power * self.weights
+        self.freedom = float(np.clip(2 * level.sum() ** 2 / np.sum(level**2) - 1, 1, _MOST_FREEDOM))
+        shifts = np.linspace(-slack, slack, 2 * int(slack / _SHIFT_STEP) + 3)
+        keys = {"shift": shifts, "moveout": np.full(len(shifts), recording.moveout)}
+        self.delays = self.operator.alignment({f"{self.operator.mode}.{k}": keys[k] for k in keys})
+        self.most_turn = np.radians(min(2 * (match.errors["phase"] or 90), 180))
+
+    def explained(self, earths: Profiles) -> Array:
+        """The share of the power that each earth explains, at its best shift, phase and scale."""
+        recording, guide = self.operator.recording, self.weights * self.data
+        response = self.operator.response(earths) * np.sign(self.operator.scale or 1.0)
+        products = response * recording.adjoint(guide).conj()
+        products = np.tensordot(products, self.delays, ([1, 2], [1, 2]))
+        turns = np.exp(1j * np.clip(-np.angle(products), -self.most_turn, self.most_turn))
+        shared = np.maximum((products * turns).real, 0)
+        best = shared.argmax(axis=1)
+        turn = turns[np.arange(len(best)), best, None, None]
+        spectra = recording(response * self.delays[best] * turn)
+        power = (np.abs(spectra) ** 2 @ self.weights).sum(axis=1) * np.vdot(guide, self.data).real
+        return np.nan_to_num(shared.max(axis=1) ** 2 / (power + 1e-300))
+
+    def evidence(self, explained: Array) -> Array:
+        """The likelihood of earths that explain so much, over that of noise of unknown level."""
+        return (1 - _AT_BEST * explained) ** (-self.freedom / 2)
