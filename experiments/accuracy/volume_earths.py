@@ -69,7 +69,9 @@ def _spectrum(setting: Setting, hertz: np.ndarray) -> np.ndarray:
         return f**2 * np.exp(1 - f**2)
     if setting.wavelet == "ormsby":
         return np.interp(f, [0.15, 0.35, 1.6, 2.4], [0, 1, 1, 0])
-    sections = signal.butter(3, [0.3, 1.6], "band", analog=True)  # Of minimum phase, moved to peak at zero.
+    sections = signal.butter(
+        3, [0.3, 1.6], "band", analog=True
+    )  # Of minimum phase, moved to peak at zero.
     return signal.freqs(*sections, f)[1] * np.exp(2.6j * f - (f / 2.6) ** 6)
 
 
