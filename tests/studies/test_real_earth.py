@@ -6,6 +6,7 @@ from hypothesis import strategies as st
 import invq
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
+from invq.batch.running import checked
 from invq.errors import InputError
 from invq.inference.problem import data_sets
 from invq.models.beds.cells import build_cells
@@ -204,7 +205,10 @@ def test_logs_that_do_not_match_or_have_gaps_are_warned_of(tmp_path):
     assert "no shear log over" in said
 
 
-def test_the_volve_logs_narrow_the_prior(shared):
-    result = invq.run(shared / "field/volve/study-logs.toml")
-    assert_holds(result, "bed.thickness", 33, 42)
+@pytest.mark.parametrize(("preset", "width"), [("none", 42), ("field", 50)])
+def test_the_volve_logs_narrow_the_prior(shared, preset, width):
+    overrides = {"errors.preset": preset, "method.ess": 800}
+    result = invq.run(shared / "field/volve/study-logs.toml", overrides=overrides)
+    assert_holds(result, "bed.thickness", 33, width)
+    assert "No candidate" not in result.headline
     assert result.record["details"]["pp"]["corrected"]

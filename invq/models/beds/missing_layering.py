@@ -67,7 +67,7 @@ def missing_layering(setup: Setup) -> MissingLayering:
     unchecked = usual * _IN_LOGS[0] / median if setup.layering else 0.0
     found = setup.background.likeness if setup.background else None
     if found and stated is None:
-        usual = median = min(found.thickening / (_WARP * THICKENING), _UNRELATED)
+        usual = median = float(median * np.sqrt(found.thickening / (_WARP * THICKENING * median)))
     layering = setup.layering or LayeringCovariance.typical()
     if stated is not None:
         return MissingLayering(layering, stated, usual, unchecked, {}, found)
