@@ -23,10 +23,10 @@ from scipy.optimize import differential_evolution, dual_annealing
 
 import invq
 from invq.arrays import Array
-from invq.batch.running import checked
 from invq.inference.annealing import search
 from invq.inference.problem import Problem
 from invq.inference.target import Target
+from invq.studies.runner import prepared_study
 
 CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
 STUDIES = {"thin-bed-fast-15m": "thin-bed", "ava-salt": "ava", "vsp-blocky": "vsp-q"}
@@ -122,7 +122,7 @@ def problems() -> Iterator[tuple[str, Problem]]:
             study = CASES / case / "study.toml"
             if not study.exists():
                 case, study = f"example {example}", invq.example(example, scratch)
-            yield case, checked(study, None)[1].problem
+            yield case, prepared_study(study, None)[1].problem
 
 
 def finish_line(problem: Problem) -> tuple[float, Array, float]:

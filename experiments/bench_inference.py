@@ -20,11 +20,11 @@ import invq
 from experiments import bench_annealing, peer_samplers, plain_script
 from forward._threads import single_thread
 from invq.arrays import Array
-from invq.batch.running import checked
 from invq.inference.diagnostics import effective_size
 from invq.inference.problem import Problem
 from invq.inference.target import Target
 from invq.studies.kind import Inversion
+from invq.studies.runner import prepared_study
 
 CASES = {"thin-bed": "thin-bed-fast-15m", "ava": "ava-salt", "vsp-q": "vsp-blocky"}
 SEEDS = 5
@@ -37,7 +37,7 @@ def ours(problem: Problem, seed: int, ess: int = 1500) -> tuple[Array, float]:
 
 
 def compare(kind: str, study: Path, only: list[str], seconds: float) -> None:
-    prepared = checked(study, None)[1]
+    prepared = prepared_study(study, None)[1]
     assert isinstance(prepared, Inversion)
     problem = prepared.problem
     reference = ours(problem, SEEDS, ess=8000)[0]

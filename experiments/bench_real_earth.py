@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 import invq
-from invq.batch.running import checked
+from invq.studies.runner import prepared_study
 
 WIDER = {"band": [5, 80], "pp.window": [1.9, 2.14]}
 
@@ -16,7 +16,7 @@ WIDER = {"band": [5, 80], "pp.window": [1.9, 2.14]}
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         study = invq.example("real-earth", Path(folder))
-        inversion = checked(study, WIDER)[1]
+        inversion = prepared_study(study, WIDER)[1]
         print(inversion.plan[0].replace(folder, "."))
         models = inversion.problem.prior.sample(np.random.default_rng(0), 2048)
         start = time.process_time()

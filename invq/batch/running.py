@@ -84,6 +84,5 @@ def checked(
             from invq.batch import survey
 
             return survey.check_survey(survey.plan_survey(keys, folder))
-        settings = runner.read_study(study, overrides)
-        prepared = runner.load(settings).prepare()
+    settings, prepared = runner.prepared_study(study, overrides)
     return runner.describe_plan(settings, prepared), prepared

@@ -22,7 +22,14 @@ from invq.studies.methods import Context, Solver
 from invq.studies.prior_tables import cautions
 from invq.studies.resuming import Checkpoints
 from invq.studies.settings import InversionStudy, Study, Synthetic
-from invq.studies.study_file import Source, kind_named, read_source, require_files, settle
+from invq.studies.study_file import (
+    Overrides,
+    Source,
+    kind_named,
+    read_source,
+    require_files,
+    settle,
+)
 
 _DATA_STREAM, _METHOD_STREAM = 1, 2
 
@@ -168,6 +175,13 @@ def with_preset(keys: dict[str, Parsed], study: Study) -> dict[str, Parsed]:
 def names_no_preset(study: Study) -> bool:
     """Whether a study takes the default preset only for want of another."""
     return isinstance(study, InversionStudy) and not (study.errors and study.errors.preset)
+
+
+def prepared_study(source: Source, overrides: Overrides) -> tuple[Study, Inversion | Task]:
+    """A study's settings, and the study made ready to run."""
+    study = read_study(source, overrides)
+    with blaming(source):
+        return study, load(study).prepare()
 
 
 def describe_plan(study: Study, prepared: Inversion | Task) -> list[str]:

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import invq
-from invq.batch.running import checked
+from invq.studies.runner import prepared_study
 from tests.data import other_forms as forms
 from tests.data.other_forms import FOOT, TraceFile
 
@@ -38,7 +38,7 @@ each_form = pytest.mark.parametrize("form", TOLERANCE, ids=lambda form: form.__n
 
 def answer(study, overrides=None):
     """How the log-likelihood varies over some seeded models. A gain adds only a constant."""
-    problem = checked(study, overrides)[1].problem
+    problem = prepared_study(study, overrides)[1].problem
     values = problem.log_likelihood(problem.prior.sample(np.random.default_rng(0), 24))
     values = values[np.isfinite(values)]
     assert len(values) > 8

@@ -7,8 +7,8 @@ import sys
 import pytest
 
 import invq
-from invq.batch.running import checked
 from invq.cli import main
+from invq.studies.runner import prepared_study
 from tests.data.segy_bytes import noise, segy
 from tests.data.study_mistakes import attempt, mistakes, studies
 
@@ -120,7 +120,7 @@ def test_seeded_mistakes_give_no_traceback(example, name):
 
 @pytest.mark.parametrize("name", ["gather-q", "joint"])
 def test_check_draws_the_prior_for_every_part(example, name):
-    figure = checked(example(name)["study"], None)[1].preview()
+    figure = prepared_study(example(name)["study"], None)[1].preview()
     titles = [axes.get_title() for axes in figure.axes]
     assert titles == ["well", "surface"] if name == "joint" else "prior" in titles[-1]
 

@@ -6,12 +6,11 @@ from hypothesis import strategies as st
 import invq
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
-from invq.batch.running import checked
 from invq.errors import InputError
 from invq.inference.problem import data_sets
 from invq.models.beds.cells import build_cells
 from invq.models.earths import typical
-from invq.studies.runner import load, read_study
+from invq.studies.runner import load, prepared_study, read_study
 from invq.studies.thin_bed.earths import bed_setup
 from tests.studies import log_earths as made
 
@@ -83,7 +82,7 @@ def test_pay_and_exceedance_follow_from_the_draws(away):
 def test_the_logs_show_how_a_gather_was_corrected(tmp_path, stretched):
     study = study_of(tmp_path, made.gather(LOGS, stretched=stretched, noise=0.01))
     overrides = {"pp.corrected": None, "pp.window": [0.4, 0.85], "layers.bed.thickness": 20}
-    inversion = checked(study, overrides)[1]
+    inversion = prepared_study(study, overrides)[1]
     recording = data_sets(inversion.problem)[0].operator.recording
     assert (recording.flat, recording.stretched) == (True, stretched)
     assert any("taken as corrected" in text for text in inversion.warnings)
@@ -164,7 +163,7 @@ def test_pp_and_ps_offset_gathers_each_point_to_the_thickness(tmp_path):
         "velocity": {"rms": 3000, "vp_vs": 2},
         "synthetic": {"offsets": [0, 700, 50], "dt": 0.004, "truth": {"bed.thickness": 27}},
     }
-    problem = checked(study, {"layers.bed.time": 0.6})[1].problem
+    problem = prepared_study(study, {"layers.bed.time": 0.6})[1].problem
     thickness = np.arange(2.0, 50)
     true = {"bed.vp": 2600, "bed.vs": 1300, "bed.rho": 2200, "background.difference": 0.1}
     true |= {"ps.shift": -0.01, "pp.noise": 0.01, "ps.noise": 0.01}
