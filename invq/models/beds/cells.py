@@ -8,6 +8,7 @@ import numpy as np
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
 from invq.arrays import Array, Complex, Index, Mask
+from invq.errors import InputError
 from invq.inference.values import Values
 from invq.models.beds.setup import MODES, Background, Setup
 from invq.models.earths import ELASTIC
@@ -31,6 +32,8 @@ the change of all the thicknesses on one side of the beds. Our choice, made on g
 the Volve well and wells 2 and 5."""
 THICKENING = float(np.hypot(_WARP, _SQUEEZE))
 """Those two together, as the standard deviation of the logarithm of a thickness."""
+_THICKEST = 10_000.0
+"""Metres of earth that may be cut into fine cells."""
 _FADINGS = 256
 _PIECE = 0.04
 """Seconds of earth that stay together when it is scrambled: a wavelet's period or so."""
@@ -121,6 +124,11 @@ class Cells:
     def refined(self, typical: Values, above: float, below: float, step: float) -> "Cells":
         """This earth in cells of about `step` seconds, out to these times from the first bed."""
         models = self.profiles(typical)
+        if (total := models.thickness[0, 1:-1].sum()) > _THICKEST:
+            raise InputError(
+                f"layers: their thicknesses add up to about {total:,.0f} m, which no window of "
+                "seismic holds. Check the priors of `thickness`, and their unit"
+            )
         per_metre = slowness(models.rocks, "pp")[0]
         times = per_metre * models.thickness[0]
         times[0] = max(above - times[1 : self.first].sum(), 0) + step
