@@ -77,6 +77,32 @@ def volume(
     - `blind_wells` has the rows of ``blind-wells.csv``, each as a dictionary.
     - `warnings` are sentences.
     """
+    survey, placed, notes = as_survey(stacks, angles, wells, dt, zone, t0, spacing)
+    shape, samples = np.shape(stacks)[:-2], survey.samples
+    training = train(survey, placed, Options(errors=as_errors(errors)))
+    model, zoned = training.model, np.flatnonzero(survey.zoned)
+    out = np.full((3, len(model.properties), len(survey.sites), samples), np.nan, np.float32)
+    for places in np.split(zoned, range(_BLOCK, len(zoned), _BLOCK)):
+        posterior = model.invert(survey.patch(places))
+        for own, values in zip(out, posterior.percentiles(), strict=True):
+            whole = cut(values, (t0 - posterior.start) / dt, samples)
+            own[:, places] = np.where(whole > 0, whole, np.nan).swapaxes(0, 1)
+    p10, p50, p90 = (
+        dict(zip(model.properties, x.reshape(-1, *shape, samples), strict=True)) for x in out
+    )
+    return Volume(p10, p50, p90, blind_rows(training), [*assess(training).warnings, *notes])
+
+
+def as_survey(
+    stacks: ArrayLike,
+    angles: ArrayLike,
+    wells: Mapping[int | tuple[int, int], WellLogs],
+    dt: float,
+    zone: tuple[ArrayLike, ArrayLike],
+    t0: float,
+    spacing: float,
+) -> tuple[Survey, list[PlacedWell], list[str]]:
+    """The arguments of `volume`, checked, with notes on the zone."""
     data, degrees = np.asarray(stacks, np.float32), np.atleast_1d(np.asarray(angles, float))
     if data.ndim not in (3, 4) or data.shape[-2:-1] != degrees.shape or not data.size:
         raise InputError(
@@ -105,18 +131,7 @@ def volume(
     if not isinstance(wells, Mapping) or not wells:
         raise InputError("wells: give at least one, as in {12: (times, vp, vs, rho)}")
     placed = [_placed(index, logs, shape) for index, logs in wells.items()]
-    training = train(survey, placed, Options(errors=as_errors(errors)))
-    model, zoned = training.model, np.flatnonzero(survey.zoned)
-    out = np.full((3, len(model.properties), len(top), samples), np.nan, np.float32)
-    for places in np.split(zoned, range(_BLOCK, len(zoned), _BLOCK)):
-        posterior = model.invert(survey.patch(places))
-        for own, values in zip(out, posterior.percentiles(), strict=True):
-            whole = cut(values, (t0 - posterior.start) / dt, samples)
-            own[:, places] = np.where(whole > 0, whole, np.nan).swapaxes(0, 1)
-    p10, p50, p90 = (
-        dict(zip(model.properties, x.reshape(-1, *shape, samples), strict=True)) for x in out
-    )
-    return Volume(p10, p50, p90, blind_rows(training), [*assess(training).warnings, *notes])
+    return survey, placed, notes
 
 
 def _placed(index: int | tuple[int, int], given: WellLogs, shape: tuple[int, ...]) -> PlacedWell:

@@ -20,13 +20,15 @@ from invq.processing.volume.survey import Sites
 from invq.processing.volume.ties import Ties, WellTie
 
 _SIZE = 4096
-_BEYOND_ZONE = 0.3
+_BEYOND_ZONE = 0.1
 """The weight of logs outside the zone, on their amplitude. They count where the zone has few."""
 _LEAST_BEYOND = 0.08
 """Seconds of logs outside the zone that a well needs, to show what the rocks there are like."""
-_ALIKE, _MOST_EXCESS = 0.7, 0.9
+_ALIKE, _MOST_EXCESS = 0.9, 0.95
 """Rocks outside the zone are taken to be quieter only if they have under the first share of its
 power, and the zone's own part is at most the second. Both allow for short logs."""
+_FLAT = 2.0
+"""Hz. Logs are taken to have no more power below this than at it."""
 _OCTAVES = 0.8
 """The standard deviation of the smoothing of the logs' spectra."""
 _NOISE_SMOOTHING = 5.0
@@ -34,11 +36,11 @@ _NOISE_SMOOTHING = 5.0
 _UNLOGGED = np.array([0.0, 0.7, 0.3])
 """The layering that a filled log lacks, as a share of that of impedance. Our choice, from clastic
 rocks: Vp/Vs varies nearly as much as impedance, and density a third as much."""
-_SHRINK = 0.95
+_SHRINK = 0.85
 """Correlations from a few wells are drawn towards zero, so that none is taken as exact."""
 _FITTED = 8
 """About how many numbers a tie fits to each stack, which its residual therefore lacks."""
-_WHITE = 1e-3
+_WHITE = 3e-4
 """White noise, as a share of the data's highest power, so that no frequency is taken as exact."""
 
 
@@ -139,7 +141,7 @@ def _pooled(wells: Sequence[_Logged], dt: float) -> tuple[Array, float]:
     pooled = np.tensordot(full, power, 1) / (full @ weight)
     pooled *= power[:, :, 0, 0].sum() / weight.sum() / max(pooled[:, 0, 0].sum(), 1e-300)
     # Logs fall about as one over frequency. That is taken out for the smoothing, and put back.
-    usual, nodes = 1 / (frequencies + CUT), np.geomspace(CUT, frequencies[-1], 12)
+    usual, nodes = 1 / (frequencies + _FLAT), np.geomspace(CUT, frequencies[-1], 12)
     octaves = np.log2(frequencies.clip(1e-3) / nodes[:, None]) / _OCTAVES
     kernel = np.exp(-0.5 * octaves**2) * usual
     seen = kernel @ (usual * (1 - low_pass(frequencies)) ** 2)

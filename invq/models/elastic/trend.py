@@ -38,6 +38,9 @@ _LEAST_ANOMALY = np.array([0.08, 0.05, 0.025])
 _UNLOGGED = np.array([0.0, 0.10, 0.04])
 """The error of the mudrock line and of Gardner's law, where no well has the log. Our choice, from
 the spread of sands, shales and carbonates about them."""
+_UNDRILLED = np.array([0.17, 0.08, 0.03])
+"""How far a formation that no well logged may differ, beyond the anomalies of those that were. Our
+choice, after Torosa-1, where shales under carbonates lie 0.25 to 0.35 from the logs' line."""
 _MEMORY = 0.1
 """Seconds beyond the end of a log over which its anomaly is forgotten."""
 _STEP_REACH = 0.08
@@ -244,7 +247,7 @@ def _field(
     known = np.isfinite(values) & (sonic[has] > 0.5)
     known[~known.any(axis=1)] = np.isfinite(values)[~known.any(axis=1)]
     values, weights = np.where(known, values, 0), known * near
-    line, slope_error = _line(unknown, times, values, weights)
+    line = _line(unknown, times, values, weights)
     anomalies, cover = np.zeros((2, *values.shape))
     for n, (own, logged) in enumerate(zip(values - line, known, strict=True)):
         distance, [nearest] = ndimage.distance_transform_edt(~logged, _STEP, return_indices=True)
@@ -254,8 +257,10 @@ def _field(
         anomalies[n] = smoothed(np.where(logged, own, carried), _STEP)
     outside = ndimage.distance_transform_edt(~known.any(axis=0), _STEP)
     guessed = (1 - ndimage.gaussian_filter1d(measured.max(axis=0), 0.03 / _STEP)) * (outside == 0)
-    line_variance = (slope_error * outside) ** 2 + np.maximum(
-        filled_error**2, ndimage.gaussian_filter1d(guessed, 2) * (_UNLOGGED[unknown] / 2) ** 2
+    line_variance = (
+        (_SLOPE_ERROR[unknown] * outside) ** 2
+        + _UNDRILLED[unknown] ** 2 * (1 - np.exp(-outside / _MEMORY))
+        + np.maximum(filled_error**2, guessed * (_UNLOGGED[unknown] / 2) ** 2)
     )
     spread = max(np.average(anomalies**2, weights=weights), _LEAST_ANOMALY[unknown] ** 2)
     used = beyond <= _MEMORY / 2
@@ -266,8 +271,8 @@ def _field(
     return Field(line, line_variance, xy, anomalies, cover, parts[0], parts[1], length, count)
 
 
-def _line(unknown: int, times: Array, values: Array, weights: Array) -> tuple[Array, float]:
-    """A straight line through the logs that levels off beyond them, and its slope's error there."""
+def _line(unknown: int, times: Array, values: Array, weights: Array) -> Array:
+    """A straight line through the logs that returns to their mean beyond them."""
     total = weights.sum(axis=0)
     centre, level = np.average(times, weights=total), np.average(values, weights=weights)
     # Wells share their anomalies, so more wells do not pin the slope down: only longer logs do.
@@ -277,8 +282,9 @@ def _line(unknown: int, times: Array, values: Array, weights: Array) -> tuple[Ar
     inertia = np.average((times - centre) ** 2, weights=total)
     slope = moment / (inertia + scatter / independent / _SLOPE_ERROR[unknown] ** 2)
     inside = np.clip(times, *times[total > 0][[0, -1]])
-    reach = inside + _LINE_REACH * np.tanh((times - inside) / _LINE_REACH)
-    return level + slope * (reach - centre), float(_SLOPE_ERROR[unknown])
+    return np.asarray(
+        level + slope * (inside - centre) * np.exp(-abs(times - inside) / _LINE_REACH)
+    )
 
 
 def _variances(

@@ -152,7 +152,10 @@ def _differences(conditioner: Conditioner, patch: Patch, window: Window) -> tupl
 
 
 def _fading(traces: Single, dt: float) -> float:
-    """How fast the band falls, from the centroids of the upper and lower halves of some traces."""
+    """How fast the band falls, from the centroids of the upper and lower halves of some traces.
+
+    Half of the fall is put down to the rocks, whose own colour changes with depth.
+    """
     half = traces.shape[2] // 2
     if half * dt < 0.3:
         return 0.0
@@ -160,4 +163,5 @@ def _fading(traces: Single, dt: float) -> float:
     power = np.abs(fft.rfft(halves)) ** 2
     power /= power.sum(axis=-1, keepdims=True) + 1e-300
     (upper, lower), variance = moments(power.sum(axis=(1, 2)), fft.rfftfreq(half, dt))
-    return float(np.clip((lower - upper) / variance.sum() / (half * dt), -np.pi / _LOWEST_Q, 0))
+    measured = (lower - upper) / variance.sum() / (half * dt)
+    return float(np.clip(measured / 2, -np.pi / _LOWEST_Q, 0))
