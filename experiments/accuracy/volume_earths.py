@@ -52,7 +52,7 @@ def _field(rng: np.random.Generator, shape: tuple, sigmas: tuple | float) -> np.
     return noise / noise.std()
 
 
-def _zoeppritz(upper: np.ndarray, lower: np.ndarray, angle: float) -> np.ndarray:
+def zoeppritz(upper: np.ndarray, lower: np.ndarray, angle: float) -> np.ndarray:
     """The PP coefficient, in the explicit form of Aki and Richards."""
     (a1, b1, r1), (a2, b2, r2) = upper, lower
     p = np.sin(np.radians(angle)) / a1
@@ -111,7 +111,7 @@ def simulate(setting: Setting, seed: int) -> Simulated:
     hertz, stacks = np.fft.rfftfreq(2 * count, FINE), []
     shared = _field(rng, cube, (0.7, 0.7, 0))
     for n, angle in enumerate(setting.angles):
-        series = _zoeppritz(rocks[..., :-1], rocks[..., 1:], angle)
+        series = zoeppritz(rocks[..., :-1], rocks[..., 1:], angle)
         wavelet = _spectrum(setting, hertz / np.cos(np.radians(angle)))
         late = FINE / 2 + n * rng.normal(0, 0.001)
         wavelet = wavelet * np.exp(1j * np.radians(setting.phase) - 2j * np.pi * hertz * late)

@@ -27,8 +27,13 @@ SPLITS = [
     ((0, 2.7), (2.7, 2.98)),
     ((2.45, 3), (2.0, 2.45)),
     ((0, 2.2), (2.2, 2.7)),
+    ((0, 2.3), (2.3, 2.98)),
+    ((0, 2.85), (2.85, 2.98)),
+    ((0, 3), (2.48, 2.98)),
 ]
-"""The times of the logs that train, and of those that judge."""
+"""The times of the logs that train, and of those that judge. The last is no blind test: it shows
+that carrying the zone down to `BASE` does no harm above."""
+BASE = 3.42
 SCALES = np.array([3.0, 2.0, 0.5], np.float32)
 
 
@@ -57,7 +62,7 @@ def main(folder: str) -> None:
     for trained, judged in SPLITS:
         logs = part(well.logs, trained)
         own = replace(well, logs=logs, places=well.places[np.isin(well.logs.md, logs.md)])
-        zone = min(judged[0], trained[1] - 0.5), max(judged[1], min(trained[0] + 0.5, 2.98))
+        zone = min(judged[0], trained[1] - 0.5), BASE
         survey = with_island(data.seismic.survey, zone)
         model = train(survey, [own], Options()).model
         [tie] = train(survey, [well], Options()).ties.wells
@@ -76,6 +81,7 @@ def main(folder: str) -> None:
                 "judged": judged,
                 "correlation, 8-45 Hz": np.corrcoef(passed)[0, 1],
                 "of the summed trace": np.corrcoef(passed)[0, 2],
+                "log over P50, in that band": passed[0] @ passed[1] / (passed[1] @ passed[1]),
                 "error": np.sqrt(np.mean((log - mean) ** 2)),
                 "standard deviation": spread.mean(),
                 "coverage": np.mean(np.abs(log - mean) < 1.2816 * spread),

@@ -39,13 +39,13 @@ def take_apart(rows: list[Row], separator: str, source: str) -> Parts:
     plain = [row for row in rows if not row.comment]
     sample = plain[:: max(len(plain) // 200, 1)]
     width = commonest_width(sample)
-    if not width:
-        raise InputError(f"{source}: found no rows of numbers. Check that this is the right file.")
     limits.TABLE_COLUMNS.check(width, source)
-    if separator == SPACES and not any(map(_is_end_of_list, plain[:_PREAMBLE])):
+    if width and separator == SPACES and not any(map(_is_end_of_list, plain[:_PREAMBLE])):
         plain = _with_spaced_names(plain, sample)
         sample = plain[:: max(len(plain) // 200, 1)]
         width = commonest_width(sample)
+    if not width:
+        raise InputError(f"{source}: found no rows of numbers. Check that this is the right file.")
     listed = (n for n, row in enumerate(plain[:-1][:_PREAMBLE], 1) if _is_end_of_list(row))
     start = next(listed, 0) or _first_data_row(plain, _numeric_columns(sample, width), width)
     above = [row for row in rows if row.number < plain[start].number][-_PREAMBLE:]

@@ -11,6 +11,7 @@ from invq.data.inspection import Inspection, TraceInspection
 from invq.data.wells import Well
 from invq.errors import InputError
 
+FIRST_LINE = "# A starting point. Check each line marked EDIT, then run `invq check`."
 _ROCK = """vp = { uniform = [1800, 5000] }
 vs = { linear = [0.8621, -1172], sigma = 250 }
 rho = { gardner = [310, 0.25], sigma = 120 }"""
@@ -30,9 +31,15 @@ name = "lower"
 {_ROCK}"""
 
 
+def quoted(text: str | Path) -> str:
+    """A name or a path as a TOML string."""
+    plain = text if isinstance(text, str) else text.as_posix()
+    return json.dumps(plain, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
 def starting_study(found: Inspection, path: Path) -> str:
     """TOML for the likeliest use of the file at ``path``, which is written in as it is given."""
-    file = "file = " + json.dumps(path.as_posix(), ensure_ascii=False).replace("\x7f", "\\u007f")
+    file = f"file = {quoted(path)}"
     if isinstance(found, TraceInspection):
         study = _for_traces(found, file)
     elif isinstance(found.content, Amplitudes):
@@ -46,7 +53,7 @@ def starting_study(found: Inspection, path: Path) -> str:
             or f"{path} looks like {found.kind}, from which no study starts. Give traces, "
             "amplitudes against angle, or logs."
         )
-    return f"# A starting point. Check each line marked EDIT, then run `invq check`.\n{study}\n"
+    return f"{FIRST_LINE}\n{study}\n"
 
 
 def _for_traces(found: TraceInspection, file: str) -> str:

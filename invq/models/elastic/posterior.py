@@ -41,8 +41,7 @@ class Gain:
     `whiten` (datum, mode) turns data into independent numbers of unit variance, and `update`
     (mode, property by sample) turns those into the mean. `through_trend` gives the numbers that a
     trend's knots predict, and `through_steps` (top and base, sample, mode) those of its jumps.
-    `signal` is each mode's ratio of signal to noise, in power. `variance` is
-    (property, sample).
+    `signal` is each mode's ratio of signal to noise, in power. `variance` is (property, sample).
     """
 
     whiten: Single
@@ -91,9 +90,9 @@ class Model:
     """All that the wells and the survey say, ready to invert any patch for some `properties`.
 
     `together` is the chance that two samples of a window are both in the zone. The wavelets hold
-    `tied_lag` seconds into the window.
-    `stack_error` is each stack's relative error in wavelet and gain beyond
-    what the `noise` holds, and `gain_error` that of all together near the `wells`, (well, 2).
+    `tied_lag` seconds into the window. `stack_error` is each stack's relative error in wavelet and
+    gain beyond what the `noise` holds, and `gain_error` that of all together near the `wells`,
+    (well, 2).
     """
 
     properties: Sequence[str]

@@ -1,10 +1,10 @@
 """The low-frequency prior: the wells' trends, kriged along the horizons, with their uncertainty.
 
-A trend is the sum of four parts. It jumps at the horizons as the wells agree that it does.
- The drift follows the seismic velocities, or else the usual
-compaction. A straight line through all the logs corrects it. Each well's anomaly, what is left of
-its logs under `CUT`, is kriged, and so fades with distance. Anomalies have a regional and a local
-part, whose sizes are weighed by how much the wells differ.
+A trend is the sum of four parts. It jumps at the horizons as the wells agree that it does. The
+drift follows the seismic velocities, or else the usual compaction. A straight line through all the
+logs corrects it. Each well's anomaly, what is left of its logs under `CUT`, is kriged, and so fades
+with distance. Anomalies have a regional and a local part, whose sizes are weighed by how much the
+wells differ.
 """
 
 from collections.abc import Sequence
@@ -29,8 +29,9 @@ _LOCAL = 1000.0
 _STEP, _REACH = 0.004, 1.2
 _PER_VELOCITY = np.array([1.25, -0.5, 0.25])
 """The change of each unknown with the logarithm of Vp, by Gardner's law and the mudrock line."""
-_COMPACTION = 0.2
-"""The usual rise of the logarithm of Vp in a second of two-way time: a gradient of 0.4 per s."""
+_COMPACTION = 2.5
+"""Seconds of two-way time in which the logarithm of Vp makes 63% of its usual rise of 1. Our
+choice, in the form of Athy's law: from 1700 m/s at the top to 4600 m/s with no porosity left."""
 _SLOPE_ERROR = np.array([0.25, 0.15, 0.07])
 """Our choice of how far a basin's slopes may be from the usual ones, in 1/s."""
 _LEAST_ANOMALY = np.array([0.08, 0.05, 0.025])
@@ -38,7 +39,7 @@ _LEAST_ANOMALY = np.array([0.08, 0.05, 0.025])
 _UNLOGGED = np.array([0.0, 0.10, 0.04])
 """The error of the mudrock line and of Gardner's law, where no well has the log. Our choice, from
 the spread of sands, shales and carbonates about them."""
-_UNDRILLED = np.array([0.17, 0.08, 0.03])
+_UNDRILLED = np.array([0.24, 0.08, 0.03])
 """How far a formation that no well logged may differ, beyond the anomalies of those that were. Our
 choice, after Torosa-1, where shales under carbonates lie 0.25 to 0.35 from the logs' line."""
 _MEMORY = 0.1
@@ -96,7 +97,7 @@ class Drift:
 
 
 def _drift(drift: Drift | None, cdp: Array, times: Array) -> Array:
-    return _COMPACTION * times if drift is None else drift.at(cdp, times)
+    return -np.exp(-times / _COMPACTION) if drift is None else drift.at(cdp, times)
 
 
 @dataclass(frozen=True, eq=False)
@@ -292,8 +293,9 @@ def _variances(
 ) -> tuple[float, float, float]:
     """The posterior means of the regional and local variance, and how many differences gave them.
 
-    The likelihood is that of the differences between the wells. With none, the regional variance is
-    the logs' own `spread` about the line, and the local one a quarter of it.
+    The likelihood is that of the differences between the wells. With none, the local variance is a
+    quarter of the logs' own `spread` about the line. The regional one is half as much again as that
+    spread, since the line was fitted to these logs and so has part of their anomaly in it.
     """
     regional, local = (x.reshape(-1, 1, 1) for x in np.meshgrid(_FACTORS, _FACTORS))
     log_weights = -0.5 * (np.log(regional) ** 2 + np.log(local) ** 2).ravel() / _FACTOR_SPREAD**2
@@ -311,7 +313,7 @@ def _variances(
         log_weights -= CUT * _STEP * (misfit + size)
         comparisons += 2 * CUT * _STEP * differences.size
     if comparisons < 1:
-        return spread, spread / 4, 0.0
+        return 1.5 * spread, spread / 4, 0.0
     weights = np.exp(log_weights - log_weights.max())
     means = [
         float(np.exp(np.average(np.log(x.ravel()), weights=weights))) for x in (regional, local)

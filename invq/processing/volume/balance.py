@@ -58,7 +58,7 @@ class Balance:
 
 def moments(power: Array, frequencies: Array) -> tuple[Array, Array]:
     """The centroid and the variance in frequency of power spectra, along their last axis."""
-    weights = power / (power.sum(axis=-1, keepdims=True) + 1e-300)
+    weights = power / (power.sum(axis=-1, keepdims=True, dtype=float) + 1e-300)
     centroid = weights @ frequencies
     return centroid, np.maximum(weights @ frequencies**2 - centroid**2, 1.0)
 
