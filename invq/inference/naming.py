@@ -47,6 +47,8 @@ def named(observation: Composite, name: str, shared: Collection[str]) -> Composi
     """The observation with `name` in front of its data sets and own quantities, if one is given."""
     if not name:
         return observation
+    common = observation.common.support if observation.common else ()
+    shared = {*shared, *(own.rpartition(".")[0] for own in common)}
     scope, derived, errors = Scope(name, frozenset(shared)), observation.derived, observation.errors
 
     def part(own: Observation) -> Observation:
@@ -64,6 +66,7 @@ def named(observation: Composite, name: str, shared: Collection[str]) -> Composi
         prior=observation.prior and _NamedPrior(scope, observation.prior),
         derived=derived and (lambda values: scope.outward(derived(scope.inward(values)))),
         parts=[part(own) for own in observation.parts],
+        common=observation.common,
         key=[scope.outer(own) for own in observation.key],
         nuisance=[scope.outer(own) for own in observation.nuisance],
         units=scope.outward(observation.units),

@@ -81,6 +81,8 @@ class Composite(Observation):
     Attributes:
         parts: The data sets, such as PP and PS. Each is checked and stored by its own name. Unless
             a `log_likelihood` fuses them, theirs are summed.
+        common: The prior of unknowns that it shares with any other observation that has them. They
+            keep their names, and the first observation to bring one sets its prior.
         key: The quantities that the user came for, most important first.
         nuisance: Derived quantities and unknowns that draw no figures or warnings, beyond those of
             its own `prior`.
@@ -99,6 +101,7 @@ class Composite(Observation):
     """
 
     parts: Sequence[Observation]
+    common: Prior | None = None
     key: Sequence[str] = ()
     nuisance: Collection[str] = ()
     units: Mapping[str, str] = field(default_factory=dict)

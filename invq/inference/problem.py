@@ -34,9 +34,10 @@ class Problem:
     def __post_init__(self) -> None:
         prior, coordinates, mirrors = self.prior, dict(self.coordinates), list(self.mirrors)
         for observation in self.observations:
-            prior = _joined(prior, observation)
+            prior = _joined(prior, observation.prior, observation.name)
         if built_in := composites(self):
             for own in built_in:
+                prior = _joined(prior, own.common, own.name)
                 coordinates = {**own.coordinates, **coordinates}
                 mirrors += [mirror for mirror in own.mirrors if mirror not in mirrors]
             object.__setattr__(self, "coordinates", coordinates)
@@ -79,14 +80,13 @@ def shared_prior(problem: Problem) -> Prior:
     return prior
 
 
-def _joined(prior: Prior, observation: Observation) -> Prior:
-    """A prior with the observation's own, unless it already has all of those unknowns."""
-    own = observation.prior
+def _joined(prior: Prior, own: Prior | None, name: str) -> Prior:
+    """A prior with an observation's own, unless it already has all of those unknowns."""
     if own is None or not (new := own.support.keys() - prior.support.keys()):
         return prior
     if repeated := own.support.keys() - new:
         raise InputError(
-            f"{min(repeated)} has a prior already, and observation {observation.name!r} brings "
+            f"{min(repeated)} has a prior already, and observation {name!r} brings "
             f"another. Rename one, or give the problem a prior for {min(new)} too"
         )
     return _Product(prior, own)

@@ -15,6 +15,7 @@ from invq.parsed import Parsed
 from invq.results.fit import Fit
 from invq.results.result import Result, fit_facts, new_result
 from invq.results.review import review
+from invq.studies.attenuation import QStudy
 from invq.studies.exceedance import check_names, with_exceedance
 from invq.studies.kind import Inversion, Task
 from invq.studies.layers import draw_truth
@@ -96,6 +97,8 @@ def made_up(study: Study, like: object) -> Loaded:
     seed = study.seed if synthetic.seed is None else synthetic.seed
     rng = np.random.default_rng([seed, _DATA_STREAM])
     truth = draw_truth(getattr(study, "layers", None) or (), synthetic.truth, rng)
+    if isinstance(study, QStudy):
+        truth = dict(study.with_exponent(truth, rng))
     return Loaded(study, kind.synthesize(study, truth, rng, like), truth)
 
 

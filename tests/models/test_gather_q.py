@@ -48,7 +48,7 @@ def test_undoes_the_stretch_of_a_corrected_gather():
 def test_order_side_and_gain_of_traces_do_not_matter():
     pp, rng = gather(noise=0.01), np.random.default_rng(0)
     mixed = Gather(-1e3 * pp.data, list(-OFFSETS), pp.dt).select(rng.permutation(OFFSETS.size))
-    models = earth().sample(rng, 8)
+    models = earth().sample(rng, 8) | {"attenuation.exponent": rng.uniform(0, 0.5, 8)}
     one, other = (gather_q(earth(), x, wavelet=30).evaluate(models) for x in (pp, mixed))
     np.testing.assert_allclose(one, other, rtol=1e-5)
 

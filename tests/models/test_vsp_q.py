@@ -37,7 +37,9 @@ def two_zones(**upper):
 def test_q_and_velocity_from_shuffled_lists(upper):
     earth, order = two_zones(**upper), np.random.default_rng(1).permutation(DEPTH.size)
     traces, depths = direct_wave(30.0, -0.05)[order].tolist(), DEPTH[order].tolist()
-    vsp = invq.models.vsp_q(earth, traces, depths, DT, band=BAND, source_depth=30, t0=-0.05)
+    vsp = invq.models.vsp_q(
+        earth, traces, depths, DT, band=BAND, source_depth=30, t0=-0.05, errors="none"
+    )
     problem = cloudpickle.loads(cloudpickle.dumps(invq.Problem(earth, [vsp])))
     assert ("b.vp" in problem.names) == bool(upper)
     draws = invq.sample(problem, seed=1).draws
@@ -49,7 +51,7 @@ def test_q_and_velocity_from_shuffled_lists(upper):
 def test_layers_and_unknowns_below_the_levels_change_nothing():
     bed = Rock("bed", {"top": 1500, "thickness": Uniform(2, 30), "vp": Uniform(2000, 4000)})
     earths = two_zones(), Earth([*two_zones().rocks, bed, Rock("base", {"vp": 3000})])
-    models = earths[1].sample(np.random.default_rng(0), 5)
+    models = earths[1].sample(np.random.default_rng(0), 5) | {"attenuation.exponent": np.zeros(5)}
     alone, deeper = (invq.models.vsp_q(x, direct_wave(), DEPTH, DT, band=BAND) for x in earths)
     np.testing.assert_array_equal(alone.evaluate(models), deeper.evaluate(models))
 

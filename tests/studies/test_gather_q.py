@@ -17,6 +17,7 @@ from tests.processing.reflection_data import OFFSETS, QP, QS, VP, VS, H, gather
 
 TIMES = np.cumsum(2 * H / VP)
 RMS = np.sqrt(np.cumsum(2 * H * VP) / TIMES)
+EXACT = {"preset": "none"}
 NAMES = ["layer1.qp", "layer2.qp", "layer3.qp"]
 
 
@@ -132,14 +133,18 @@ def test_rms_velocities_serve_pp_and_ps(study, velocity, tmp_path):
 
 def test_uncertain_rms_velocities_widen_what_rests_on_moveout(study, velocity):
     sure, unsure = (
-        run(study(layers=None, wavelet=None, velocity=velocity | {"uncertainty": share}))
+        run(
+            study(
+                layers=None, wavelet=None, velocity=velocity | {"uncertainty": share}, errors=EXACT
+            )
+        )
         for share in (0, 0.03)
     )
     assert unsure.summary.at["layer1.qp", "sd"] > 2 * sure.summary.at["layer1.qp", "sd"]
 
 
 def test_a_velocity_prior_enters_q(study):
-    result = run(study(), overrides={"layers.layer2.vp": {"normal": [2620, 130]}})
+    result = run(study(errors=EXACT), overrides={"layers.layer2.vp": {"normal": [2620, 130]}})
     holds(result)
     assert result.summary.at["layer2.qp", "sd"] / 30 == pytest.approx(0.05, rel=0.25)
 
@@ -147,7 +152,9 @@ def test_a_velocity_prior_enters_q(study):
 def test_neighbouring_gathers_pool_in_any_order_side_and_unit(study):
     offsets = np.random.default_rng(0).permutation(np.r_[OFFSETS, -OFFSETS, OFFSETS, OFFSETS])
     headers = {"offset": offsets / 0.3048, "cdp": np.arange(100) % 4}
-    keys = study(gather(noise=0.01, offsets=offsets), headers, pp={"offset_unit": "ft"})
+    keys = study(
+        gather(noise=0.01, offsets=offsets), headers, pp={"offset_unit": "ft"}, errors=EXACT
+    )
     pooled, single = run(keys), run(keys, overrides={"pp.cdp_range": [2, 2]})
     holds(pooled)
     ratio = pooled.summary.at["layer3.qp", "sd"] / single.summary.at["layer3.qp", "sd"]

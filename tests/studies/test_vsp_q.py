@@ -44,9 +44,10 @@ def blocky():
     return case(3)[:2]
 
 
-def test_q_velocity_and_t_star_of_a_blocky_earth(blocky):
+@pytest.mark.parametrize(("preset", "rtol"), [("none", 0.01), ("field", 0.02)])
+def test_q_velocity_and_t_star_of_a_blocky_earth(blocky, preset, rtol):
     earth, survey = blocky
-    loaded = loaded_study(earth, survey)
+    loaded = loaded_study(earth, survey, errors={"preset": preset})
     result = execute(loaded, Context())
     edges = np.append(earth.tops, survey.depth[-1]).astype(int)
     times = np.diff(np.append(0, np.cumsum(1 / earth.vp))[edges])
@@ -57,14 +58,15 @@ def test_q_velocity_and_t_star_of_a_blocky_earth(blocky):
             "zone2.vp": np.diff(edges)[1] / times[1],
             "zone3.t_star": np.sum(times / earth.q),
         },
-        rtol=0.01,
+        rtol=rtol,
     )
     assert len(result.warnings) == 1
     assert "includes scattering" in result.warnings[0]
 
 
 def test_annealing_finds_the_same_q(blocky):
-    result = execute(loaded_study(*blocky, method={"name": "anneal", "runs": 2}), Context())
+    keys = {"method": {"name": "anneal", "runs": 2}, "errors": {"preset": "none"}}
+    result = execute(loaded_study(*blocky, **keys), Context())
     np.testing.assert_allclose(result.summary["best"][:3], blocky[0].q, rtol=0.01)
 
 
@@ -168,6 +170,7 @@ def test_data_like_a_survey_have_its_levels_and_noise_and_the_problem_pickles(bl
     )
     problem = pickle.loads(pickle.dumps(KIND.prepare(loaded.study, made).problem))
     trials = {name: q * np.array([1, 0.9, 1.1]) for name, q in truth.items()}
+    trials["attenuation.exponent"] = np.zeros(3)
     spectra = problem.observations[0].parts[0]
     assert problem.log_likelihood(trials).argmax() == 0
     assert np.median(np.abs(spectra.predict(trials) - spectra.data), axis=(1, 2)).argmin() == 0

@@ -79,6 +79,7 @@ class MixedFit:
         sizes: The standard deviation of each block's random effect.
         variances: Each block's noise variance, over that which was expected.
         rows: Take ``[x, -1]`` to the misfit of each equation, whitened of noise and random effect.
+        effects: Take it to the mean of each block's first random term, over its size.
     """
 
     likelihood: Quadratic
@@ -87,6 +88,7 @@ class MixedFit:
     sizes: Array
     variances: Array
     rows: Array
+    effects: Array
 
 
 def solve(blocks: list[Block], priors: list[Quadratic]) -> MixedFit:
@@ -119,7 +121,17 @@ def solve(blocks: list[Block], priors: list[Quadratic]) -> MixedFit:
             trials = own.at(tried, variances[n]) + total(skip=n) + priors[chosen]
             sizes[n] = tried[_choose(trials.evidence())]
     rows = np.vstack([e.whitened(sizes[n], variances[n]) for n, e in enumerate(errors)])
-    return MixedFit(total(), step, chosen, sizes, variances, -rows)
+    effects = np.array([e.first_effect(sizes[n], variances[n]) for n, e in enumerate(errors)])
+    return MixedFit(total(), step, chosen, sizes, variances, -rows, -effects)
+
+
+def common_size(blocks: list[Block], prior: Quadratic, sizes: Array, chances: Array) -> float:
+    """The posterior rms of a size that all the blocks' random effects share.
+
+    A priori it is one of the `sizes`, with these `chances`. The noise is taken to be as expected.
+    """
+    evidence = sum((_Errors(block).at(sizes, 1.0) for block in blocks), prior).evidence()
+    return float(np.average(sizes**2, weights=chances * np.exp(evidence - evidence.max())) ** 0.5)
 
 
 def _choose(evidence: Array) -> int:
@@ -131,8 +143,8 @@ class _Errors:
 
     def __init__(self, block: Block) -> None:
         self.rows = np.c_[block.shared, block.data]
-        self.basis, strengths, _ = np.linalg.svd(block.random, full_matrices=False)
-        self.strengths = strengths**2
+        self.basis, strengths, mixes = np.linalg.svd(block.random, full_matrices=False)
+        self.strengths, self.first = strengths**2, strengths * mixes[:, 0]
         self.inside = self.basis.T @ self.rows
         outside = self.rows - self.basis @ self.inside
         self.outside = outside.T @ outside
@@ -146,6 +158,9 @@ class _Errors:
     def whitened(self, size: float, variance: float) -> Array:
         excess = (variance + size**2 * self.strengths) ** -0.5 - variance**-0.5
         return self.rows * variance**-0.5 + self.basis * excess @ self.inside
+
+    def first_effect(self, size: float, variance: float) -> Array:
+        return size * self.first / (variance + size**2 * self.strengths) @ self.inside
 
     def noise(self, step: Array, size: float, variance: float) -> float:
         """The variance that neither `step` nor the random effect explains; at least one."""

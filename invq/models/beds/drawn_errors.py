@@ -7,11 +7,9 @@ import numpy as np
 from invq.arrays import Array, Complex
 from invq.models import distortions
 from invq.models.beds.setup import Record, Setup
+from invq.models.coloured_noise import noise_colour
 from invq.models.errors import Errors
 from invq.processing.wavelets import Wavelet
-
-_WHITE = 0.02
-"""Noise of the wavelet's colour keeps this share of its peak amplitude at every frequency."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,14 +24,6 @@ class DrawnErrors:
     stretch: Array
     filters: Complex
     colour: Array
-
-    def coloured(self, noise: Array) -> Array:
-        """White noise (trace, sample) in this colour, with its variance kept."""
-        hertz = np.linspace(0, 1, len(self.colour))
-        colour = np.interp(2 * np.fft.rfftfreq(noise.shape[1]), hertz, self.colour)
-        return np.fft.irfft(
-            np.fft.rfft(noise) * colour / np.sqrt(np.mean(colour**2)), noise.shape[1]
-        )
 
 
 def draw_errors(
@@ -92,7 +82,6 @@ def draw_errors(
     filters *= np.exp(1j * np.radians(phase) - 2j * np.pi * np.outer(delays, hertz))
     stray = distortions.STRAY_REACH * own.uniform(-1, 1)
     filters *= 1 + normal("stray") * np.exp(-2j * np.pi * stray * hertz)
-    pulse = np.abs(wavelet.spectrum(hertz))
-    colour = (pulse / pulse.max() + _WHITE) ** (min(errors["colour"], 1.0) * own.random())
+    colour = noise_colour(wavelet, hertz, errors, own)
     true = np.degrees(np.arcsin(np.clip(sines, 0, 0.9999)))
     return DrawnErrors(true, stretch ** (1 + normal("stretch")), filters, colour)

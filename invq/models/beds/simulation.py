@@ -17,6 +17,7 @@ from invq.models.beds.drawn_errors import DrawnErrors, draw_errors
 from invq.models.beds.events import event_at, select_event
 from invq.models.beds.layout import place
 from invq.models.beds.setup import MODES, Record, Setup
+from invq.models.coloured_noise import coloured
 from invq.models.earths import ELASTIC
 from invq.models.errors import NO_ERRORS, Errors
 from invq.processing.coherence import white_noise
@@ -68,7 +69,7 @@ def simulate(
         else:
             level = noise * np.abs(signal).max()
         hiss = rng.standard_normal(signal.shape)
-        data: NDArray = (signal + level * (drawn.coloured(hiss) if drawn else hiss)).astype(
+        data: NDArray = (signal + level * (coloured(hiss, drawn.colour) if drawn else hiss)).astype(
             np.float32
         )
         made[mode] = replace(record, gather=replace(record.gather, data=data))

@@ -61,7 +61,8 @@ def _source(measured: Measurement) -> Iterator[str]:
 
 
 def _interference(measured: Measurement) -> Iterator[str]:
-    coloured = [fit for fit in measured.spectra.events if fit.colour > _NOTABLE_COLOUR]
+    fits = measured.spectra.events
+    coloured = [x for x in fits if x.colour > max(_NOTABLE_COLOUR, 2 * x.allowed_colour)]
     if coloured:
         ripple = np.median([fit.colour for fit in coloured]) / NEPERS_PER_DB
         yield (

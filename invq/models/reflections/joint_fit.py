@@ -5,7 +5,8 @@ loss of about 1/Q for each layer and wave. Its logarithm is linear in the losses
 has settled, gains, source and errors integrate out and leave a small quadratic form.
 
 The windows are reduced about a fit with constant Q. Every law is then fitted to those same numbers,
-so the likelihoods of two laws can be compared.
+so the likelihoods of two laws can be compared. An unknown exponent of Q(f) adds one coefficient to
+the losses, and the law follows it until it settles.
 """
 
 from collections.abc import Mapping
@@ -17,6 +18,8 @@ from forward.attenuation import Attenuation
 from forward.gathers import path_filter
 from invq.arrays import Array, Complex
 from invq.inference.noise.mixed_model import Block, MixedFit, Quadratic, solve
+from invq.models.exponent import EXPONENT_STEP, Expansion
+from invq.models.reflections.allowance import Allowance
 from invq.models.reflections.losses import EventFit, JointFit, law_loss
 from invq.processing.gather import Gather
 from invq.processing.reflections.events import FEWEST_TRACES, Omission, Reason, Reflection
@@ -26,6 +29,7 @@ from invq.processing.reflections.source import CURVES, SourceSpectrum, smooth_cu
 
 TYPICAL_LOSS, LOSS_SD = 0.02, 0.1  # Holds the search still; it is not in the final likelihood.
 SETTLED, UNSETTLED = 0.3, 3.0  # Standard deviations in the last step.
+STEPS_FOR_LAW = 8  # After these the law stays, and the expansion about it covers what is left.
 INTERFERING = 0.08
 """An event with more ripple, in nepers, is many reflections and not one pulse. It is our choice."""
 
@@ -36,6 +40,7 @@ def fit_events(
     source: SourceSpectrum,
     attenuation: Attenuation,
     leg_errors: Mapping[str, Array] | None = None,
+    allowance: Allowance | None = None,
 ) -> JointFit:
     """Fit the `events` of the "pp" and "ps" `gathers`.
 
@@ -43,7 +48,7 @@ def fit_events(
     traced times that independent errors of one standard deviation in the velocity model cause.
     """
     events = sorted(events, key=lambda event: event.wave)
-    search = _Search(gathers, events, source, leg_errors)
+    search = _Search(gathers, events, source, leg_errors, allowance or Allowance())
     search.settle()
     omissions = search.drop_outliers()
     if omissions:
@@ -54,7 +59,11 @@ def fit_events(
 
 
 class _Search:
-    """Gauss-Newton steps in the losses and the source, each through the modelled windows."""
+    """Gauss-Newton steps in the losses and the source, each through the modelled windows.
+
+    `x` holds the losses, any departure of the exponent, the source's curves, then errors of unit
+    prior: any extra loss of PS, and the velocities'. The first two are `kept` in the likelihood.
+    """
 
     def __init__(
         self,
@@ -62,16 +71,47 @@ class _Search:
         events: list[Reflection],
         source: SourceSpectrum,
         leg_errors: Mapping[str, Array] | None,
+        allowance: Allowance,
     ) -> None:
         self.gathers, self.events, self.source = gathers, events, source
         self.law, self.leg_errors = Attenuation(), leg_errors
         self.fixed: list[Shapes] = []
         self.errors, self.least_colours = source.errors, np.zeros(len(events))
+        self.error = source.errors[-1]
         self.band = min(e.frequencies[0] for e in events), max(e.frequencies[-1] for e in events)
         self.wavelets: dict[bytes, Complex] = {}
         self.count = events[0].legs.shape[1]
         errors = len(next(iter(leg_errors.values()))) if leg_errors else 0
-        self.x = np.r_[np.full(self.count, TYPICAL_LOSS), np.zeros(CURVES + errors)]
+        self.allowance, self.kept = allowance, self.count + bool(allowance.exponent)
+        self.terms = allowance.source_terms(*self.band)
+        self.mixes = np.hstack([np.eye(CURVES), *self.terms.values()])
+        self.of_source = slice(self.kept, self.kept + self.mixes.shape[1])
+        self.ps_t_star = allowance.errors["ps_t_star"] * ("ps" in gathers)
+        self.x = np.zeros(self.of_source.stop + bool(self.ps_t_star) + errors)
+        self.x[: self.count] = TYPICAL_LOSS
+
+    def _curves(self, frequencies: Array) -> Array:
+        """The smooth curves of the source, then its allowed errors; ``(frequency, curve)``."""
+        return smooth_curves(frequencies, *self.band) @ self.mixes
+
+    @property
+    def free(self) -> bool:
+        """Whether the exponent is being sought, which waits until the terms are fixed."""
+        return self.kept > self.count and bool(self.fixed)
+
+    def _expansion(self) -> Expansion:
+        times = np.mean([event.legs.mean(axis=0) for event in self.events], axis=0)
+        centre = np.exp(-np.mean(np.log([event.period for event in self.events])))
+        return Expansion(self.law, self.x[: self.count].copy(), times, float(centre))
+
+    def _follow_exponent(self) -> bool:
+        """Move the law to the exponent that the last step asked for; true if it changed."""
+        prior = self._prior(self.error)
+        precision = self.likelihood.gram[:-1, :-1] + prior.gram[: self.kept, : self.kept]
+        step, sd = self.solution.step[self.count], np.sqrt(np.linalg.inv(precision)[-1, -1])
+        before = self.law
+        self.law, self.x[: self.count] = self._expansion().moved(self.x[: self.count], step, sd)
+        return self.law != before
 
     def settle(self) -> None:
         """Fit logarithms first, then refine the events that are single pulses."""
@@ -113,11 +153,14 @@ class _Search:
         self.pulses = trials[self.dispersion]
         self.moved, share = np.inf, 1.0
         self.errors, self.least_colours, swings = self.source.errors, np.zeros(len(self.events)), 0
-        for _ in range(20):
+        for steps in range(20):
             self._match(self.pulses, self.dispersion)
             fine = dict(zip(self.single, self._fine(), strict=True))
             shapes = [fine.get(n) or self._rough(n) for n in range(len(self.events))]
             before, self.moved = self.moved, self._step(shapes, share)
+            if self.free and steps < STEPS_FOR_LAW and self._follow_exponent():
+                self.moved = np.inf
+                continue
             swings += self.moved > before
             if swings > 1:  # Two choices of errors each lead to the other, so allow for both.
                 self.errors = self.errors[self.solution.prior :]
@@ -151,7 +194,7 @@ class _Search:
         beyond = legs @ (losses - law_loss(self.law, q))
         exponent = path_filter(legs, q, f, self.law, dispersion)
         exponent -= np.outer(beyond, self._axis(np.minimum(f, self.band[1])))
-        exponent += smooth_curves(f, *self.band) @ self.x[self.count : self.count + CURVES]
+        exponent += self._curves(f) @ self.x[self.of_source]
         # Nothing is known above the event's own band, so the pulse may not grow there.
         edge = min(np.searchsorted(f, event.frequencies[-1]), f.size - 1)
         exponent.real[:, edge:] = np.minimum(exponent.real[:, edge:], exponent.real[:, edge, None])
@@ -185,10 +228,14 @@ class _Search:
 
     def _block(self, event: Reflection, shapes: Shapes, least_colour: float) -> Block:
         slope = -(shapes.projector @ self._axis(event.frequencies))[..., None]
-        columns = [
-            slope * (event.legs - self.source.legs)[:, None],
-            shapes.projector @ smooth_curves(event.frequencies, *self.band),
-        ]
+        columns = [slope * (event.legs - self.source.legs)[:, None]]
+        if self.kept > self.count:
+            bend = self._axis(event.frequencies) * self.expansion.bend(event.frequencies)
+            t_star = self.free * (event.legs - self.source.legs) @ self.x[: self.count]
+            columns.append(-(shapes.projector @ bend * t_star[:, None])[..., None])
+        columns.append(shapes.projector @ self._curves(event.frequencies))
+        if self.ps_t_star:
+            columns.append(slope * self.ps_t_star * (event.wave == "ps"))
         if self.leg_errors:
             errors = self.leg_errors[event.wave][:, event.layer, event.traces]
             columns.append(slope * (errors @ self.x[: self.count]).T[:, None])
@@ -203,32 +250,40 @@ class _Search:
         )
         return Block(data[:, 0], shared, colour, max(shapes.ripple, least_colour))
 
-    def _prior(self, source_error: float, loss_sd: float = LOSS_SD) -> Quadratic:
+    def _prior(self, source_error: float, held: bool = True) -> Quadratic:
+        """What holds the search still is left out unless it is `held`."""
         mean, sd = np.zeros(self.x.size), np.ones(self.x.size)
-        mean[: self.count], sd[: self.count] = TYPICAL_LOSS, loss_sd
-        sd[self.count : self.count + CURVES] = source_error
+        mean[: self.count], sd[: self.count] = TYPICAL_LOSS, LOSS_SD if held else np.inf
+        sd[self.count : self.kept] = EXPONENT_STEP if held else np.inf
+        sd[self.kept : self.kept + CURVES] = source_error
         return Quadratic.normal(mean - self.x, sd)
 
     def _detail(self, shapes: list[Shapes]) -> Quadratic:
-        gram, own = np.zeros((self.x.size + 1,) * 2), np.r_[self.count : self.count + CURVES, -1]
+        gram, own = np.zeros((self.x.size + 1,) * 2), np.r_[self.of_source, -1]
         for event, each in zip(self.events, shapes, strict=True):
-            gram[np.ix_(own, own)] += each.detail(smooth_curves(event.frequencies, *self.band))
+            gram[np.ix_(own, own)] += each.detail(self._curves(event.frequencies))
         gram[-1, -1] = 0
         return Quadratic(gram, np.zeros(()))
 
     def _step(self, shapes: list[Shapes], share: float = 1.0) -> float:
         """Go a `share` of the way to the best fit; returns that way in standard deviations."""
+        self.expansion = self._expansion()
         blocks = list(map(self._block, self.events, shapes, self.least_colours))
         self.shapes = shapes
         detail = self._detail(shapes)
+        prior = self._prior(self.error) + detail
+        self.strays = self.allowance.stray_colours(self.events, shapes, blocks, prior)
+        for n, stray in enumerate(self.strays):
+            blocks[n] = replace(blocks[n], least_size=max(blocks[n].least_size, stray))
         self.solution: MixedFit = solve(blocks, [self._prior(e) + detail for e in self.errors])
         self.error = self.errors[self.solution.prior]
-        self.whole = self.solution.likelihood + self._prior(self.error, np.inf) + detail
-        self.likelihood = self.whole.keep(self.count)
-        self.taken = share * self.solution.step[: self.count + CURVES]
+        self.whole = self.solution.likelihood + self._prior(self.error, held=False) + detail
+        self.likelihood = self.whole.keep(self.kept)
+        self.taken = share * self.solution.step[: self.of_source.stop]
+        self.taken[self.count : self.kept] = 0  # The law moves instead.
         self.x[: self.taken.size] += self.taken
         moved = self.solution.step[: self.count]
-        return float(np.sqrt(abs(moved @ self.likelihood.gram[:-1, :-1] @ moved)))
+        return float(np.sqrt(abs(moved @ self.likelihood.gram[: self.count, : self.count] @ moved)))
 
     def drop_outliers(self) -> list[Omission]:
         omissions = []
@@ -246,8 +301,7 @@ class _Search:
         delays = dict(zip(self.single, (d for p in self.pulses for d in p.delays), strict=True))
         fits = []
         for n, (event, shapes) in enumerate(zip(self.events, self.shapes, strict=True)):
-            curves = smooth_curves(event.frequencies, *self.band)
-            moved = curves @ self.taken[self.count :]
+            moved = self._curves(event.frequencies) @ self.taken[self.of_source]
             slope = -shapes.projector[:, 0] @ self._axis(event.frequencies)
             extra = (shapes.misfit[:, 0] - shapes.projector[:, 0] @ moved) / slope
             sd = np.sqrt(self.solution.variances[n]) / np.abs(shapes.whitener[:, 0, 0] * slope)
@@ -259,6 +313,7 @@ class _Search:
                     t_star=event.legs @ losses + extra - (event.legs - self.source.legs) @ step,
                     t_star_sd=sd,
                     colour=float(self.solution.sizes[n]),
+                    allowed_colour=float(self.strays[n]),
                     single=n in self.single,
                     delays=event.centres + delays.get(n, 0) - event.legs.sum(axis=1),
                     seen=np.sqrt(seen),
@@ -268,13 +323,14 @@ class _Search:
         return fits
 
     def result(self, omissions: list[Omission], common_t_star: Array) -> JointFit:
-        recentre = np.eye(self.count + 1)
-        recentre[:-1, -1] = -self.taken[: self.count]
+        recentre = np.eye(self.kept + 1)
+        recentre[:-1, -1] = -self.taken[: self.kept]
         whitening = sum(np.linalg.slogdet(shapes.whitener)[1].sum() for shapes in self.shapes)
         likelihood = Quadratic(
             recentre.T @ self.likelihood.gram @ recentre, self.likelihood.constant + whitening
         )
-        rows = self.solution.rows @ self.whole.completion(self.count) @ recentre
+        whole = self.whole.completion(self.kept) @ recentre
+        rows = self.solution.rows @ whole
         return JointFit(
             losses=self.x[: self.count].copy(),
             likelihood=likelihood,
@@ -284,4 +340,18 @@ class _Search:
             settled=self.moved < UNSETTLED,
             rows=np.vstack([rows[term::TERMS] for term in range(TERMS)]),
             common_t_star=common_t_star,
+            error_rows=self._error_rows(whole),
+            expansion=replace(self.expansion, loss=self.x[: self.count].copy())
+            if self.free
+            else None,
         )
+
+    def _error_rows(self, whole: Array) -> dict[str, Array]:
+        """Each allowed error's mean, given that of the last step as rows on the kept unknowns."""
+        means = whole[:-1].copy()
+        means[:, -1] -= self.x - np.pad(self.taken, (0, self.x.size - self.taken.size))
+        sizes = {key: terms.shape[1] for key, terms in self.terms.items()}
+        sizes |= {"ps_t_star": 1} if self.ps_t_star else {}
+        parts = np.split(means[self.kept + CURVES :], np.cumsum([*sizes.values()], dtype=int))
+        strays = {"stray": self.solution.effects @ whole} if self.allowance.errors["stray"] else {}
+        return dict(zip(sizes, parts, strict=False)) | strays

@@ -1,5 +1,6 @@
 """What the spectra of a set of events say about the loss in each layer."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ from numpy.typing import ArrayLike
 from forward.attenuation import Attenuation
 from invq.arrays import Array
 from invq.inference.noise.mixed_model import Quadratic
+from invq.models.exponent import EXPONENT_STEP, Expansion
 from invq.processing.reflections.events import Omission, Reflection
 
 
@@ -18,6 +20,7 @@ class EventFit:
     Attributes:
         t_star, t_star_sd: Measured on each window, in s, with the error that noise alone gives.
         colour: The smooth misfit that its windows share, in rms nepers; 0 if none is evident.
+        allowed_colour: The least of that, which stray events are allowed to give.
         single: Whether it is one pulse, and not many reflections that interfere.
         delays: Arrival time less the traced time, dispersion allowed for, in s.
         seen, modelled: Amplitude, noise included, at ``(window, frequency)``.
@@ -27,6 +30,7 @@ class EventFit:
     t_star: Array
     t_star_sd: Array
     colour: float
+    allowed_colour: float
     single: bool
     delays: Array
     seen: Array
@@ -37,6 +41,8 @@ class EventFit:
 class JointFit:
     """The likelihood of the losses: P in each layer, then S in each.
 
+    With an `expansion`, the exponent of Q(f) is unknown, and its departure follows the losses.
+
     Attributes:
         losses: The best fit, which no prior bounds; they can be negative.
         likelihood: As a function of the departure from `losses`.
@@ -44,6 +50,7 @@ class JointFit:
         settled: Whether the search came to rest. If not, none of this can be trusted.
         rows: Take that departure, and -1, to the whitened misfit of every window's terms.
         common_t_star: Each window's t* by constant Q, in s. It is the same whatever the law.
+        error_rows: Take the departure, and -1, to each allowed error's mean over its size.
     """
 
     losses: Array
@@ -54,22 +61,41 @@ class JointFit:
     settled: bool
     rows: Array
     common_t_star: Array
+    error_rows: Mapping[str, Array]
+    expansion: Expansion | None
 
-    def log_likelihood(self, losses: Array) -> Array:
-        """For losses ``(batch, 2 layer)``."""
-        gram, step = self.likelihood.gram, losses - self.losses
+    def _departure(self, coefficients: Array) -> Array:
+        return coefficients - np.pad(self.losses, (0, bool(self.expansion)))
+
+    def log_likelihood(self, coefficients: Array) -> Array:
+        """For a batch of losses, each with the exponent's departure if that is unknown."""
+        gram, step = self.likelihood.gram, self._departure(coefficients)
         misfit = ((step @ gram[:-1, :-1] - 2 * gram[-1, :-1]) * step).sum(axis=-1) + gram[-1, -1]
         return self.likelihood.constant - misfit / 2
 
-    def residuals(self, losses: Array) -> Array:
+    def residuals(self, coefficients: Array) -> Array:
         """Whitened misfits ``(batch, term x window)``: the slopes, then each of the bends."""
-        return (losses - self.losses) @ self.rows[:, :-1].T - self.rows[:, -1]
+        return self._departure(coefficients) @ self.rows[:, :-1].T - self.rows[:, -1]
+
+    def errors(self, coefficients: Array) -> dict[str, Array]:
+        """The errors that were integrated out, as `Composite.errors` gives them."""
+        step = self._departure(coefficients)
+        return {key: step @ x[:, :-1].T - x[:, -1] for key, x in self.error_rows.items()}
+
+    @property
+    def best(self) -> Array:
+        """The coefficients of the best fit, as a batch of one."""
+        if self.expansion is None:
+            return self.losses[None]
+        gram = self.likelihood.gram
+        return np.r_[self.losses, gram[-2, -1] / (gram[-2, -2] + 1)][None]
 
     @property
     def covariance(self) -> Array:
         """Of the losses; one that the data do not touch has a variance of 1."""
-        precision = self.likelihood.gram[:-1, :-1] + np.eye(self.losses.size)
-        return np.linalg.inv(precision).astype(float)
+        gram, count = self.likelihood.gram[:-1, :-1], self.losses.size
+        prior = np.where(np.arange(len(gram)) < count, 1, EXPONENT_STEP**-2)
+        return np.linalg.inv(gram + np.diag(prior))[:count, :count].astype(float)
 
 
 def law_loss(attenuation: Attenuation, q: ArrayLike) -> Array:

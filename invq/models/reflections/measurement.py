@@ -8,6 +8,9 @@ import numpy as np
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.values import Values
+from invq.models.errors import NO_ERRORS, Errors
+from invq.models.exponent import EXPONENT, ExponentPrior
+from invq.models.reflections.allowance import Allowance
 from invq.models.reflections.joint_fit import fit_events
 from invq.models.reflections.losses import JointFit
 from invq.models.reflections.rays import RayModel
@@ -36,6 +39,7 @@ class Measurement:
     source: SourceSpectrum
     spectra: JointFit
     omissions: list[Omission]
+    allowance: Allowance
 
     @property
     def events(self) -> list[Reflection]:
@@ -44,7 +48,8 @@ class Measurement:
     @property
     def relative(self) -> bool:
         """Whether the source is uncertain, so that only differences of t* are measured."""
-        return self.spectra.source_error > 1e-4
+        allowed = self.spectra.error_rows.keys() & {"wavelet", "frequency"}
+        return self.spectra.source_error > 1e-4 or bool(allowed)
 
     @property
     def t_star(self) -> Array:
@@ -52,10 +57,16 @@ class Measurement:
         measured = np.concatenate([fit.t_star for fit in self.spectra.events])
         return measured - self.relative * measured.mean()
 
+    def coefficients(self, values: Values) -> Array:
+        """What the likelihood of the `spectra` takes, for a batch of models."""
+        losses, expansion = self.model.losses(values), self.spectra.expansion
+        return expansion.coefficients(losses, values[EXPONENT]) if expansion else losses
+
     def predict(self, values: Values) -> Array:
-        """The same for a batch of models, ``(batch, window)``."""
+        """The `t_star` of a batch of models, ``(batch, window)``."""
         legs = np.vstack([event.legs for event in self.events])
-        return self.model.losses(values) @ (legs - self.relative * legs.mean(axis=0)).T
+        losses = self.coefficients(values)[:, : legs.shape[1]]
+        return losses @ (legs - self.relative * legs.mean(axis=0)).T
 
     def by_event(self, windows: Array) -> list[Array]:
         """An array whose last axis runs over every window, cut into each event's part."""
@@ -89,10 +100,13 @@ def measure(
     wavelet: Wavelet | tuple[float, float] | None,
     bands: Mapping[str, tuple[float, float] | None],
     window_length: float | None,
+    allowed: Errors = NO_ERRORS,
+    exponent: ExponentPrior | None = None,
 ) -> Measurement:
     """Window every event of the "pp" and "ps" `gathers`, as `live_traces` gives them, and fit them.
 
     `wavelet` may be the start and end in s of a shallow window from which to estimate it.
+    `exponent` is the prior of the exponent of Q(f), if that is unknown.
     """
     if len(model.names) > MOST_EVENTS:
         raise InputError(
@@ -110,9 +124,10 @@ def measure(
         found, left_out = window_events(gather, legs, wave, band, reach, window_length)
         omissions += _judged(wave, gather, model, found, left_out, legs.sum(axis=-1))
         events += found
-    source = _source(wavelet, gathers, model, events)
-    spectra = fit_events(gathers, events, source, model.attenuation, errors)
-    return Measurement(gathers, model, source, spectra, omissions + spectra.omissions)
+    source, known = _source(wavelet, gathers, model, events)
+    allowance = Allowance(allowed, exponent, known)
+    spectra = fit_events(gathers, events, source, model.attenuation, errors, allowance)
+    return Measurement(gathers, model, source, spectra, omissions + spectra.omissions, allowance)
 
 
 def live_traces(
@@ -211,14 +226,14 @@ def _source(
     gathers: Mapping[str, Gather],
     model: RayModel,
     events: list[Reflection],
-) -> SourceSpectrum:
+) -> tuple[SourceSpectrum, Wavelet | None]:
     if wavelet is None:
-        return SourceSpectrum.unknown(min(event.period for event in events))
+        return SourceSpectrum.unknown(min(event.period for event in events)), None
     if not isinstance(wavelet, tuple):
-        return SourceSpectrum.given(wavelet.spectrum)
+        return SourceSpectrum.given(wavelet.spectrum), wavelet
     wave, gather = next(iter(gathers.items()))
     shallow, time, offset = shallow_source(gather, *wavelet)
     legs = model.centre.legs(wave, np.array([offset]))[:, 0]
     legs = np.vstack([np.zeros(legs.shape[1]), legs])
     reached = [np.interp(time, legs.sum(axis=1), leg) for leg in legs.T]
-    return SourceSpectrum.measured(shallow.spectrum, np.array(reached))
+    return SourceSpectrum.measured(shallow.spectrum, np.array(reached)), shallow

@@ -12,6 +12,8 @@ from invq.inference.observation import Composite, Observation
 from invq.inference.values import Coordinate, Values
 from invq.models.arguments import as_band, as_law
 from invq.models.earths import within
+from invq.models.errors import ErrorsLike, as_errors
+from invq.models.exponent import EXPONENT, exponent_prior
 from invq.models.reflections.caveats import caveats
 from invq.models.reflections.measurement import Measurement, live_traces, measure, with_moveout
 from invq.models.reflections.rays import ray_model
@@ -32,6 +34,7 @@ def gather_q(
     band: tuple[float, float] | None = None,
     window_length: float | None = None,
     attenuation: Attenuation | None = None,
+    errors: ErrorsLike = "field",
     name: str = "gather-q",
 ) -> Composite:
     """What the spectra of the reflections in a gather say about the interval Q of flat layers.
@@ -50,7 +53,10 @@ def gather_q(
             source is unknown, and Q above the first reflection rests on moveout alone.
         band: The frequencies to fit, in Hz. By default, all at which an event is above the noise.
         window_length: The longest window on an event, in s. By default, six dominant periods.
-        attenuation: The law and the definition of Q. By default, Kjartansson's constant Q.
+        attenuation: The law and the definition of Q. By default Q holds at 30 Hz, and goes as an
+            unknown power of frequency, ``attenuation.exponent``.
+        errors: ``"field"``, ``"none"``, or the keys of an ``[errors]`` table. With ``"none"`` the
+            default law is Kjartansson's constant Q.
         name: Goes in front of the name of the data set.
 
     Returns:
@@ -62,29 +68,34 @@ def gather_q(
         raise InputError("give pp, ps or both, each as invq.processing.Gather(data, offsets, dt)")
     if window_length is not None and not 0 < window_length < math.inf:
         raise InputError(f"window_length must be a time in s above zero, not {window_length}")
+    allowed = as_errors(errors)
     model = ray_model(earth, as_law(attenuation), converted=ps is not None)
     for wave, gather in gathers.items():
         live = live_traces(wave, gather)
         gathers[wave] = with_moveout(live, model.centre.stacking(wave)) if live.corrected else live
     source = None if wavelet is None else as_wavelet(wavelet)
     bands = dict.fromkeys(gathers, None if band is None else as_band(band))
-    return within(
-        earth, observation_of(measure(model, gathers, source, bands, window_length)), name
-    )
+    exponent = exponent_prior(allowed, attenuation is not None)
+    measured = measure(model, gathers, source, bands, window_length, allowed, exponent)
+    return within(earth, observation_of(measured), name)
 
 
 def observation_of(measured: Measurement) -> Composite:
     """The data are each window's t* by constant Q, which stand for the terms that are fitted."""
     model, spectra = measured.model, measured.spectra
-    data = spectra.common_t_star
+    data, exponent = spectra.common_t_star, measured.allowance.exponent
 
     def log_likelihood(values: Values) -> Array:
-        return spectra.log_likelihood(model.losses(values))
+        return spectra.log_likelihood(measured.coefficients(values))
 
     def predict(values: Values) -> Array:
         return data + measured.predict(values) - measured.t_star
 
-    noise = Reduced(log_likelihood, lambda values: spectra.residuals(model.losses(values)))
+    def errors(values: Values) -> dict[str, Array]:
+        found = spectra.errors(measured.coefficients(values))
+        return found | exponent.scores(values) if exponent else found
+
+    noise = Reduced(log_likelihood, lambda values: spectra.residuals(measured.coefficients(values)))
     coords = {"window": np.arange(data.size, dtype=float)}
     return Composite(
         SPECTRA,
@@ -92,6 +103,9 @@ def observation_of(measured: Measurement) -> Composite:
         derived=model.derive,
         parts=[Observation(SPECTRA, predict, data, noise, log_likelihood, coords)],
         key=[name for name in model.q_names if name in model.earth.support],
+        common=exponent.named if exponent else None,
+        nuisance=[EXPONENT] if exponent else (),
+        errors=errors,
         coordinates=_coordinates(measured),
         warnings=caveats(measured),
         kind="reflections",

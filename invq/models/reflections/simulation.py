@@ -6,9 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from forward.gathers import Primaries, synthetic_gather, trace_primaries
-from invq.arrays import Array
+from invq.arrays import Array, Complex
 from invq.data import limits
 from invq.errors import InputError
+from invq.models.coloured_noise import draw_noise
+from invq.models.distortions import STRAY_REACH, loss_term, shape_terms
+from invq.models.errors import NO_ERRORS, Errors
 from invq.models.reflections.rays import RayModel
 from invq.processing.gather import Gather
 from invq.processing.wavelets import Wavelet
@@ -39,6 +42,29 @@ class GatherRecording:
         return cls(gather.offsets, gather.dt, gather.t0, gather.times[-1], float(noise))
 
 
+@dataclass(frozen=True, eq=False)
+class _Distorted(Wavelet):
+    """A wavelet at a `factor` times its frequencies, with `ripples` up to `highest` Hz."""
+
+    stated: Wavelet
+    factor: float
+    ripples: Array
+    highest: float
+
+    def spectrum(self, frequencies: Array) -> Complex:
+        shape = np.exp(self.ripples @ shape_terms(self.stated, frequencies, self.highest))
+        return self.stated.spectrum(frequencies / self.factor) / self.factor * shape
+
+
+def true_wavelet(stated: Wavelet, dt: float, errors: Errors, rng: np.random.Generator) -> Wavelet:
+    """A source that differs from the stated one by the `errors` of its frequency and shape."""
+    if not errors:
+        return stated
+    errors, terms = errors.given(stated), len(shape_terms(stated, np.zeros(1), 0.5 / dt))
+    factor = float(np.exp(rng.normal(0, errors["frequency"])))
+    return _Distorted(stated, factor, rng.normal(0, errors["wavelet"], terms), 0.5 / dt)
+
+
 def simulate_gather(
     model: RayModel,
     truth: Mapping[str, float],
@@ -49,23 +75,55 @@ def simulate_gather(
     *,
     dispersion: bool = True,
     spreading: bool = False,
+    errors: Errors = NO_ERRORS,
 ) -> Gather:
-    """Ray-traced "pp" or "ps" primaries in white noise, from the layers' true properties."""
+    """Ray-traced "pp" or "ps" primaries in noise, from the layers' true properties.
+
+    Of the `errors`, those of the source are left to `true_wavelet`, since both waves share them.
+    """
     rock, offsets, dt = _rock(model, truth), recording.offsets, recording.dt
     primaries = trace_primaries(
         rock["vp"], rock["vs"], rock["rho"], rock["thickness"], offsets, wave == "ps"
     )
     last = round((recording.end or primaries.rays.time.max() + 0.5) / dt)
     limits.SYNTHETIC_SAMPLES.check(last * len(offsets), "synthetic")
-    traces = synthetic_gather(
-        primaries, rock["qp"], rock["qs"], wavelet.spectrum, dt, last + 1, model.attenuation,
-        dispersion=dispersion, spreading=spreading,
-    )  # fmt: skip
+    t_star = rng.normal(0, errors["ps_t_star"]) if errors and wave == "ps" else 0.0
+
+    def source(f: Array) -> Complex:
+        loss = t_star * loss_term(f, model.attenuation.reference_frequency)
+        return wavelet.spectrum(f) * np.exp(loss)
+
+    traces = np.sum([
+        synthetic_gather(
+            events, rock["qp"], rock["qs"], source, dt, last + 1, model.attenuation,
+            dispersion=dispersion, spreading=spreading,
+        )
+        for events in (_with_strays(primaries, offsets, errors, rng) if errors else [primaries])
+    ], axis=0)  # fmt: skip
     first = max(round(recording.t0 / dt), 0)
     clean = Gather(traces[:, first:], offsets, dt, first * dt)
     peak = _weakest_peak(clean, primaries) if recording.weakest else np.abs(clean.data).max()
-    noise = recording.noise * peak * rng.standard_normal(clean.data.shape)
-    return replace(clean, data=clean.data + noise)
+    hiss = draw_noise(clean.data.shape, dt, wavelet, errors, rng)
+    return replace(clean, data=clean.data + recording.noise * peak * hiss)
+
+
+def _with_strays(
+    primaries: Primaries, offsets: Array, errors: Errors, rng: np.random.Generator
+) -> list[Primaries]:
+    """The events with a wrong gain and moveout, and then a weak copy beside each."""
+    far, each = (offsets / np.abs(offsets).max()) ** 2, (len(primaries.legs), 1)
+    late = rng.normal(0, errors["moveout"], each) * far
+    gain = np.exp(rng.normal(0, errors["gain"]) * far)
+    lags, sizes = rng.uniform(-STRAY_REACH, STRAY_REACH, each), rng.normal(0, errors["stray"], each)
+    return [_moved(primaries, late, gain), _moved(primaries, late + lags, gain * sizes)]
+
+
+def _moved(primaries: Primaries, delay: Array, gain: Array) -> Primaries:
+    """The events later by a `delay` in s, which adds no loss, and times a `gain`."""
+    times = primaries.rays.down_times.copy()
+    times[..., 0] += delay
+    rays = replace(primaries.rays, down_times=times)
+    return replace(primaries, rays=rays, reflection=primaries.reflection * gain)
 
 
 def _rock(model: RayModel, truth: Mapping[str, float]) -> dict[str, Array]:

@@ -1,6 +1,6 @@
 """All that is done to a VSP before any sampling: screening, picks, and the fit of the traces."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Literal
 
@@ -12,9 +12,11 @@ from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.noise.regression import Moments, Regression, StudentMixture
 from invq.inference.values import Values
+from invq.models.errors import NO_ERRORS, Errors
+from invq.models.exponent import ExponentPrior
 from invq.models.vsp.fit import TraceFit, estimate_loss, fit_traces
 from invq.models.vsp.layering import LayerStack
-from invq.models.vsp.paths import random_walk_precision, weak_precision
+from invq.models.vsp.paths import EXPONENT_PRECISION, random_walk_precision, weak_precision
 from invq.models.vsp.slopes import enough_signal
 from invq.models.vsp.zones import Zones
 from invq.processing.logs import Logs
@@ -49,6 +51,7 @@ class VspOptions:
 
     `pick` makes the time-depth curve, to which `static` (s) is added. `ratio_bands` (Hz) and
     `ratio_references` (measured depths) replace the defaults of the classical spectral ratios.
+    `exponent` is the prior of the exponent of Q(f), if that is unknown.
     """
 
     band: Band
@@ -59,6 +62,8 @@ class VspOptions:
     static: float = 0.0
     ratio_bands: tuple[Band, ...] = ()
     ratio_references: tuple[float, ...] = ()
+    errors: Errors = NO_ERRORS
+    exponent: ExponentPrior | None = None
 
     @property
     def half_bands(self) -> tuple[Band, Band]:
@@ -69,7 +74,7 @@ class VspOptions:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """A VSP, reduced. Its `loss` is 1/Q, by the usual definition of Q.
+    """A VSP, reduced. Its `loss` is 1/Q, by the usual definition and the law that `traces` hold.
 
     `curve` and `picks` (s) cover every good level. `survey` and `peaks` (s) cover those of them
     that lie in the zones, which are the ones in `traces`.
@@ -95,6 +100,21 @@ class Analysis:
     def loss(self) -> Moments:
         """1/Q of each zone, from the data alone."""
         return estimate_loss(self.t_star)
+
+    @cached_property
+    def curvature(self) -> Regression:
+        """Each level's curvature against the exponent's departure from that of the traces' law."""
+        return self.traces.curvature().without_outliers(EXPONENT_PRECISION)
+
+    @cached_property
+    def curvature_likelihood(self) -> StudentMixture:
+        """The likelihood of that departure."""
+        return self.curvature.likelihood()
+
+    @cached_property
+    def departure(self) -> Moments:
+        """That departure, from the data alone."""
+        return self.curvature_likelihood.moments(EXPONENT_PRECISION)
 
     @cached_property
     def prior_precision(self) -> Array:
@@ -129,7 +149,12 @@ class Analysis:
     @cached_property
     def travel_times(self) -> StudentMixture:
         """The likelihood of the zones' slownesses."""
-        return self.traces.travel_times(self.regularised_loss).likelihood()
+        loss = self.regularised_loss
+        if self.options.exponent:
+            spread = np.hypot(self.departure.mean, self.departure.sd)
+            moved = loss.mean * self.traces.expansion.leverage * spread
+            loss = replace(loss, covariance=loss.covariance + np.outer(moved, moved))
+        return self.traces.travel_times(loss).likelihood()
 
     @cached_property
     def slowness(self) -> Moments:
@@ -177,8 +202,8 @@ def analyse(zones: Zones, data: VspData, options: VspOptions) -> Analysis:
     # Without logs, the longest is the echo from the last zone, heard at the first level.
     reverberation = logged.reverberation if logged else 2 * float(np.ptp(peaks))
     arrivals = cut_arrivals(survey, peaks, options.band, window, reverberation)
-    law, sonic_frequency = options.attenuation, options.sonic_frequency
-    traces = fit_traces(survey, peaks, arrivals, zones.tops, law, logged, sonic_frequency)
+    law, sonic, free = options.attenuation, options.sonic_frequency, bool(options.exponent)
+    traces = fit_traces(survey, peaks, arrivals, zones.tops, law, logged, sonic, free)
     return Analysis(options, data, zones, screened, picks, curve, survey, peaks, window, traces)
 
 

@@ -57,8 +57,9 @@ def poor_fit(analysis: Analysis) -> list[str]:
             "attenuation cannot do. Interference or coupling rules there, so do not rely on its Q."
         )
     if len(halves := analysis.half_band_loss) == 2 and _differ(*halves.values()).mean() > 0.5:
+        law = "power" if analysis.options.exponent else analysis.options.attenuation.law
         found.append(
-            f"The {analysis.options.attenuation.law} law does not describe these spectra: Q "
+            f"The {law} law does not describe these spectra: Q "
             "depends on the band in most zones. Try another attenuation.law, or a narrower band."
         )
     return found
@@ -137,6 +138,7 @@ def _of_band(analysis: Analysis) -> Iterator[str]:
     if differs.sum() > _MOST_SINGLY:
         yield f"The Q of {_named(analysis, differs)} depends on the band; see the report."
         return
+    law = "power of frequency" if analysis.options.exponent else "constant Q"
     for zone in np.flatnonzero(differs):
         each = (
             f"{q_in_words(analysis, loss.mean[zone])} at {low:g}-{high:g} Hz"
@@ -144,7 +146,7 @@ def _of_band(analysis: Analysis) -> Iterator[str]:
         )
         yield (
             f"The Q of {analysis.zones.names[zone]} depends on the band: {listing(each)}. "
-            "One constant Q does not describe it, so do not carry its value to other frequencies."
+            f"One {law} does not describe it, so do not carry its value to other frequencies."
         )
 
 

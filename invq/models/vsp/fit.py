@@ -2,7 +2,7 @@
 
 A window smooths a spectrum, and fine layering ripples it. So a model of every trace is windowed
 just as the data are, and only the difference between the two is read as a change of t*. The model
-is rebuilt about the new Q until it settles.
+is rebuilt about the new Q, and any new exponent of Q(f), until it settles.
 """
 
 from dataclasses import dataclass, replace
@@ -14,14 +14,24 @@ from forward.attenuation import Attenuation
 from invq.arrays import Array, Complex
 from invq.errors import InputError
 from invq.inference.noise.regression import Moments, Regression
+from invq.models.exponent import Expansion
 from invq.models.vsp.layering import LayerStack, thick_runs, zone_of
 from invq.models.vsp.matching import MatchedWave, match_echoes, match_source
-from invq.models.vsp.paths import ZoneRays, random_walk_precision, weak_precision
+from invq.models.vsp.paths import (
+    EXPONENT_PRECISION,
+    ZoneRays,
+    random_walk_precision,
+    weak_precision,
+)
 from invq.models.vsp.slopes import Slopes, enough_signal, fit_slopes, misfit_floor, noise_variance
 from invq.processing.vsp.arrivals import Arrivals
 from invq.processing.vsp.survey import Vsp
 
 _MOST_ROUNDS = 10
+_ROUNDS_FOR_LAW = 5
+"""After these the law stays, and the expansion about it covers what is left."""
+_LOSSES = (1e-5, 0.4)
+"""The least and greatest 1/Q that a model is built with."""
 _LOSS_CHANGE = 0.015
 """Keeps wild values of thin zones out of the model. It is no part of the posterior."""
 _TRIALS, _TRIAL_ERROR = 8, 0.01
@@ -89,6 +99,30 @@ class TraceFit:
         """Each level's t* against the time that its ray spends in each zone."""
         return self.model.paths.t_star_regression(self.slopes(within), self.model.loss, self.log_sd)
 
+    @cached_property
+    def expansion(self) -> Expansion:
+        """How the spectra follow the exponent of Q(f), about the model."""
+        model, logs = self.model, np.log(self.arrivals.frequencies)
+        centre = float(np.exp(np.average(logs, weights=self.weights.sum(axis=0))))
+        return Expansion(model.law, model.loss, model.paths.zone_times.mean(axis=0), centre)
+
+    @cached_property
+    def bend(self) -> Array:
+        """The residual's derivative with that exponent, for each second of t*."""
+        arrivals, spectra = self.arrivals, self.match.spectra
+        change = _per_t_star(self.model.law, arrivals.grid) * self.expansion.bend(arrivals.grid)
+        return np.real(arrivals.windowed(spectra * change) / arrivals.windowed(spectra))
+
+    @cached_property
+    def per_exponent(self) -> Slopes:
+        """What a unit change of the exponent does to each level's t* and curvature."""
+        t_star = self.model.paths.zone_times @ self.model.loss
+        return fit_slopes(t_star[:, None] * self.bend, self.decay, self.weights)
+
+    def curvature(self) -> Regression:
+        """Each level's curvature against the change of the exponent."""
+        return self.model.paths.curvature_regression(self.slopes(), self.bend, self.per_exponent)
+
     def travel_times(self, loss: Moments) -> Regression:
         """Each level's time against its ray's length in each zone, allowing for Q's error."""
         paths = self.model.paths
@@ -132,8 +166,12 @@ def fit_traces(
     law: Attenuation,
     logged: LayerStack | None,
     sonic_frequency: float,
+    free_exponent: bool = False,
 ) -> TraceFit:
-    """Linearise about the best 1/Q of the zones with these `tops`, by the usual definition of Q."""
+    """Linearise about the best 1/Q of the zones with these `tops`, by the usual definition of Q.
+
+    With a `free_exponent`, the `law` is only where the search for the best power law starts.
+    """
     law = replace(law, definition="modulus")
     observed = log_amplitude(arrivals.windowed(arrivals.whole))
     plain = np.broadcast_to(-np.pi * arrivals.frequencies, observed.shape)
@@ -160,7 +198,12 @@ def fit_traces(
         fit = _linearise(model, arrivals, picks, times, variance)
         estimate = fit.t_star().likelihood().moments(smooth)
         loss = _physical(estimate, law)
-        if round_ >= 2 and np.all(np.abs(loss - fit.model.loss) < 0.3 * estimate.sd):
+        if free_exponent and round_ < _ROUNDS_FOR_LAW:
+            step = fit.curvature().likelihood().moments(EXPONENT_PRECISION)
+            law, loss = fit.expansion.moved(loss, step.mean[0], step.sd[0])
+            loss = loss.clip(*_LOSSES)
+        still = law == model.law and np.all(np.abs(loss - model.loss) < 0.3 * estimate.sd)
+        if round_ >= 2 and still:
             fit = replace(fit, converged=True)
             break
         times = fit.times - np.mean(fit.times - picks)
@@ -185,11 +228,15 @@ def _linearise(
     match = match_source(arrivals, transfer, delays)
     modelled = arrivals.windowed(match.spectra)
     residual = log_amplitude(arrivals.windowed(arrivals.whole) / modelled)
-    per_t_star = 200 * np.pi * grid * model.law.slowness(1.0, 100.0, grid).imag
-    decay = np.real(arrivals.windowed(match.spectra * per_t_star) / modelled)
+    decay = np.real(arrivals.windowed(match.spectra * _per_t_star(model.law, grid)) / modelled)
     variance = variance * arrivals.oversampling
     floor = misfit_floor(residual, decay, variance)
     return TraceFit(arrivals, model, match, residual, decay, variance, floor)
+
+
+def _per_t_star(law: Attenuation, frequencies: Array) -> Array:
+    """The change of log amplitude for each second of t*."""
+    return 200 * np.pi * frequencies * law.slowness(1.0, 100.0, frequencies).imag
 
 
 def log_amplitude(spectra: Complex) -> Array:
@@ -208,7 +255,7 @@ def _rough_delays(transfer: Complex, arrivals: Arrivals) -> Array:
 def _physical(estimate: Moments, law: Attenuation) -> Array:
     """The estimate of 1/Q, cut to what the law can model."""
     most = 0.95 * np.tan(np.pi * law.exponent / 2) if law.law == "cole-cole" else np.inf
-    return estimate.mean.clip(1e-5, min(most, 0.4))
+    return estimate.mean.clip(_LOSSES[0], min(most, _LOSSES[1]))
 
 
 def _sd_from_log_errors(fit: TraceFit) -> Array:

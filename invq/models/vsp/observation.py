@@ -9,16 +9,15 @@ from numpy.typing import ArrayLike
 from forward.attenuation import Attenuation
 from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.noise.reduced import Reduced
-from invq.inference.noise.regression import StudentMixture
 from invq.inference.observation import Composite, Marginalised, Observation
 from invq.inference.values import Values, batch_size
 from invq.models.arguments import as_band, as_law
 from invq.models.earths import within
+from invq.models.errors import ErrorsLike, as_errors
+from invq.models.exponent import EXPONENT, exponent_prior
 from invq.models.vsp import checks
 from invq.models.vsp.analysis import Analysis, VspData, VspOptions, analyse
-from invq.models.vsp.fit import log_amplitude
-from invq.models.vsp.slopes import Slopes
+from invq.models.vsp.spectra import spectral_observation
 from invq.models.vsp.zones import Zones, crossed_zones
 from invq.processing.logs import WellLike, as_logs
 from invq.processing.vsp.arrivals import check_window
@@ -43,6 +42,7 @@ def vsp_q(
     well: WellLike | None = None,
     sonic_frequency: float = 10_000.0,
     attenuation: Attenuation | None = None,
+    errors: ErrorsLike = "field",
     name: str = "vsp-q",
 ) -> Composite:
     """What the direct arrival of a vertical seismic profile says of each layer's Q and Vp.
@@ -65,7 +65,10 @@ def vsp_q(
         well: Sonic and density logs on the same datum, as `invq.read_well` gives. With them Q is
             intrinsic; without them it includes scattering.
         sonic_frequency: The frequency at which the sonic was recorded, in Hz.
-        attenuation: The law of Q. By default Kjartansson's, with velocities at 30 Hz.
+        attenuation: The law of Q. By default Q and velocities hold at 30 Hz, and Q goes as an
+            unknown power of frequency, ``attenuation.exponent``.
+        errors: ``"field"``, ``"none"``, or the keys of an ``[errors]`` table. With ``"none"`` the
+            default law is Kjartansson's constant Q.
         name: Goes in front of its data sets' names, to tell them from another observation's.
     """
     shots, law = as_vsp(traces, depths, dt, t0, offset), as_law(attenuation)
@@ -76,7 +79,11 @@ def vsp_q(
     check_window(window)
     survey = stack_levels(replace(shots, source_depth=source_depth))
     window = None if window is None else (window[0], window[1])
-    options = VspOptions(as_band(band), window, law, sonic_frequency)
+    allowed = as_errors(errors)
+    prior = exponent_prior(allowed, attenuation is not None)
+    options = VspOptions(
+        as_band(band), window, law, sonic_frequency, errors=allowed, exponent=prior
+    )
     data = VspData(survey, None if well is None else as_logs(well))
     return within(earth, observe(crossed_zones(earth, survey.depth), data, options), name)
 
@@ -90,12 +97,15 @@ def observe(zones: Zones, data: VspData, options: VspOptions) -> Composite:
     unknown_q = [f"{name}.qp" for name in zones.unknown("qp")]
     if options.attenuation.definition == "energy-loss":
         _require_energy_loss_range(zones)
-    analysis = analyse(zones, data, options)
+    analysis, exponent = analyse(zones, data, options), options.exponent
     spectra = Composite(
         "VSP",
-        parts=[_spectra(analysis)],
+        parts=[spectral_observation(analysis)],
+        common=exponent.named if exponent else None,
         derived=partial(_derived, analysis),
         key=unknown_q,
+        nuisance=[EXPONENT] if exponent else (),
+        errors=exponent.scores if exponent else None,
         units={f"{name}.t_star": "s" for name in zones.names},
         coordinates={} if zones.smoothness else dict.fromkeys(unknown_q, "reciprocal"),
         warnings=checks.warnings(analysis),
@@ -123,41 +133,6 @@ def _require_energy_loss_range(zones: Zones) -> None:
                 f"{name} must stay above 2 pi (6.28) by the energy-loss definition. "
                 "Raise its lower bound."
             )
-
-
-def _spectra(analysis: Analysis) -> Observation:
-    """Its data are the windowed log amplitudes, which no law or zone has touched."""
-    arrivals, slopes = analysis.traces.arrivals, analysis.traces.slopes()
-    observed = log_amplitude(arrivals.windowed(arrivals.whole))
-    of_loss = analysis.t_star.likelihood().pruned(analysis.prior_precision)
-    likelihood = partial(_spectral_likelihood, analysis, of_loss, slopes.log_density)
-    return Observation(
-        checks.SPECTRA,
-        operator=partial(_log_amplitudes, analysis, slopes, observed),
-        data=observed,
-        noise=Reduced(likelihood, partial(_residuals, analysis)),
-        log_likelihood=likelihood,
-        coords={"depth": analysis.survey.depth, "frequency": arrivals.frequencies},
-    )
-
-
-def _spectral_likelihood(
-    analysis: Analysis, of_loss: StudentMixture, rest: float, values: Values
-) -> Array:
-    return of_loss(analysis.loss_of(values)) + rest
-
-
-def _residuals(analysis: Analysis, values: Values) -> Array:
-    return analysis.t_star.residuals(analysis.loss_of(values), analysis.regularised_loss)
-
-
-def _log_amplitudes(analysis: Analysis, slopes: Slopes, observed: Array, values: Values) -> Array:
-    """Predicted log amplitudes, with the source and gains that fit best."""
-    traces = analysis.traces
-    change = (analysis.loss_of(values) - traces.model.loss) @ traces.model.paths.zone_times.T
-    change -= slopes.t_star
-    change -= np.average(change, axis=1, weights=slopes.errors**-2)[:, None]
-    return observed - traces.residual + slopes.fitted + change[..., None] * traces.decay
 
 
 def _time_likelihood(analysis: Analysis, values: Values) -> Array:

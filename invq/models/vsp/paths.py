@@ -8,6 +8,7 @@ from forward.attenuation import Attenuation
 from forward.vsp import direct_paths, direct_spectra
 from invq.arrays import Array, Complex
 from invq.inference.noise.regression import Regression
+from invq.models.exponent import EXPONENT_STEP
 from invq.models.vsp.layering import zone_of
 from invq.models.vsp.slopes import Slopes
 from invq.processing.vsp.survey import Vsp
@@ -18,6 +19,9 @@ _OVERBURDEN_LOSS, _OVERBURDEN_SPREAD = 0.02, 0.04
 
 It matters only if rays to different levels cross the overburden differently.
 """
+_SOURCE_CURVATURE = 0.1
+"""The standard deviation of the curvature that all levels share, in s; wider than any t*."""
+EXPONENT_PRECISION = np.eye(1) / EXPONENT_STEP**2
 
 
 @dataclass(frozen=True)
@@ -86,6 +90,24 @@ class ZoneRays:
         parts = self.rays.depth, values, slopes.errors, self.zone_times, nuisance, slopes.curvatures
         return Regression(*(part[used] for part in parts)).without_outliers(
             weak_precision(loss.size)
+        )
+
+    def curvature_regression(self, slopes: Slopes, bend: Array, per_exponent: Slopes) -> Regression:
+        """The regression for the change of Q's exponent, from the curvature of each spectrum.
+
+        `bend` is what a unit change does to a log spectrum for each second of t*, and
+        `per_exponent` is the fit of what it does to them all.
+        """
+        unit = np.sum(slopes.curving * bend, axis=1)
+        used = np.isfinite(slopes.errors) & (unit != 0)
+        curvatures = slopes.curvatures[used] / unit[used, None]
+        return Regression(
+            positions=self.rays.depth[used],
+            values=curvatures[:, 0],
+            errors=slopes.errors[used] / np.abs(unit[used]),
+            design=per_exponent.curvatures[used, :1] / unit[used, None],
+            nuisance=np.full((used.sum(), 1), _SOURCE_CURVATURE),
+            auxiliary=curvatures[:, 1:],
         )
 
 

@@ -10,6 +10,9 @@ from forward.vsp import direct_paths, direct_spectra
 from invq.arrays import Array
 from invq.data import limits
 from invq.inference.values import Values
+from invq.models.coloured_noise import draw_noise
+from invq.models.distortions import bumps
+from invq.models.errors import NO_ERRORS, Errors
 from invq.models.vsp.analysis import VspData, VspOptions
 from invq.models.vsp.layering import LayerStack, zone_of
 from invq.models.vsp.zones import Zones
@@ -18,9 +21,12 @@ from invq.processing.vsp.arrivals import default_window, noise_density, taper
 from invq.processing.vsp.quality import screen_levels
 from invq.processing.vsp.survey import Vsp
 from invq.processing.vsp.velocities import DirectRays
+from invq.processing.wavelets import Sampled
 
 _COUPLING = 0.15
 """The standard deviation of the logarithm of each level's gain."""
+_COLOURED_COUPLING = 0.03
+"""The same for what changes smoothly with frequency, from geophone and shot; our choice."""
 
 
 def simulate(
@@ -30,12 +36,14 @@ def simulate(
     options: VspOptions,
     rng: np.random.Generator,
     noise: float | None = None,
+    errors: Errors = NO_ERRORS,
 ) -> VspData:
     """Record one model at the levels of `data`, through their logs if they have any.
 
     Given a `noise` level, the source is a sweep over the band. If not, the wavelet and the noise
     are those of the traces in `data`. A velocity that `truth` lacks comes from the logs, the picks
-    of those traces, or a gentle gradient.
+    of those traces, or a gentle gradient. With any `errors`, each level's spectrum is bent a
+    little, and the noise may take the wavelet's colour.
     """
     survey = data.survey.select(zones.inside(data.survey.depth))
     q, law = zones.column("qp", truth)[0], options.attenuation
@@ -59,8 +67,20 @@ def simulate(
 
     clean = _record(survey, rays, layering, zones.tops, q, law, wavelet)
     gains = np.exp(_COUPLING * rng.standard_normal((len(clean), 1)))
-    survey = replace(survey, t0=0.0, data=gains * clean + noise * rng.standard_normal(clean.shape))
+    hiss = draw_noise(clean.shape, survey.dt, Sampled(wavelet, survey.dt, 0.0), errors, rng)
+    if errors:
+        clean = _bent(clean, survey.dt, options.band[1], errors.factor * _COLOURED_COUPLING, rng)
+    survey = replace(survey, t0=0.0, data=gains * clean + noise * hiss)
     return replace(data, survey=survey, picks=None)
+
+
+def _bent(traces: Array, dt: float, high: float, size: float, rng: np.random.Generator) -> Array:
+    """The traces, each through a random filter of its own that is smooth up to `high` Hz."""
+    samples = traces.shape[1]
+    f = np.fft.rfftfreq(2 * samples, dt).astype(float)
+    shapes = bumps(np.minimum(f, 2 * high), np.linspace(0, 2 * high, 6), high / 2)
+    filters = np.exp(size * rng.standard_normal((len(traces), len(shapes))) @ shapes)
+    return np.fft.irfft(np.fft.rfft(traces, 2 * samples) * filters)[:, :samples]
 
 
 def _sweep(low: float, high: float, dt: float) -> Array:

@@ -25,7 +25,8 @@ class Slopes:
         t_star, errors: In s, ``(level,)``; the error is infinite where a level has no signal.
         source_errors: What the unknown source adds to many t* at once, ``(level, mode)``.
         curvatures: The residual's curvature and higher shapes, each scaled to have the error of t*;
-            ``(level, shape)``. Attenuation leaves them at zero.
+            ``(level, shape)``. The right law of attenuation leaves them at zero.
+        curving: The weights that take a residual to its curvature, ``(level, frequency)``.
         fitted: The right-hand side.
         log_density: Of what is left of y once `t_star` is taken out of it.
     """
@@ -34,6 +35,7 @@ class Slopes:
     errors: Array
     source_errors: Array
     curvatures: Array
+    curving: Array
     fitted: Array
     log_density: float
 
@@ -67,23 +69,26 @@ def fit_slopes(y: Array, decay: Array, weights: Array) -> Slopes:
     log_density = np.log(weights[weights > 0] / (2 * np.pi)).sum() - np.sum(weights * residual**2)
     log_density -= np.log(total[used, 0] * information[used] / (2 * np.pi) ** 2).sum()
     log_density += np.log(2 * np.pi * np.sum(modes**2, axis=0)).sum()
+    shapes = _shapes(lever, weights) * information[:, None, None] ** -0.5
     return Slopes(
         t_star=np.sum(slope * (y - source), axis=1),
         errors=np.where(used, information**-0.5, np.inf),
         source_errors=slope @ modes,
-        curvatures=_curvatures(residual, lever, weights) * information[:, None] ** -0.5,
+        curvatures=np.einsum("lf,lfd->ld", residual, shapes),
+        curving=shapes[..., 0],
         fitted=y - residual,
         log_density=float(log_density / 2),
     )
 
 
-def _curvatures(residual: Array, lever: Array, weights: Array) -> Array:
-    """Weighted residuals on each level's orthonormal polynomials of degree two to four."""
+def _shapes(lever: Array, weights: Array) -> Array:
+    """What projects residuals on each level's orthonormal polynomials of degree two to four."""
     x = lever / (np.abs(lever * (weights > 0)).max(axis=1, keepdims=True) + 1e-300) * (weights > 0)
-    degrees = np.arange(np.clip(np.count_nonzero(weights.any(axis=0)) // 2, 3, 5))
-    basis, triangle = np.linalg.qr(np.sqrt(weights)[..., None] * x[..., None] ** degrees)
+    terms = int(np.clip(np.count_nonzero(weights.any(axis=0)) // 2, 3, 5))
+    powers = np.vander(x.ravel(), terms, increasing=True).reshape(*x.shape, terms)
+    basis, triangle = np.linalg.qr(np.sqrt(weights)[..., None] * powers)
     basis = basis * np.sign(np.diagonal(triangle, axis1=1, axis2=2))[:, None]
-    return np.einsum("lf,lfd->ld", np.sqrt(weights) * residual, basis[..., 2:])
+    return np.sqrt(weights)[..., None] * basis[..., 2:]
 
 
 def _source_modes(precision: Array, decay: Array, has_signal: Mask) -> Array:

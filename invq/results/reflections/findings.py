@@ -10,6 +10,7 @@ from forward.compensation import NEPERS_PER_DB
 from invq.models.reflections.measurement import Measurement
 from invq.models.reflections.observation import SPECTRA
 from invq.processing.reflections.published import Estimates, published_estimates
+from invq.results.attenuation import frequency_dependence
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.reflections import figures
@@ -39,6 +40,9 @@ def describe(measured: Measurement, fit: Fit) -> Findings:
     """Interval and effective Q, with the published estimators and the fit of each event."""
     published, conflict = _published(measured), _conflict(measured, fit)
     intervals = _intervals(measured, fit)
+    law, allowance = measured.model.attenuation, measured.allowance
+    dependence = frequency_dependence(fit, law, allowance.errors, allowance.exponent)
+    sections = list(_sections(measured, fit, published))
     details = {
         "layers": [
             {"name": name, "top": top, "vp": vp}
@@ -49,11 +53,12 @@ def describe(measured: Measurement, fit: Fit) -> Findings:
             for o in measured.omissions
         ],
         "published": {f"{key}, {how}": x.tolist() for (key, how), x in published.items()},
+        **dependence.details,
     }
     return Findings(
-        _headline(measured, fit),
+        f"{_headline(measured, fit)} {dependence.headline}".strip(),
         conflict + _limits(measured, fit),
-        list(_sections(measured, fit, published)),
+        [*sections[:2], *dependence.sections, *sections[2:]],
         details,
         {"intervals.csv": partial(write_table, intervals)},
         {SPECTRA: conflict},
@@ -79,11 +84,12 @@ def _headline(measured: Measurement, fit: Fit) -> str:
     if not resolved:
         return "These gathers do not resolve Q in any layer."
     apparent = "Apparent " * any(not event.single for event in measured.spectra.events)
-    sentences = []
+    reference = measured.model.attenuation.reference_frequency
+    at, sentences = f" at {reference:g} Hz" * bool(measured.allowance.errors), []
     for key in measured.model.q_keys:
         if own := [name for name in resolved if name.endswith(f".{key}")]:
             values = (f"{_cell(fit, name)} in {name.rpartition('.')[0]}" for name in own)
-            sentences.append(f"{apparent}{key.title()} is {listing(values, 6)}.")
+            sentences.append(f"{apparent}{key.title()}{at} is {listing(values, 6)}.")
     if rest := [name for name in names if name not in resolved]:
         sentences.append(f"The data do not resolve {listing(rest)}.")
     scope = "Ranges are 90% intervals." if fit.estimate.sampled else "These are best fits."
@@ -110,8 +116,8 @@ def _conflict(measured: Measurement, fit: Fit) -> list[str]:
             "The fit of the spectra did not settle, so the values and intervals may be far off. "
             "Events probably overlap: narrow offset_range or band, or merge thin layers."
         ]
-    best = spectra.log_likelihood(measured.model.losses(fit.best))[0]
-    excess = 2 * (spectra.log_likelihood(spectra.losses[None])[0] - best)
+    best = spectra.log_likelihood(measured.coefficients(fit.best))[0]
+    excess = 2 * (spectra.log_likelihood(spectra.best)[0] - best)
     count = len(measured.model.q_names)
     if excess < count + 5 * np.sqrt(2 * count):
         return []

@@ -12,6 +12,7 @@ import pandas as pd
 from invq.data.csv_text import write_csv
 from invq.models.vsp import checks
 from invq.models.vsp.analysis import Analysis
+from invq.results.attenuation import frequency_dependence
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
@@ -59,6 +60,7 @@ def describe(analysis: Analysis, fit: Fit) -> Findings:
         "excluded": list(analysis.data.excluded),
         "lower_bound_only": report.bounded,
         "layers": [{"name": name, "top": top, "vp": vp} for name, top, vp in layers],
+        **report.dependence.details,
     }
     files: dict[str, Writer] = {
         "intervals.csv": report.write_intervals,
@@ -70,7 +72,8 @@ def describe(analysis: Analysis, fit: Fit) -> Findings:
         "tell the loss there from none, so the median and the upper end come from the prior."
     )
     warnings = [warning] if report.bounded else []
-    return Findings(report.headline(), warnings, report, details, files, poor_fit)
+    headline = f"{report.headline()} {report.dependence.headline}".strip()
+    return Findings(headline, warnings, report, details, files, poor_fit)
 
 
 class _Report:
@@ -78,7 +81,10 @@ class _Report:
 
     def __init__(self, analysis: Analysis, fit: Fit) -> None:
         self.analysis, self.fit, self.names = analysis, fit, analysis.zones.names
-        self.unknown = analysis.zones.unknown("qp")
+        self.unknown, options = analysis.zones.unknown("qp"), analysis.options
+        self.dependence = frequency_dependence(
+            fit, options.attenuation, options.errors, options.exponent
+        )
         weak = compress(self.names, checks.only_bounded(analysis.regularised_loss))
         self.bounded = [name for name in weak if name in self.unknown]
 
@@ -98,7 +104,10 @@ class _Report:
         return "not resolved"
 
     def headline(self) -> str:
-        kind = "Q, with scattering included," if self.analysis.data.logs is None else "Intrinsic Q"
+        options = self.analysis.options
+        q_at = f"Q at {options.attenuation.reference_frequency:g} Hz" if options.errors else "Q"
+        logged = self.analysis.data.logs is not None
+        kind = f"Intrinsic {q_at}" if logged else f"{q_at}, with scattering included,"
         if 0 < len(self.unknown) <= 6:
             answers = listing(f"{self.answer(zone)} in {zone}" for zone in self.unknown)
             return f"{kind} is {answers}."
@@ -120,6 +129,7 @@ class _Report:
             partial(q_log, analysis, fit, classical, self.bounded),
             self._zone_table(),
         )
+        yield from self.dependence.sections
         yield Section(
             "The classical estimates",
             "The table compares the first and last level of each zone, on the downgoing field. The "

@@ -5,7 +5,9 @@ from pathlib import Path
 
 import numpy as np
 
+from forward.attenuation import Attenuation
 from invq.errors import InputError
+from invq.models.exponent import EXPONENT, law_of
 from invq.processing.compensation.strata import Strata, strata_from_values
 from invq.results.result import Result, read_result
 
@@ -35,6 +37,14 @@ def strata_from_result(folder: Path) -> Strata:
     nearest = np.maximum.accumulate(np.where(known, np.arange(len(names)), known.argmax()))
     warnings = _caveats(result, strata, folder.name)
     law = study.get("attenuation", {})
+    if EXPONENT in draws:
+        found = law_of(float(np.median(draws[EXPONENT])), Attenuation())
+        law = {**law, "law": found.law, "exponent": found.exponent}
+        if found.law == "power-law":
+            warnings += (
+                f"Q in {folder.name} goes as frequency to the power {found.exponent:.2f}. That "
+                "median is carried over with Q, but its uncertainty is not.",
+            )
     q = strata.q[:, nearest]
     return replace(strata, q=q, source="model.result", attenuation=law, warnings=warnings)
 

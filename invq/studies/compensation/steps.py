@@ -77,7 +77,7 @@ def build_q_model(
     samples = samples * _sampled(scale, len(samples) if len(samples) > 1 else SAMPLES, rng)
     uncertain = (samples != samples[0]).any()
     draws = stratified_draws(samples, asked.draws if uncertain else 0)
-    warnings = strata.warnings if strata else ()
+    warnings = (*strata.warnings, *_overruled(study.attenuation, strata)) if strata else ()
     return QModel(np.median(samples, axis=0), draws, q is None, compensation, warnings)
 
 
@@ -102,6 +102,18 @@ def _sampled(value: float | PriorTable, count: int, rng: np.random.Generator) ->
     if isinstance(value, PriorTable):
         return Rock("all", {"qp": value.build()}).sample(rng, count)["all.qp"][:, None]
     return np.array([[value]])
+
+
+def _overruled(own: AttenuationSettings, strata: Strata) -> list[str]:
+    """A warning if the study's keys change the meaning of a Q that depends on frequency."""
+    found, stated = strata.attenuation, own.model_dump(exclude_unset=True)
+    changed = [f"attenuation.{key}" for key, x in stated.items() if found.get(key, x) != x]
+    if found.get("law") != "power-law" or not changed:
+        return []
+    return [
+        f"The Q of model.result holds only with its own power law and reference frequency, which "
+        f"{listing(changed)} overrules. Leave that out to carry them over."
+    ]
 
 
 def _law(own: AttenuationSettings, strata: Strata | None) -> AttenuationSettings:

@@ -7,11 +7,11 @@ from pydantic import Field, field_validator, model_validator
 
 from invq.models.reflections.measurement import MOST_TRACES
 from invq.processing.reflections.events import FEWEST_TRACES
-from invq.studies.attenuation import AttenuationSettings
+from invq.studies.attenuation import AttenuationSettings, QStudy
 from invq.studies.gathers.settings import OffsetGatherTable
 from invq.studies.layers import Layer
 from invq.studies.quantities import Band, Length, LengthRange, Number, Positive, Time
-from invq.studies.settings import InversionStudy, Synthetic, TableFile
+from invq.studies.settings import Synthetic, TableFile
 from invq.studies.wavelet import WaveletSettings
 
 VpVs = Annotated[Number, Field(gt=1.15)]
@@ -82,7 +82,7 @@ class SyntheticPrimaries(Synthetic):
         return offsets
 
 
-class GatherQStudy(InversionStudy):
+class GatherQStudy(QStudy):
     """Interval Q from reflection gathers."""
 
     pp: OffsetGatherSettings | None = None

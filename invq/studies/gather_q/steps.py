@@ -10,7 +10,7 @@ from invq.data.segy_writer import write_traces
 from invq.data.traces import Traces
 from invq.models.reflections.measurement import live_traces, measure, with_moveout
 from invq.models.reflections.observation import observation_of
-from invq.models.reflections.simulation import GatherRecording, simulate_gather
+from invq.models.reflections.simulation import GatherRecording, simulate_gather, true_wavelet
 from invq.processing.gather import Gather
 from invq.processing.velocity import VelocityModel
 from invq.processing.wavelets import Ricker, Wavelet
@@ -59,8 +59,12 @@ def prepare(study: GatherQStudy, data: GatherData) -> Inversion:
     model = build_model(study, data.velocity)
     source = data.wavelet or (study.wavelet.estimate if study.wavelet else None)
     bands = {wave: table.band or study.band for wave, table in study.waves.items()}
-    spectra = observation_of(measure(model, data.gathers, source, bands, study.window_length))
-    return Inversion.of(model.earth, replace(spectra, nuisance=list(model.earth.support)))
+    errors = study.allowed, study.exponent
+    spectra = observation_of(
+        measure(model, data.gathers, source, bands, study.window_length, *errors)
+    )
+    nuisance = [*spectra.nuisance, *model.earth.support]
+    return Inversion.of(model.earth, replace(spectra, nuisance=nuisance))
 
 
 def synthesize(
@@ -80,11 +84,14 @@ def synthesize(
     planned = GatherRecording(
         offsets, plan.dt, 0.0, plan.duration, plan.noise, plan.peak != "gather"
     )
+    model = replace(model, attenuation=study.true_law(study.with_exponent(truth, rng)))
+    dt = next(iter(like.gathers.values())).dt if like else plan.dt
+    source = true_wavelet(data.wavelet or Ricker(30.0), dt, study.drawn, rng)
     for wave, table in study.waves.items():
         recording = GatherRecording.like(like.gathers[wave]) if like else planned
         gathers[wave] = simulate_gather(
-            model, truth, wave, data.wavelet or Ricker(30.0), recording, rng,
-            dispersion=plan.dispersion, spreading=plan.spreading,
+            model, truth, wave, source, recording, rng,
+            dispersion=plan.dispersion, spreading=plan.spreading, errors=study.drawn,
         ).within(*table.offset_range or ())  # fmt: skip
     return replace(data, gathers=gathers)
 

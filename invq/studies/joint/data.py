@@ -19,7 +19,7 @@ def load(study: JointStudy) -> dict[str, object]:
 def synthesize(
     study: JointStudy, truth: Truth, rng: np.random.Generator, like: Mapping[str, object] | None
 ) -> dict[str, object]:
-    made = {}
+    made, truth = {}, study.with_exponent(truth, rng)
     for part in study.observations:
         make = kind_named(part.study.kind).synthesize
         assert make is not None

@@ -5,10 +5,11 @@ from collections.abc import Generator, Mapping
 from pathlib import Path
 from typing import Annotated
 
+import numpy as np
 from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
 from invq.parsed import Parsed
-from invq.studies.attenuation import AttenuationSettings
+from invq.studies.attenuation import AttenuationSettings, QStudy
 from invq.studies.layers import Layer
 from invq.studies.settings import InversionStudy, Synthetic
 from invq.studies.study_file import kind_named, validate
@@ -37,13 +38,22 @@ class Part(Settings):
         return {"name": self.name, "layers": self.layers, **own}
 
 
-class JointStudy(InversionStudy):
+class JointStudy(QStudy):
     """Several observations of one earth."""
 
     layers: Annotated[list[Layer], Field(min_length=1)]
     attenuation: AttenuationSettings | None = None
     synthetic: Synthetic | None = None
     observations: Annotated[list[Part], Field(min_length=1)]
+
+    def with_exponent(
+        self, truth: Mapping[str, float], rng: np.random.Generator
+    ) -> Mapping[str, float]:
+        """One earth has one exponent, which the first observation that needs it draws."""
+        for part in self.observations:
+            if isinstance(part.study, QStudy):
+                truth = part.study.with_exponent(truth, rng)
+        return truth
 
     @model_validator(mode="before")
     @classmethod

@@ -7,9 +7,11 @@ from pathlib import Path
 import numpy as np
 
 from invq.arrays import Array
+from invq.data.notes import about
 from invq.errors import InputError
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.values import Values
+from invq.models.exponent import EXPONENT
 from invq.studies.prior_tables.base import PriorTable
 from invq.studies.quantities import InputPath
 from invq.wording import suggestion
@@ -94,4 +96,13 @@ def _from_folder(folder: Path, tables: Mapping[str, ResultTable]) -> DrawnPrior:
         logs = np.quantile(np.log(x), [0, 0.02, 0.98, 1])
         low, high = np.exp(logs[[0, 3]] + logs[[0, 3]] - logs[[1, 2]])
         support[name] = max(low, table.bounds[0]), min(high, table.bounds[1])
+    if EXPONENT in stored and any(name.endswith((".qp", ".qs")) for name in tables):
+        law = result.record.get("study", {}).get("attenuation", {})
+        at = f"{law['reference_frequency']:g} Hz" if law else "its reference frequency"
+        note = (
+            f"its Q holds at {at}, and goes as frequency to the power "
+            f"{np.median(stored[EXPONENT]):z.2f}. The prior carries that Q alone, so [attenuation] "
+            "must have the same reference_frequency, and allow for that power."
+        )
+        about(str(folder), [note])
     return DrawnPrior(draws, support)

@@ -1,5 +1,6 @@
 """Interval Q and velocity from a vertical seismic profile."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -30,7 +31,9 @@ def synthesize(
     zones = build_zones(study, data.survey.depth, data.tops)
     model = {**zones.earth.sample(rng, 1), **as_batch(truth)}
     noise = study.synthetic.noise if study.synthetic and like is None else None
-    return simulate(zones, model, data, _options(study, data), rng, noise)
+    law = study.true_law(study.with_exponent(truth, rng))
+    options = replace(_options(study, data), attenuation=law)
+    return simulate(zones, model, data, options, rng, noise, study.drawn)
 
 
 def save(study: VspStudy, data: VspData, folder: Path) -> dict[str, object]:
@@ -57,7 +60,8 @@ def _options(study: VspStudy, data: VspData) -> VspOptions:
         static = (vsp.datum - data.survey.source_elevation) / vsp.correction_velocity
     sonic = study.well.sonic_frequency if study.well else 10_000.0
     law, ratios = study.attenuation.build(), (study.ratios.bands, study.ratios.references)
-    return VspOptions(study.band, study.window, law, sonic, vsp.pick, static, *ratios)
+    errors = study.allowed, study.exponent
+    return VspOptions(study.band, study.window, law, sonic, vsp.pick, static, *ratios, *errors)
 
 
 KIND = Kind(VspStudy, load, prepare, synthesize, save)

@@ -6,7 +6,7 @@ from pydantic import Field, model_validator
 
 from invq.parsed import Parsed
 from invq.processing.vsp.arrivals import check_window
-from invq.studies.attenuation import AttenuationSettings
+from invq.studies.attenuation import AttenuationSettings, QStudy
 from invq.studies.layers import Layer
 from invq.studies.prior_tables import LogUniformTable, Property
 from invq.studies.quantities import (
@@ -21,7 +21,7 @@ from invq.studies.quantities import (
     TimeRange,
     Velocity,
 )
-from invq.studies.settings import InversionStudy, Synthetic, TableFile, TraceFile, WellTable
+from invq.studies.settings import Synthetic, TableFile, TraceFile, WellTable
 from invq.studies.tables import Settings
 from invq.studies.wells import SonicWell
 
@@ -132,7 +132,7 @@ class VspSynthetic(Synthetic):
     """The standard deviation of white noise, over the peak of the top level."""
 
 
-class VspStudy(InversionStudy):
+class VspStudy(QStudy):
     """Interval Q and velocity from a vertical seismic profile."""
 
     band: Band
