@@ -3,6 +3,8 @@
 They import the library inside their functions, so that ``invq --help`` is instant.
 """
 
+import atexit
+import gc
 import pkgutil
 import sys
 from importlib import import_module
@@ -16,6 +18,10 @@ for _module in pkgutil.iter_modules(__path__):
 
 def main() -> None:
     """Run a command. Bad input is one line on standard error, and exit status 2."""
+    # Imports and figures make a million objects that last. At the usual threshold of 700, searching
+    # them for cycles again and again, and once more at exit, takes a tenth of a short run.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     try:
         app(prog_name="invq")
     except InputError as error:

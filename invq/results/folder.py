@@ -1,6 +1,5 @@
 """Writing a result folder so that nothing is lost."""
 
-import io
 import os
 import shutil
 import signal
@@ -8,16 +7,12 @@ import threading
 from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from filelock import FileLock, Timeout
 
 from invq.errors import InputError
 from invq.results.findings import Writer
 from invq.results.record import RECORD, read_record, write_record
-
-if TYPE_CHECKING:
-    import xarray as xr
 
 _LOCK, _STAGING = ".invq-lock", ".invq-staging"
 
@@ -106,13 +101,6 @@ def write_folder(
 def netcdf_name(name: str) -> str:
     """A name with a stand-in for the slash, which netCDF reads as a group."""
     return name.replace("/", "\N{DIVISION SLASH}")
-
-
-def write_netcdf(data: "xr.Dataset | xr.DataTree", path: Path) -> None:
-    """Write an xarray dataset or tree by way of memory, since a full disk crashes HDF5."""
-    image = io.BytesIO()
-    data.to_netcdf(image, engine="h5netcdf")
-    path.write_bytes(image.getbuffer())
 
 
 def cannot_write(folder: Path, error: OSError) -> InputError:

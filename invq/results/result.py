@@ -20,7 +20,8 @@ from invq.errors import InputError
 from invq.inference.problem import data_sets
 from invq.parsed import Parsed
 from invq.results.findings import Findings, Writer
-from invq.results.folder import own_files, write_folder, write_netcdf
+from invq.results.folder import own_files, write_folder
+from invq.results.netcdf import as_tree, write_groups
 from invq.results.record import (
     FORMAT_VERSION,
     RECORD,
@@ -99,10 +100,10 @@ class Result:
 
     @cached_property
     def _tree(self) -> xr.DataTree:
-        from invq.results.posterior import posterior_tree, read_tree
+        from invq.results.posterior import posterior_groups, read_tree
 
         if self._fit is not None:
-            return posterior_tree(self._fit)
+            return as_tree(posterior_groups(self._fit))
         if self.folder is None or not (self.folder / POSTERIOR).is_file():
             raise InputError(f"{self.folder or 'this result'} holds no draws ({POSTERIOR})")
         with expecting_intact(self.folder / POSTERIOR):
@@ -178,8 +179,10 @@ class Result:
 
         files: dict[str, Writer] = {}
         if self._fit is not None:
+            from invq.results.posterior import posterior_groups
+
             files[SUMMARY] = partial(write_table, self.summary.reset_index())
-            files[POSTERIOR] = partial(write_netcdf, self._tree)
+            files[POSTERIOR] = partial(write_groups, posterior_groups(self._fit))
         files |= findings.files
         files[REPORT] = lambda path: path.write_text(report_html(findings, self.record), "utf-8")
         return files

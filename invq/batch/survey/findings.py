@@ -16,7 +16,7 @@ from invq.batch.survey.gather import MEANING, PERCENTILES
 from invq.batch.survey.maps import Maps
 from invq.batch.survey.sections import LayerSection, Line
 from invq.results.findings import Findings, Section, Writer
-from invq.results.folder import write_netcdf
+from invq.results.netcdf import write_netcdf
 from invq.results.result import write_table
 from invq.results.style import render
 from invq.results.verdict import ERRORS_EXCEEDED, MEANINGS, POOR_FIT, cautioned

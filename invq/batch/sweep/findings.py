@@ -16,7 +16,7 @@ from invq.batch.sweep.runs import RunSummary
 from invq.batch.sweep.tables import Tables, as_dataset, estimate, label, tabulate
 from invq.results import style
 from invq.results.findings import Findings, Section
-from invq.results.folder import write_netcdf
+from invq.results.netcdf import write_netcdf
 from invq.results.result import write_table
 from invq.results.units import display_unit
 from invq.wording import listing, number
