@@ -7,6 +7,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -24,7 +25,7 @@ class Variable(NamedTuple):
 
     dims: Sequence[str]
     values: np.ndarray
-    attrs: Attributes = {}
+    attrs: Attributes = MappingProxyType({})
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import io
 from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
@@ -87,14 +86,14 @@ def render(draw: Callable[[], Figure]) -> bytes:
     import matplotlib
     from matplotlib.text import Text
 
+    from invq.results.raster import png
+
     with matplotlib.rc_context(_STYLE):  # type: ignore[arg-type]
         figure = draw()
         for text in figure.findobj(Text):  # A dollar sign in a user's name is not mathematics.
             if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
                 text.set_parse_math(False)
-        image = io.BytesIO()
-        figure.savefig(image, format="png", dpi=130, pil_kwargs={"compress_level": 3})
-    return image.getvalue()
+        return png(figure)
 
 
 def write_figure(draw: Callable[[], Figure], path: str | Path) -> None:
