@@ -1,6 +1,6 @@
 """Exact coefficients against bruges and PyLops: 10,000 interfaces by 40 angles, on one thread.
 
-Needs the `peers` group. Run from the repository's root: python -m experiments.bench_zoeppritz
+Needs the `peers` group. Run from the repository's root: python -m experiments.benchmarks.bench_zoeppritz
 """
 
 import warnings
@@ -10,7 +10,7 @@ import numpy as np
 from pylops.avo.avo import approx_zoeppritz_pp
 from threadpoolctl import threadpool_limits
 
-from experiments.bench_layered import fastest, problem
+from experiments.benchmarks.bench_layered import fastest, problem
 from forward._threads import single_thread
 from forward.interface import zoeppritz
 

@@ -1,6 +1,6 @@
 """Speed of `layered_response` on one thread: against NumPy, against the core's peak, and by size.
 
-Run from the repository's root: python -m experiments.bench_layered
+Run from the repository's root: python -m experiments.benchmarks.bench_layered
 """
 
 import time

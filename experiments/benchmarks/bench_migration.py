@@ -1,6 +1,6 @@
 """Speed and memory of migration on the folds case. Run it alone, on a quiet machine.
 
-    python experiments/bench_migration.py [CASE]
+    python -m experiments.benchmarks.bench_migration [CASE]
 
 CASE is the folder of the folds case; by default ../shared/cases/migration-folds.
 """
@@ -134,6 +134,6 @@ def main(case: Path, scratch: Path) -> None:
 
 if __name__ == "__main__":
     warnings.filterwarnings("ignore", module="pylops")
-    default = Path(__file__).parents[2] / "shared/cases/migration-folds"
+    default = Path(__file__).parents[3] / "shared/cases/migration-folds"
     with tempfile.TemporaryDirectory() as folder:
         main(Path(sys.argv[1]) if len(sys.argv) > 1 else default, Path(folder))
