@@ -1,6 +1,6 @@
 """Exact coefficients against bruges and PyLops: 10,000 interfaces by 40 angles, on one thread.
 
-Needs the `peers` group. Run from the repository's root: python -m experiments.benchmarks.bench_zoeppritz
+Needs the `peers` group: python -m experiments.benchmarks.bench_zoeppritz
 """
 
 import warnings

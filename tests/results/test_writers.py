@@ -31,9 +31,7 @@ def crowded(layout):
 @pytest.mark.parametrize("layout", ["tight", "constrained"])
 def test_a_figure_has_the_pixels_that_savefig_gives(layout):
     usual = io.BytesIO()
-    figure = crowded(layout)
-    figure.set_dpi(DPI)
-    figure.savefig(usual, format="png")
+    crowded(layout).savefig(usual, format="png", dpi=DPI)
     usual.seek(0)
     assert np.array_equal(imread(io.BytesIO(png(crowded(layout)))), imread(usual)[..., :3])
 
