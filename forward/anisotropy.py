@@ -131,19 +131,25 @@ def rueger(upper: VTI, lower: VTI, phase_angles: ArrayLike) -> Array:
     return (contrast(rho1 * vp1, rho2 * vp2) + (gradient + far) * np.sin(phase) ** 2) / 2
 
 
+def squared_vertical_slownesses(medium: VTI, p: Array) -> tuple[Complex, Complex]:
+    """The roots of Christoffel's equation for P and S, at ray parameters `p` ``(..., angle)``.
+
+    That of a fluid's S wave is a stand-in with no meaning.
+    """
+    c11, c13, c33, c55, _ = medium._stiffness()
+    along, across = 1 - c11 * p**2, 1 - c55 * p**2
+    middle = c33 * along + c55 * across + ((c13 + c55) * p) ** 2
+    root = np.sqrt(middle**2 - 4 * c33 * c55 * along * across + 0j)
+    twice = 2 * c33 * np.where(c55 > 0, c55, 1)
+    return np.where(c55 > 0, middle - root, 2 * along) / twice, (middle + root) / twice
+
+
 def _downgoing(medium: VTI, p: Array) -> list[Complex]:
     """(ux, uz, shear traction, normal traction) of the P and the S wave: ``(..., angle, 4)``."""
     c11, c13, c33, c55, rho = medium._stiffness()
     along, across, coupling = 1 - c11 * p**2, 1 - c55 * p**2, (c13 + c55) * p
-    middle = c33 * along + c55 * across + coupling**2
-    root = np.sqrt(middle**2 - 4 * c33 * c55 * along * across + 0j)
-    # The two roots q^2 of the quartic; the S wave of a fluid is a stand-in that is never used.
-    squares = (
-        np.where(c55 > 0, middle - root, 2 * along) / (2 * c33 * np.where(c55 > 0, c55, 1)),
-        (middle + root) / (2 * c33 * np.where(c55 > 0, c55, 1)),
-    )
     waves = []
-    for square, sign in zip(squares, (1, -1), strict=True):
+    for square, sign in zip(squared_vertical_slownesses(medium, p), (1, -1), strict=True):
         q = np.sqrt(square)
         q = np.where(q.imag > 0, -q, q)  # an evanescent wave must die away from the interface
         # Each row of Christoffel's matrix gives the polarisation; their sum is never null.

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from forward._arrays import Array, Complex
 from forward._checks import check_rocks, common_shape, sin_cos
+from forward._kernels import vti_interface
 from forward._kernels.interface import all_waves, incident_p
 from forward._kernels.lanes import aligned
 from forward._threads import share
@@ -135,3 +136,16 @@ def _incident_p(
         share(partial(incident_p, *tables, transmitted, out), count, nanoseconds_each=2 * width)
     p_wave, s_wave = out.reshape(2, *shape, width)
     return p_wave, s_wave
+
+
+def vti_coefficients(media: Array, angles: Array) -> Complex:
+    """`vti_reflection` on the compiled path, as (PP or PS, interface, angle).
+
+    `media` is (interface, side, vp vs rho epsilon delta), and must be stable. The phase `angles`
+    are one list, or have a row for each interface.
+    """
+    sin = np.empty((len(media), angles.shape[-1]))
+    sin[:] = np.sin(np.radians(angles))
+    out = np.empty((2, *sin.shape), dtype=complex)
+    vti_interface.reflect(np.ascontiguousarray(media, dtype=float), sin, out)
+    return out

@@ -41,6 +41,8 @@ _LITHOLOGIES = {
     "anhydrite": _Lithology((5.3, 6.4), (0.554, 0), (2.98, 0), (0.03, 0.015)),
 }
 NAMES = tuple(_LITHOLOGIES)
+THOMSEN_RANGES = {"shale": {"epsilon": (0.0, 0.25), "delta": (-0.05, 0.15)}}
+"""The uniform priors of the anisotropic lithologies: our choice of what is usual."""
 
 
 @cache

@@ -13,7 +13,12 @@ from priors.joint import Joint, Key
 from priors.trends import MAX_VS_OVER_VP, Trend
 
 Property = float | Distribution | Trend
+THOMSEN = ("epsilon", "delta")
 _TRIALS = 2**16
+_ANISOTROPIC = (
+    ". Epsilon and delta must make a stable medium: both 0 in a fluid, neither under about -0.35, "
+    "and delta not far above epsilon"
+)
 
 
 class Rock:
@@ -21,8 +26,9 @@ class Rock:
 
     Each property is a known number, a distribution, or a trend on other properties. A tuple of
     properties takes a joint distribution. A negative bulk modulus (Vs above 0.866 Vp) has zero
-    probability; where that removes part of the prior, the rest is normalised by a fixed Monte Carlo
-    estimate, good to a few parts in a thousand.
+    probability, and so have Thomsen's ``epsilon`` and ``delta`` where they make no stable medium.
+    Where that removes part of the prior, the rest is normalised by a fixed Monte Carlo estimate,
+    good to a few parts in a thousand.
 
     >>> from priors import Uniform, mudrock
     >>> list(Rock("bed", {"vp": Uniform(2500, 4000), "vs": mudrock(100), "rho": 2300}).support)
@@ -54,6 +60,8 @@ class Rock:
             raise ValueError(
                 f"{name} is an impossible rock: Vs must stay under 0.866 Vp, "
                 "or the bulk modulus is negative, and each trend must reach its bounds"
+                + _ANISOTROPIC
+                * any(n in {*self.known, *self.support} for n in self._named(THOMSEN))
             )
 
     def _named(self, properties: tuple[str, ...]) -> tuple[str, ...]:
@@ -75,7 +83,11 @@ class Rock:
         vp, vs = (self.known.get(name, values.get(name)) for name in self._named(("vp", "vs")))
         if vp is None or vs is None:
             return density
-        return np.where(vs <= MAX_VS_OVER_VP * vp, density, -np.inf)
+        possible = vs <= MAX_VS_OVER_VP * vp
+        epsilon, delta = (self.known.get(n, values.get(n, 0.0)) for n in self._named(THOMSEN))
+        if np.any(epsilon) or np.any(delta):
+            possible = possible & _has_positive_energy(vs / vp, epsilon, delta)
+        return np.where(possible, density, -np.inf)
 
     @cached_property
     def _share_possible(self) -> float:
@@ -99,3 +111,13 @@ class Rock:
     def log_density(self, values: Mapping[str, Array]) -> Array:
         """Logarithm of the normalised density, of shape (batch,)."""
         return self._unscaled_log_density(values) - math.log(self._share_possible)
+
+
+def _has_positive_energy(
+    vs_vp: Array | float, epsilon: Array | float, delta: Array | float
+) -> Array:
+    """Whether a solid has a real c13, under the root of c11 c33, and P faster than S sideways."""
+    c55 = np.square(vs_vp)
+    with np.errstate(invalid="ignore"):
+        c13 = np.sqrt((1 - c55) * (1 + 2 * delta - c55)) - c55
+    return (c55 > 0) & (np.maximum(c13**2, c55) < 1 + 2 * epsilon)

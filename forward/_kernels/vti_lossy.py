@@ -37,7 +37,8 @@ def _decaying(square: Lanes) -> Lanes:
 
 
 @inlined
-def _root(square: Lanes, like: Lanes) -> Lanes:
+def nearer_root(square: Lanes, like: Lanes) -> Lanes:
+    """The square root that is nearer `like`."""
     root = _decaying(square)
     return root * where(_dot(root, like) < 0.0, -1.0, 1.0)
 
@@ -49,7 +50,7 @@ def _stiffness(block: LossyBlock, layer: int) -> Stiffness:
     ss2 = ss * ss if stacks[1, model, layer] != 0 else FLUID * join(spread(1.0), 0.0)
     density = spread(stacks[2, model, layer] / stacks[2, model, 0])
     epsilon, delta = stacks[4, model, layer], stacks[5, model, layer]
-    return vti.stiffness(1.0 / (sp * sp), 1.0 / ss2, density, epsilon, delta, _root)
+    return vti.stiffness(1.0 / (sp * sp), 1.0 / ss2, density, epsilon, delta, nearer_root)
 
 
 @inlined
@@ -66,7 +67,7 @@ def _outward(square: Lanes, weight: Lanes, overlap: Lanes) -> Lanes:
 
 
 @inlined
-def _downgoing(layer: Waves) -> tuple[Lanes, Lanes]:
+def downgoing(layer: Waves) -> tuple[Lanes, Lanes]:
     """What stands for the vertical slownesses of a half-space in `minors`."""
     t, k, scale = layer.t, layer.k, layer.scale
     size = sqrt((1.0 + squared_modulus(t)) * (1.0 + squared_modulus(k)) * squared_modulus(scale))
@@ -75,6 +76,15 @@ def _downgoing(layer: Waves) -> tuple[Lanes, Lanes]:
         _outward(layer.a1 * layer.b1, layer.a1, overlap * join(scale.real, -scale.imag)),
         _outward(layer.a2 * layer.b2, layer.b2, overlap * scale),
     )
+
+
+@inlined
+def reflection(m: Minors, top: Waves, solid: bool) -> tuple[Lanes, Lanes]:
+    """PP and PS, from the minors in the upper half-space."""
+    qp, qs = downgoing(top)
+    ratio = nearer_root(vti.squared_motion_ratio(top), top.scale) * (1.0 if solid else 0.0)
+    pp, ps, denominator = minors.reflection(m, qp, qs, ratio)
+    return pp / denominator, ps / denominator
 
 
 @inlined
@@ -87,13 +97,13 @@ def _respond(block: LossyBlock, incidence: Table, frequencies: Table, pp: Table,
     layers = buffer_of(Waves(blank, blank, blank, blank, blank, blank, blank))
     for k in range(angles):
         p[k] = vti.ray_parameter(top[1] / top[0], top[4], top[5], spread(incidence[k, 0]))
-        layers[k] = vti.waves(rock, p[k], _root, False)
-        m = minors.radiating(*_downgoing(layers[k]))
+        layers[k] = vti.waves(rock, p[k], nearer_root, False)
+        m = minors.radiating(*downgoing(layers[k]))
         state[k] = Minors(join(m.a, 0.0), m.b, m.c, m.d, minors.blank().e)
     for bed in range(beds, -1, -1):
         rock = _stiffness(block, bed)
         for k in range(angles):
-            above = vti.waves(rock, p[k], _root, bed == 0)
+            above = vti.waves(rock, p[k], nearer_root, bed == 0)
             state[k] = vti.cross_interface(state[k], vti.crossing(above, layers[k]))
             layers[k] = above
         half_cycles = 2 * stacks[3, model, bed] / top[0] * load(frequencies, 0, first)
@@ -106,11 +116,9 @@ def _respond(block: LossyBlock, incidence: Table, frequencies: Table, pp: Table,
             if bed % RESCALE_EVERY == 0:
                 state[k] = minors.rescaled(state[k])
     for k in range(angles):
-        qp, qs = _downgoing(layers[k])
-        ratio = _root(vti.squared_motion_ratio(layers[k]), rock.c33) * (0.0 if top[1] == 0 else 1.0)
-        rpp, rps, denominator = minors.reflection(state[k], qp, qs, ratio)
-        store(pp, k, first, rpp / denominator)
-        store(ps, k, first, rps / denominator)
+        rpp, rps = reflection(state[k], layers[k], top[1] != 0)
+        store(pp, k, first, rpp)
+        store(ps, k, first, rps)
 
 
 @entry

@@ -112,11 +112,6 @@ def stray_terms(hertz: Array, angles: Array) -> Complex:
     return np.concatenate([copies, uneven(copies, angles)])
 
 
-def moveout_curve(angles: Array, widest: float) -> Array:
-    """Residual moveout as a share of that at the `widest` angle: a parabola in offset."""
-    return (np.tan(np.radians(angles)) / np.tan(np.radians(widest or 1.0))) ** 2
-
-
 def frequency_filters(wavelet: Wavelet, angles: Array, hertz: Array, errors: Array) -> Array:
     """(error, angle, frequency): these multiply the wavelet's frequencies by ``exp(error)``.
 

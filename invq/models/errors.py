@@ -39,7 +39,7 @@ KINDS = {
     "stray": ErrorKind(0.08, 1, "stray events", "multiple removal, or logs as background"),
     "colour": ErrorKind(1.0, 1, "the colour of the noise", "a longer quiet window"),
     "layering": ErrorKind(None, 3, "layering that the model lacks", "a nearer well"),
-    "anisotropy": ErrorKind(0.0, 0.3, "anisotropy", "Thomsen's parameters from a walkaway VSP"),
+    "anisotropy": ErrorKind(0.15, 0.3, "anisotropy", "Thomsen's parameters from a walkaway VSP"),
     "exponent": ErrorKind(0.5, 0.9, "the change of Q with frequency", "a wider band"),
 }
 """By the key of ``[errors]`` that sets each. The usual sizes are our choice of what careful

@@ -44,8 +44,11 @@ def agreement(amplitudes: ArrayLike) -> Agreement:
 
 
 def flatten(gathers: AngleGathers, picks: Array, lags: Array) -> Array:
-    """Each gather at its pick plus ``lags`` (s): ``(gather, angle, lag)``, NaN where muted."""
-    shape = (gathers.angles.size, lags.size)
+    """Each gather at its pick plus ``lags`` (s): ``(gather, angle, lag)``, NaN where muted.
+
+    The lags may have a row for each angle.
+    """
+    shape = (gathers.angles.size, lags.shape[-1])
     windows = np.array(
         [
             resample(gather, gathers.times, np.broadcast_to(pick + lags, shape))
@@ -94,6 +97,35 @@ def residual_moveout(gather: Array, dt: float) -> float:
     if not match.max() > 0.5 * np.linalg.norm(near) * np.linalg.norm(far):
         return 0.0
     return float(np.fft.fftfreq(finer * size, 1 / (size * dt))[match.argmax()])
+
+
+def moveout_curve(angles: Array, widest: float) -> Array:
+    """Residual moveout as a share of that at the `widest` angle: a parabola in offset."""
+    return (np.tan(np.radians(angles)) / np.tan(np.radians(widest or 1.0))) ** 2
+
+
+def measure_moveout(
+    window: Array, dt: float, curve: Array, prior: float, level: float
+) -> tuple[float, float]:
+    """The mean and standard deviation, in s, of a delay of ``(angle, lag)`` data times `curve`.
+
+    Each trace is one pulse with its own size and phase, so that the turn of phase past a critical
+    angle is no delay. `prior` is the delay's standard deviation, and `level` that of the noise.
+    """
+    count, frequency = window.shape[1], max(dominant_frequency(window, dt), 1.0)
+    delays, hertz = prior * np.linspace(-4, 4, 81), np.fft.rfftfreq(2 * count, dt)
+    band = (hertz > 0) & (hertz < 2.5 * frequency)
+    turns = np.exp(2j * np.pi * np.multiply.outer(np.outer(delays, curve), hertz[band]))
+    lags = np.arange(count)[np.abs(np.arange(count) - count // 2) * dt * frequency <= 1]
+    back = np.exp(2j * np.pi * dt * np.outer(hertz[band], lags)) / count
+    analytic = (np.fft.rfft(window, 2 * count)[:, band] * turns) @ back
+    energy = np.linalg.eigvalsh(analytic.conj().transpose(0, 2, 1) @ analytic)[:, -1]
+    # Noise of the wavelet's colour has one independent complex sample in about a period.
+    score = energy * frequency * dt / (2 * level**2) - (delays / prior) ** 2 / 2
+    weights = np.exp(score - score.max())
+    mean = np.average(delays, weights=weights)
+    spread = np.average((delays - mean) ** 2, weights=weights) + (delays[1] - delays[0]) ** 2 / 12
+    return float(mean), float(np.sqrt(spread))
 
 
 def event_phase(window: Array, reach: int) -> float:

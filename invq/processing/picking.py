@@ -13,6 +13,8 @@ from invq.processing.amplitudes import (
     event_phase,
     flatness_warnings,
     flatten,
+    measure_moveout,
+    moveout_curve,
     snap,
 )
 from invq.processing.angle_gathers import AngleGathers
@@ -28,7 +30,10 @@ periods, over which the level of noise hardly changes."""
 _LEAST_NOISE = 0.01
 """Picking and binning err by about this share of the largest amplitude, however clean the data. It
 is our choice: the tolerance to which picks on exact synthetic gathers are tested."""
-_ROTATED = 35.0
+_ROTATED, _LOWEST = 35.0, 5.0
+_CLEAR, _UNUSUAL = 1.5, 2.5
+"""A moveout is followed at so many of its own standard deviations, and noted at so many of the
+usual ones."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +52,10 @@ class AngleAmplitudes:
     ``sigma`` is a stated standard deviation. ``noise`` is measured on gathers, and ``covariance``
     adds any scatter between them. ``scale_error`` is the relative error of a well tie, which has
     made the amplitudes into reflectivities.
+
+    Picks on gathers also have their event's dominant ``frequency``, and may have angles that came
+    ``from_offsets``. They are on its peak where `moveout_curve` equals ``pivot``, and
+    ``moveout_error`` is the residual moveout that they may still have, if that was measured.
     """
 
     angles: Array
@@ -58,6 +67,10 @@ class AngleAmplitudes:
     notes: tuple[str, ...] = ()
     scale_error: float | None = None
     noise: AngleNoise | None = None
+    frequency: float | None = None
+    from_offsets: bool = False
+    pivot: float = 0.0
+    moveout_error: float | None = None
 
     @classmethod
     def of(
@@ -119,12 +132,18 @@ class AngleAmplitudes:
 
 
 def pick_amplitudes(
-    key: str, gathers: AngleGathers, times: Array, reach: float, wavelet: Wavelet | None = None
+    key: str,
+    gathers: AngleGathers,
+    times: Array,
+    reach: float,
+    wavelet: Wavelet | None = None,
+    moveout: float = 0.0,
 ) -> tuple[AngleAmplitudes, Array]:
     """The mean amplitudes of some gathers, and the time at which each gather was picked.
 
     That is its strongest peak or trough within `reach` of its entry of `times`. The phase and size
-    of any `wavelet` are taken out first.
+    of any `wavelet` are taken out first. Given the usual size of residual `moveout`, the picks
+    follow any that the gathers clearly show.
     """
     gathers, lags = _equalised(gathers, wavelet), _lags(gathers.dt)
     snapped = snap(gathers, times, reach)
@@ -139,6 +158,22 @@ def pick_amplitudes(
     window = EventWindow(agreement(windows).mean, time + lags, found)
     noise = _noise(key, angles, window) if angles.size >= FEWEST_ANGLES else _scatter(windows)
     notes: tuple[str, ...] = ()
+    curve = moveout_curve(angles, angles.max())
+    pivot = float(np.average(curve, weights=found.mean**2 + 1e-300)) if reach else 0.0
+    delay, moveout_error = _moveout(window, gathers.dt, angles, pivot, moveout, noise)
+    if delay:
+        shifts = np.zeros((live.size, 1))
+        shifts[live, 0] = delay * (curve - pivot)
+        followed = flatten(gathers, snapped, lags + shifts)[:, live]
+        windows = np.where(np.isnan(followed), windows, followed)
+        found = agreement(windows[..., middle])
+        window = EventWindow(agreement(windows).mean, time + lags, found)
+    if abs(delay) > _UNUSUAL * moveout:
+        notes += (
+            f"The {key} events are not flat: the widest angle comes {1000 * abs(delay):.0f} ms "
+            f"{'later' if delay > 0 else 'earlier'} than the nearest. The picks follow that, but "
+            f"check the velocities and {key}.corrected, or raise errors.moveout.",
+        )
     if reach and np.median(np.abs(snapped - times)) > 0.999 * reach:
         notes += (
             f"No peak or trough lies within {1000 * reach:g} ms of the {key} time, so the "
@@ -150,12 +185,17 @@ def pick_amplitudes(
     picks = AngleAmplitudes(
         angles,
         found.mean,
-        f"picked at {time:.3f} s" + f", averaged over {len(times)} gathers" * (len(times) > 1),
+        f"picked at {time:.3f} s"
+        + f", along {1000 * delay:.1f} ms of residual moveout" * bool(delay)
+        + f", averaged over {len(times)} gathers" * (len(times) > 1),
         covariance=_covariance(noise, angles, found.mean, windows[..., middle]) if noise else None,
         window=window,
         notes=notes + _interference(key, window, gathers.dt),
         scale_error=tie.scale_error if tie else None,
         noise=noise,
+        frequency=max(dominant_frequency(_round_event(window), gathers.dt), _LOWEST),
+        pivot=pivot,
+        moveout_error=moveout_error,
     )
     return picks, snapped
 
@@ -164,6 +204,30 @@ def picked_level(gathers: AngleGathers, times: Array, wavelet: Wavelet | None = 
     """The RMS round `times` of the mean of some gathers, as `pick_amplitudes` sees it."""
     mean = agreement(flatten(_equalised(gathers, wavelet), times, _lags(gathers.dt))).mean
     return float(np.sqrt(np.nanmean(mean**2)))
+
+
+def _round_event(window: EventWindow) -> Array:
+    return np.nan_to_num(window.data) * np.hanning(window.data.shape[1]) ** 2
+
+
+def _moveout(
+    window: EventWindow,
+    dt: float,
+    angles: Array,
+    pivot: float,
+    usual: float,
+    noise: AngleNoise | None,
+) -> tuple[float, float | None]:
+    """The residual moveout to follow, and the RMS of what is then left, if that can be told."""
+    data = np.nan_to_num(window.data)
+    if not (usual and noise and len(data) >= LEAST_ANGLES and data.any()):
+        return 0.0, None
+    level = max(noise.level, _LEAST_NOISE * np.abs(data).max())
+    level *= np.sqrt(len(data) / noise.independent(angles))
+    delay, error = measure_moveout(
+        data, dt, moveout_curve(angles, angles.max()) - pivot, usual, level
+    )
+    return (delay, error) if abs(delay) > _CLEAR * error else (0.0, float(np.hypot(delay, error)))
 
 
 def _equalised(gathers: AngleGathers, wavelet: Wavelet | None) -> AngleGathers:

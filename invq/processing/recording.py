@@ -52,11 +52,17 @@ def paths(file: GatherLine, cdp: int, traces: Traces, time: float) -> Paths:
 
 
 def record_event(
-    file: GatherLine, times: Array, time: float, rays: Paths, strength: Complex, wavelet: Wavelet
+    file: GatherLine,
+    times: Array,
+    time: float,
+    rays: Paths,
+    strength: Complex,
+    wavelet: Wavelet,
+    delays: Array | float = 0.0,
 ) -> Array:
     """Traces ``(trace, sample)`` at ``times``, which the file's corrections turn into a flat event.
 
-    That event lies at ``time``, and is each trace's ``strength`` times the wavelet.
+    That event lies at ``time`` plus ``delays``. It is each trace's ``strength`` times the wavelet.
     """
     settings, dt = file.settings, float(times[1] - times[0])
     half = round(_REACH / dt)
@@ -69,6 +75,7 @@ def record_event(
         lag = (Attenuation().slowness(1.0, settings.q, raw) - 1) * rays.arrival[:, None]
         spectra *= np.exp(-2j * np.pi * raw * lag)
     place = (np.where(settings.corrected, time, rays.arrival) - times[0]) / dt
+    place = place + delays / squeeze[:, 0] / dt
     first = np.floor(place).astype(int) - half
     delay = np.exp(-2j * np.pi * hertz * dt * (place - first)[:, None])
     pulses = np.fft.irfft(spectra * delay / squeeze, 2 * half) / dt

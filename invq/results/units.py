@@ -3,6 +3,7 @@
 _UNITS = {
     "thickness": "m",
     "top": "m",
+    "ramp": "m",
     "twt": "s",
     "vp": "m/s",
     "vs": "m/s",

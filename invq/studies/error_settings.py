@@ -47,7 +47,7 @@ class ErrorSettings(Settings):
     layering: Number | None = None
     """Layering that the model lacks: 1 is as strong as the well's. By default it is sampled."""
     anisotropy: Number | None = None
-    """Of Thomsen's parameters, in layers that state none."""
+    """Of epsilon, in a layer of an AVA study that states neither it nor `delta`."""
     exponent: Number | None = None
     """The largest usual power of frequency that Q follows, in a study that names no law."""
     simulated: Annotated[Number, Field(ge=0, le=10)] | None = None

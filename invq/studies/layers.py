@@ -1,7 +1,7 @@
 """``[[layers]]``: the earth of a study, with its known values and its prior."""
 
 from collections.abc import Mapping, Sequence
-from typing import Annotated
+from typing import Annotated, ClassVar, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -9,18 +9,26 @@ from pydantic import Field, model_validator
 from invq.data import limits
 from invq.errors import InputError
 from invq.models.earths import ELASTIC
+from invq.models.errors import Errors
 from invq.studies.prior_tables import Property, built
+from invq.studies.prior_tables.distributions import UniformTable
 from invq.studies.prior_tables.result import ResultTable, inherited_priors
-from invq.studies.quantities import Length
+from invq.studies.quantities import THOMSEN_LIMITS, Length
 from invq.studies.rocks import RockSource
 from invq.wording import suggestion
 from priors import Earth, Rock
+from priors.lithologies import THOMSEN_RANGES
+from priors.rock import THOMSEN
 
 PROPERTIES = ("thickness", *ELASTIC, "qp", "qs")
+USED_BY = dict.fromkeys(THOMSEN, "thin-bed and AVA studies") | {"ramp": "thin-bed studies"}
+"""The properties that only some kinds of study can model."""
 
 
 class Layer(RockSource):
     """One layer. A number is a known value, and a table is a prior."""
+
+    properties: ClassVar[tuple[str, ...]] = PROPERTIES
 
     name: Annotated[str, Field(min_length=1, max_length=80)]
     """Its unknowns are called `NAME.PROPERTY`."""
@@ -39,6 +47,25 @@ class Layer(RockSource):
     qs: Property | None = None
     """Q of S waves."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _modelled(cls, table: object) -> object:
+        for key in table if isinstance(table, Mapping) else ():
+            if key in USED_BY and key not in cls.properties:
+                raise ValueError(
+                    f"this kind of study cannot model {key}, which only {USED_BY[key]} use: "
+                    "leave it out"
+                )
+        return table
+
+    def under(self, errors: Errors) -> Self:
+        """This layer, with whatever an allowance for these errors adds to its prior."""
+        return self
+
+    def as_drawn(self, errors: Errors) -> Self:
+        """This layer, as a simulation that draws these errors takes its truth from it."""
+        return self.under(errors)
+
     @model_validator(mode="after")
     def _placed_once(self) -> "Layer":
         if self.thickness is not None and self.top is not None:
@@ -47,7 +74,7 @@ class Layer(RockSource):
 
     def rock(self, fixed: Mapping[str, float] | None = None) -> Rock:
         """The layer's prior, with any `fixed` properties known."""
-        listed = {key: getattr(self, key) for key in PROPERTIES} | dict(fixed or {})
+        listed = {key: getattr(self, key) for key in self.properties} | dict(fixed or {})
         own = {key: built(value) for key, value in listed.items() if _is_own(value)}
         unlisted = tuple(key for key in ELASTIC if listed[key] is None)
         inherited = {key for key, value in listed.items() if isinstance(value, ResultTable)}
@@ -65,6 +92,47 @@ class Layer(RockSource):
             raise InputError(f"layers.{self.name}: {error}") from None
 
 
+class AnisotropicLayer(Layer):
+    """One layer. A number is a known value, and a table is a prior."""
+
+    properties: ClassVar[tuple[str, ...]] = (*PROPERTIES, *THOMSEN)
+
+    epsilon: Property | None = None
+    """Thomsen's epsilon. With it or `delta`, the velocities are the vertical ones."""
+    delta: Property | None = None
+    """Thomsen's delta."""
+
+    def under(self, errors: Errors) -> Self:
+        usual = usual_anisotropy(self.lithology, errors)
+        return self.model_copy(update={k: x for k, x in usual.items() if getattr(self, k) is None})
+
+
+class GradedLayer(AnisotropicLayer):
+    """One layer. A number is a known value, and a table is a prior."""
+
+    properties: ClassVar[tuple[str, ...]] = (*AnisotropicLayer.properties, "ramp")
+
+    ramp: Property | None = None
+    """The thickness over which its top is gradual, half above that top and half below."""
+
+
+def usual_anisotropy(lithology: str | None, errors: Errors) -> dict[str, Property]:
+    """Under ``"field"``, a built-in shale's priors, and isotropy for the other built-in rocks."""
+    if lithology is None or errors.preset != "field":
+        return {}
+    ranges = THOMSEN_RANGES.get(lithology, {})
+    return dict.fromkeys(THOMSEN, 0.0) | {
+        key: UniformTable.model_construct(uniform=ends, bounds=THOMSEN_LIMITS)
+        for key, ends in ranges.items()
+    }
+
+
+def true_layers(study: object) -> list[Layer]:
+    """The layers that a simulation draws its truth from. Usual anisotropy is among its errors."""
+    layers, drawn = getattr(study, "layers", None) or (), getattr(study, "drawn", None)
+    return [layer.as_drawn(drawn) if drawn else layer for layer in layers]
+
+
 def _is_own(value: object) -> bool:
     """A prior from an earlier result spans layers, so `build_earth` adds it."""
     return value is not None and not isinstance(value, ResultTable)
@@ -75,7 +143,9 @@ def build_earth(layers: Sequence[Layer], fixed: Mapping[str, float] | None = Non
     limits.LAYERS.check(len(layers), "layers")
     rocks = [layer.rock(_own(layer, fixed or {})) for layer in layers]
     known = {name for rock in rocks for name in rock.known}
-    tables = {f"{layer.name}.{key}": getattr(layer, key) for layer in layers for key in PROPERTIES}
+    tables = {
+        f"{layer.name}.{key}": getattr(layer, key) for layer in layers for key in layer.properties
+    }
     earlier = {n: t for n, t in tables.items() if isinstance(t, ResultTable) and n not in known}
     across = inherited_priors(earlier)
     try:
@@ -85,7 +155,8 @@ def build_earth(layers: Sequence[Layer], fixed: Mapping[str, float] | None = Non
 
 
 def _own(layer: Layer, values: Mapping[str, float]) -> dict[str, float]:
-    return {key: values[name] for key in PROPERTIES if (name := f"{layer.name}.{key}") in values}
+    names = {key: f"{layer.name}.{key}" for key in layer.properties}
+    return {key: values[name] for key, name in names.items() if name in values}
 
 
 def draw_truth(
@@ -94,11 +165,11 @@ def draw_truth(
     """Every property of an earth: as `stated`, as the layers know it, or drawn from their prior."""
     if not layers:
         return dict(stated)
-    names = [layer.name for layer in layers]
+    names, keys = [layer.name for layer in layers], layers[0].properties
     for name in stated:
         layer, _, key = name.rpartition(".")
-        if layer not in names or key not in PROPERTIES:
-            word, known = (key, PROPERTIES) if layer in names else (layer, names)
+        if layer not in names or key not in keys:
+            word, known = (key, keys) if layer in names else (layer, names)
             raise InputError(
                 f"synthetic.truth: unknown {word!r} in {name}. {suggestion(word, known)}"
             )

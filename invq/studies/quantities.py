@@ -20,6 +20,7 @@ from pydantic_core import core_schema
 from invq.data.in_memory import InMemory
 from invq.data.units import to_si
 from invq.studies.tables import leaves
+from priors.rock import THOMSEN
 
 _ABSURD = {
     "velocity": (20.0, 2e4, "km/s", "ft/s"),
@@ -38,9 +39,11 @@ _POSSIBLE = {
 _ANY_NUMBER = 1e-30, 1e30
 _MOST_STEPS = 2_000
 _THICKEST = 1e5
+THOMSEN_LIMITS = -0.5, 2.0
 QUANTITY_OF = {
     "thickness": "length",
     "top": "length",
+    "ramp": "length",
     "vp": "velocity",
     "vs": "velocity",
     "rho": "density",
@@ -81,7 +84,11 @@ def parse(quantity: str | None, value: object, *, difference: bool = False) -> f
 def known_value(key: str, value: object) -> float:
     """One value of a layer's property, in SI."""
     number = parse(QUANTITY_OF.get(key), value)
-    if key != "top" and (number < 0 or (number == 0 and key not in ("vs", "thickness"))):
+    if key in THOMSEN:
+        if not THOMSEN_LIMITS[0] <= number <= THOMSEN_LIMITS[1]:
+            raise ValueError(f"{number:g} is no rock's {key}. It is a fraction, such as 0.15")
+        return number
+    if key != "top" and (number < 0 or (number == 0 and key not in ("vs", "thickness", "ramp"))):
         raise ValueError(f"{number:g} must be above zero")
     if math.isinf(number) and key not in ("qp", "qs"):
         raise ValueError("expected a finite number")

@@ -18,7 +18,7 @@ from invq.results.review import review
 from invq.studies.attenuation import QStudy
 from invq.studies.exceedance import check_names, with_exceedance
 from invq.studies.kind import Inversion, Task
-from invq.studies.layers import draw_truth
+from invq.studies.layers import draw_truth, true_layers
 from invq.studies.methods import Context, Solver
 from invq.studies.prior_tables import cautions
 from invq.studies.resuming import Checkpoints
@@ -96,7 +96,7 @@ def made_up(study: Study, like: object) -> Loaded:
     assert kind.synthesize is not None
     seed = study.seed if synthetic.seed is None else synthetic.seed
     rng = np.random.default_rng([seed, _DATA_STREAM])
-    truth = draw_truth(getattr(study, "layers", None) or (), synthetic.truth, rng)
+    truth = draw_truth(true_layers(study), synthetic.truth, rng)
     if isinstance(study, QStudy):
         truth = dict(study.with_exponent(truth, rng))
     return Loaded(study, kind.synthesize(study, truth, rng, like), truth)

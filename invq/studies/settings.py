@@ -87,6 +87,9 @@ class Study(Settings):
 class InversionStudy(Study):
     """The top level of a study that ends in a posterior."""
 
+    also_models: ClassVar[tuple[str, ...]] = ()
+    """Which it models of the layer properties that not every kind can."""
+
     method: Method = Method()
     exceed: Exceed = Field(default_factory=dict)
     """Values, by quantity, whose probability of being exceeded is wanted: `bed.thickness = 20`."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from invq.errors import InputError
 from invq.studies.kind import Inversion
-from invq.studies.layers import draw_truth
+from invq.studies.layers import draw_truth, true_layers
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute, load
 from invq.studies.settings import InversionStudy, Study
@@ -59,7 +59,7 @@ def trial(study: Study, version: str, index: int) -> Trial:
     drawn = own.inversion.problem.prior.sample(rng, 1)
     nuisance = own.inversion.quantities.nuisance
     truth = {name: float(x[0]) for name, x in drawn.items() if name not in nuisance}
-    truth |= draw_truth(getattr(study, "layers", None) or (), {}, rng)
+    truth |= draw_truth(true_layers(study), {}, rng)
 
     synthesize = kind_named(study.kind).synthesize
     assert synthesize is not None

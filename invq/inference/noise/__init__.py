@@ -6,6 +6,7 @@ then sampled with the rest.
 
 from invq.inference.noise.components import SharedEffects, VarianceComponents
 from invq.inference.noise.correlated import Autoregressive, Correlated
+from invq.inference.noise.effects import WithEffects
 from invq.inference.noise.independent import AboveFloor, Gaussian, Rice, StudentT, rice_mean
 from invq.inference.noise.levels import Level, resolve
 from invq.inference.noise.unknown_level import UnknownLevel
@@ -21,6 +22,7 @@ __all__ = [
     "StudentT",
     "UnknownLevel",
     "VarianceComponents",
+    "WithEffects",
     "resolve",
     "rice_mean",
 ]

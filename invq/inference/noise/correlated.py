@@ -42,17 +42,17 @@ class Correlated:
         level, error = (resolve(x, values, ndim) for x in (self.level, self.error))
         return np.sqrt(level**2 + error**2 * spread)
 
-    def _rotate(self, misfit: Array) -> Array:
-        if misfit.ndim == 2:
+    def _rotate(self, misfit: Array, axes: int) -> Array:
+        if axes == 1:
             return misfit @ self._whiten.T
         return (self._whiten @ misfit.reshape(*misfit.shape[:2], -1)).reshape(misfit.shape)
 
     def residuals(self, data: Array, predicted: Array, values: Values) -> Array:
-        return self._rotate(data - predicted) / self._deviation(values, data.ndim)
+        return self._rotate(data - predicted, data.ndim) / self._deviation(values, data.ndim)
 
     def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
         deviation = self._deviation(values, data.ndim)
-        misfit = self._rotate(data - predicted) / deviation
+        misfit = self._rotate(data - predicted, data.ndim) / deviation
         norm = self._log_root * data.size / len(data) + data.size * LOG_2PI / 2
         return -0.5 * total(misfit**2) - total_log(deviation, data) - norm
 
@@ -73,7 +73,7 @@ class Autoregressive:
         level = resolve(self.level, values, 1)
         correlation = np.exp(-self.steps / resolve(self.length, values, 1))
         misfit, fresh = (data - predicted) / level, np.sqrt(1 - correlation**2)
-        misfit[:, 1:] -= correlation[:, 1:] * misfit[:, :-1]
+        misfit[..., 1:] -= correlation[:, 1:] * misfit[..., :-1]
         return misfit / fresh, level * fresh
 
     def residuals(self, data: Array, predicted: Array, values: Values) -> Array:

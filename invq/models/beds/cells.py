@@ -5,13 +5,15 @@ from typing import TypedDict
 
 import numpy as np
 
+from forward.anisotropy import VTI, squared_vertical_slownesses
 from forward.attenuation import Attenuation
 from forward.layered import layered_response
 from invq.arrays import Array, Complex, Index, Mask
 from invq.errors import InputError
 from invq.inference.values import Values
+from invq.models.beds.ramps import Ramps, ramps_of
 from invq.models.beds.setup import MODES, Background, Setup
-from invq.models.earths import ELASTIC
+from invq.models.earths import ELASTIC, thomsen, where_stable
 from invq.processing.layering import LayeringCovariance, detrended
 from priors import Earth
 from priors.trends import MAX_VS_OVER_VP
@@ -41,19 +43,66 @@ _PIECE = 0.04
 
 @dataclass(frozen=True, eq=False)
 class Profiles:
-    """Models as `rocks` (Vp Vs density, model, cell), `thickness` (model, cell) and perhaps `q`."""
+    """Models as `rocks` (Vp Vs density, model, cell) and `thickness` (model, cell).
+
+    They may have `q` (Qp Qs, model, cell), `thomsen` (epsilon delta, model, cell) and `ramps`.
+    """
 
     rocks: Array
     thickness: Array
     q: Array | None
+    thomsen: Array | None = None
+    ramps: Ramps | None = None
+
+    def sliced(self) -> tuple["Profiles", Array | None]:
+        """These models with uniform cells for ramps, and how far those lift the first interface."""
+        if self.ramps is None:
+            return self, None
+        zeros = np.zeros((2, *self.thickness.shape))
+        loss = zeros if self.q is None else 1 / self.q
+        table = np.vstack([self.rocks, loss, zeros if self.thomsen is None else self.thomsen])
+        table, thickness, lift = self.ramps.sliced(table, self.thickness)
+        np.minimum(table[1], MAX_VS_OVER_VP * table[0], out=table[1])
+        with np.errstate(divide="ignore"):
+            q = None if self.q is None else 1 / table[3:5]
+        return Profiles(table[:3], thickness, q, None if self.thomsen is None else table[5:]), lift
+
+    def layers(self) -> "Layers":
+        """The arguments of the layered response. A cell that cannot be anisotropic is not."""
+        vp, vs, rho = self.rocks
+        layers = Layers(vp=vp, vs=vs, rho=rho, thickness=self.thickness[:, 1:-1])
+        if self.q is not None:
+            layers["qp"], layers["qs"] = self.q
+        if self.thomsen is not None:
+            layers["epsilon"], layers["delta"] = where_stable(vp, vs, self.thomsen, 0.0)
+        return layers
+
+    def slowness(self, mode: str, sines: Array, cells: slice = slice(None)) -> Array:
+        """`slowness` as (angle, model, cell), for these sines of phase angles in the top cell."""
+        if self.thomsen is None:
+            return slowness(
+                self.rocks[..., cells], mode, sines[:, None, None] / self.rocks[0, :, :1]
+            )
+        vp, vs = self.rocks[0], np.maximum(self.rocks[1], 0.1 * self.rocks[0])
+        table = np.array([vp, vs, self.rocks[2], *where_stable(vp, vs, self.thomsen, 0.0)])
+        rays = sines / VTI(*table[..., :1]).phase_velocity(np.degrees(np.arcsin(sines)))
+        squares = squared_vertical_slownesses(VTI(*table[..., cells]), rays)
+        least = (_GRAZING / table[:2, :, cells, None]) ** 2
+        down, shear = np.sqrt(np.maximum(np.real(squares), least))
+        return np.moveaxis(down + (down if mode == "pp" else shear), -1, 0)
 
     def responses(
         self, angles: Array, frequencies: Array, law: Attenuation
     ) -> tuple[Complex, Complex]:
         """PP and PS (model, angle, frequency), with angles and time zero at the first interface."""
-        (vp, vs, rho), beds = self.rocks, self.thickness[:, 1:-1]
-        qp, qs = (None, None) if self.q is None else self.q
-        return layered_response(vp, vs, rho, beds, angles, frequencies, qp, qs, attenuation=law)
+        uniform, lift = self.sliced()
+        layers = uniform.layers()
+        pp, ps = layered_response(**layers, angles=angles, frequencies=frequencies, attenuation=law)
+        if lift is not None:
+            for mode, response in zip(MODES, (pp, ps), strict=True):
+                early = self.slowness(mode, np.sin(np.radians(angles)), slice(1))[..., 0] * lift
+                response *= np.exp(2j * np.pi * early.T[..., None] * frequencies)
+        return pp, ps
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,7 +133,10 @@ class Cells:
         np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
         thickness = np.where(self.in_bed, cells("thickness", 1.0), 1.0) * self.thickness
         q = np.array([cells(key, np.inf) for key in _LOSS]) if _is_lossy(self.earth) else None
-        return Profiles(rocks, thickness, q)
+        if (own := thomsen(self.earth, values)) is not None:
+            own = np.pad(own, ((0, 0), (0, 0), (0, 1)))[..., self.owner]
+        ramps = ramps_of(self.earth, values, self.owner, thickness)
+        return Profiles(rocks, thickness, q, own, ramps)
 
     def respond(
         self,
@@ -101,20 +153,19 @@ class Cells:
         that angle's stretch, as it is after a moveout correction.
         """
         sines = np.minimum(np.sin(np.radians(angles)) * self.refraction, 0.98)
-        vp = models.rocks[0]
 
         def solve(thickness: Array, rows: slice) -> Complex:
             on_top = np.degrees(np.arcsin(sines[rows]))
             both = replace(models, thickness=thickness).responses(on_top, frequencies, law)
             return both[MODES.index(mode)]
 
-        above, rays = slice(1, self.first), sines[:, None, None] / vp[:, :1]
+        above = slice(1, self.first)
         if stretch is None:
             response = solve(models.thickness, slice(None))
-            delays = slowness(models.rocks[..., above], mode, rays) * models.thickness[:, above]
+            delays = models.slowness(mode, sines, above) * models.thickness[:, above]
         else:
             delays = slowness(models.rocks, mode) * models.thickness / stretch[:, None, None]
-            flat = delays / slowness(models.rocks, mode, rays)
+            flat = delays / models.slowness(mode, sines)
             response = np.hstack([solve(own, slice(i, i + 1)) for i, own in enumerate(flat)])
             delays = delays[..., above]
         if self.first == 1:
@@ -180,7 +231,7 @@ class Cells:
         np.minimum(rocks[1], MAX_VS_OVER_VP * rocks[0], out=rocks[1])
 
         warp = self._warp(typical, count, rng) * np.maximum(difference, least_warp)
-        return Profiles(rocks, models.thickness * np.exp(warp), models.q)
+        return replace(models, rocks=rocks, thickness=models.thickness * np.exp(warp))
 
     def thickened(self, models: Profiles, thickening: Array, rng: np.random.Generator) -> Profiles:
         """Each model with its background warped, by its own size of change."""
@@ -246,21 +297,22 @@ class Layers(TypedDict, total=False):
     thickness: Array
     qp: Array
     qs: Array
+    epsilon: Array
+    delta: Array
 
 
 def _is_lossy(earth: Earth) -> bool:
     return any(earth.has(name, key) for name in earth.names for key in _LOSS)
 
 
-def uniform_layers(earth: Earth, values: Values) -> Layers:
+def uniform_profiles(earth: Earth, values: Values) -> Profiles:
     """Beds between half-spaces, which need no cells."""
-    vp, vs, rho = (earth.column(key, values) for key in ELASTIC)
-    layers = Layers(
-        vp=vp, vs=vs, rho=rho, thickness=earth.column("thickness", values, slice(1, -1))
-    )
+    rocks = np.array([earth.column(key, values) for key in ELASTIC])
+    thickness, q = earth.column("thickness", values, default=0.0), None
     if _is_lossy(earth):
-        layers["qp"], layers["qs"] = (earth.column(key, values, default=np.inf) for key in _LOSS)
-    return layers
+        q = np.array([earth.column(key, values, default=np.inf) for key in _LOSS])
+    ramps = ramps_of(earth, values, np.arange(len(earth.names)), thickness)
+    return Profiles(rocks, thickness, q, thomsen(earth, values), ramps)
 
 
 def slowness(rocks: Array, mode: str, rays: Array | float = 0.0) -> Array:

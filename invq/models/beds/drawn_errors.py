@@ -9,6 +9,7 @@ from invq.models import distortions
 from invq.models.beds.setup import Record, Setup
 from invq.models.coloured_noise import noise_colour
 from invq.models.errors import Errors
+from invq.processing.amplitudes import moveout_curve
 from invq.processing.wavelets import Wavelet
 
 
@@ -76,7 +77,7 @@ def draw_errors(
                 np.tensordot(np.abs(drawn) if key == "ps_t_star" else drawn, terms, 1)
             )
 
-    delays = normal("moveout") * distortions.moveout_curve(angles, angles.max())
+    delays = normal("moveout") * moveout_curve(angles, angles.max())
     delays += normal("time") if record.mode == "pp" and setup.time is not None else 0.0
     phase = own.uniform(0, 360) if errors.get("phase") is None else normal("phase")
     filters *= np.exp(1j * np.radians(phase) - 2j * np.pi * np.outer(delays, hertz))

@@ -7,6 +7,7 @@ import numpy as np
 from invq.inference.values import Mirror, Values
 from invq.models.earths import ELASTIC
 from priors import Earth
+from priors.rock import THOMSEN
 
 
 def mirrors(earth: Earth) -> list[Mirror]:
@@ -16,9 +17,12 @@ def mirrors(earth: Earth) -> list[Mirror]:
 
 
 def _upside_down(earth: Earth, values: Values) -> Values:
-    mirrored = dict(values)
+    mirrored, rock = dict(values), (*ELASTIC, *THOMSEN)
+    for layer, other in zip(earth.names[1:], earth.names[:0:-1], strict=True):
+        if f"{layer}.ramp" in values and f"{other}.ramp" in values:
+            mirrored[f"{layer}.ramp"] = values[f"{other}.ramp"]
     for layer, other in zip(earth.names, earth.names[::-1], strict=True):
-        for key in ("thickness", *ELASTIC) if layer in earth.names[1:-1] else ELASTIC:
+        for key in ("thickness", *rock) if layer in earth.names[1:-1] else rock:
             if f"{layer}.{key}" in values and f"{other}.{key}" in values:
                 mirrored[f"{layer}.{key}"] = values[f"{other}.{key}"]
     return mirrored

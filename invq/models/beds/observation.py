@@ -18,6 +18,7 @@ from invq.models.beds.pay import BedPay
 from invq.models.beds.plain import fused, plain_gather
 from invq.models.beds.setup import Record, Setup, Span
 from invq.models.beds.spectra import FittedGather, measure
+from invq.models.earths import linear_coordinates
 from invq.processing.logs import gaps
 from invq.processing.wavelets import Wavelet, tuning_time
 from priors import Joint
@@ -133,7 +134,8 @@ def _composite(beds: ThinBeds) -> Composite:
         nuisance=list(scales),
         units={f"{bed}.tuning_thickness": "m" for bed in setup.beds} | units | pay,
         # Small differences all fit alike, which in their logarithm is a long tail to walk.
-        coordinates={DIFFERENCE: "linear"} if beds.modelled else {},
+        coordinates=linear_coordinates(setup.earth)
+        | ({DIFFERENCE: "linear"} if beds.modelled else {}),
         mirrors=[] if setup.background else mirrors(setup.earth),
         marginalised=[_measured_level(own) for own in modelled if own.noise.error],
         errors=joint.errors if joint else None,

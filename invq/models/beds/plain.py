@@ -10,7 +10,7 @@ from invq.arrays import Array, Index
 from invq.inference.noise import AboveFloor, Correlated, Gaussian, Rice, StudentT, resolve
 from invq.inference.observation import Observation
 from invq.inference.values import Noise, Operator, Values
-from invq.models.beds.cells import uniform_layers
+from invq.models.beds.cells import uniform_profiles
 from invq.models.beds.setup import MODES, Setup
 from invq.models.beds.spectra import EventSpectra, FittedGather
 from priors import LogUniform
@@ -40,7 +40,7 @@ class Moduli:
 
     def __call__(self, values: Values) -> list[Array]:
         both = layered_amplitudes(
-            **uniform_layers(self.setup.earth, values),
+            **uniform_profiles(self.setup.earth, values).sliced()[0].layers(),
             angles=self.angles,
             frequencies=self.frequencies,
             stretch=self.stretch,

@@ -10,7 +10,7 @@ from invq.arrays import Array, Complex, Index
 from invq.models.beds.events import stretch_at
 from invq.models.beds.setup import Span
 from invq.models.beds.spectra import TAPER, EventSpectra
-from invq.models.distortions import moveout_curve
+from invq.processing.amplitudes import moveout_curve
 from invq.processing.spectra import band_spectra, spectral_noise, taper, window_samples
 from invq.processing.wavelets import angle_spectra
 

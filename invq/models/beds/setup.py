@@ -136,3 +136,8 @@ def require_beds(earth: Earth) -> None:
         raise InputError("layers: give two half-spaces, and any beds between them")
     require(earth, ELASTIC)
     require(earth, ["thickness"], slice(1, -1))
+    if earth.has(earth.names[0], "ramp"):
+        raise InputError(
+            f"layers.{earth.names[0]}.ramp: the first layer has no top. Give the ramp to the layer "
+            "below the boundary"
+        )

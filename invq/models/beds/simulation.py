@@ -8,11 +8,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from forward.layered import layered_response
 from invq.arrays import Array, Complex
 from invq.errors import InputError
 from invq.inference.values import as_batch
-from invq.models.beds.cells import build_cells, uniform_layers
+from invq.models.beds.cells import build_cells, uniform_profiles
 from invq.models.beds.drawn_errors import DrawnErrors, draw_errors
 from invq.models.beds.events import event_at, select_event
 from invq.models.beds.layout import place
@@ -125,8 +124,7 @@ def _true_response(
     values = dict(as_batch(truth))
 
     def of_uniform_beds(record: Record, angles: Array, hertz: Array, stretch: float) -> Complex:
-        layers = uniform_layers(setup.earth, values)
-        both = layered_response(**layers, angles=angles, frequencies=hertz, attenuation=setup.law)
+        both = uniform_profiles(setup.earth, values).responses(angles, hertz, setup.law)
         return both[MODES.index(record.mode)][0]
 
     if not setup.background and not difference:

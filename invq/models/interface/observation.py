@@ -1,19 +1,30 @@
 """Amplitudes against angle as an observation of an earth."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.noise import Autoregressive, Correlated, Gaussian, Level, UnknownLevel
+from invq.inference.noise import (
+    Autoregressive,
+    Correlated,
+    Gaussian,
+    Level,
+    UnknownLevel,
+    WithEffects,
+)
 from invq.inference.observation import Composite, Marginalised, Observation
 from invq.inference.values import Noise, Values
 from invq.models.arguments import of_wave
-from invq.models.earths import within
+from invq.models.earths import linear_coordinates, within
+from invq.models.errors import NO_ERRORS, Errors, ErrorsLike, as_errors
+from invq.models.interface.amplitude_errors import AmplitudeErrors, amplitude_errors
 from invq.models.interface.ranking import Ranking
-from invq.models.interface.response import Interface, Response, rms
+from invq.models.interface.response import ANGLE_ERROR, Interface, Response, rms
 from invq.processing.picking import FEWEST_ANGLES, AngleAmplitudes
 from priors import Earth, Joint, LogUniform, Normal
 from priors.distributions import Distribution
@@ -44,12 +55,13 @@ def ava(
     scale: float | Mapping[str, float] | None = None,
     noise: ArrayLike | Mapping[str, ArrayLike] | None = None,
     correlation: float | Mapping[str, float] | None = None,
+    errors: ErrorsLike = "field",
     name: str = "ava",
 ) -> Composite:
     """What the amplitudes of one reflection, against angle, say of the rocks on each side of it.
 
-    They are `scale` times the real part of Zoeppritz's exact coefficients, with Aki and Richards'
-    signs, plus normal noise. The fit reports each side's ``ip`` and ``vp_vs``, and the contrasts,
+    They are `scale` times the real part of the exact coefficients, with Aki and Richards' signs,
+    plus normal noise. The fit reports each side's ``ip`` and ``vp_vs``, and the contrasts,
     intercept and gradient of the interface, such as ``ava.interface.intercept``.
 
     `scale`, `noise` and `correlation` each take one value for both waves, or a value for each, as
@@ -57,7 +69,8 @@ def ava(
     as from near and far stacks, need `noise`, and a single one needs `scale` too.
 
     Args:
-        earth: Rocks from the top down. Those at the reflector need ``vp``, ``vs`` and ``rho``.
+        earth: Rocks from the top down. Those at the reflector need ``vp``, ``vs`` and ``rho``,
+            and may have ``epsilon`` and ``delta``.
         angles: The P wave's incidence in degrees, in any order.
         pp, ps: An amplitude at each angle. Give either or both.
         layer: The layer whose top reflects. An earth of two layers needs none.
@@ -65,6 +78,8 @@ def ava(
         scale: Data over reflectivity: 1 for coefficients, and negative for reversed polarity.
         noise: The standard deviation of every amplitude, or of each.
         correlation: The angle over which the noise's correlation falls to 1/e; 0 if independent.
+        errors: ``"field"`` allows for the usual errors of field data, and ``"none"`` for none. A
+            mapping sets their sizes, as ``[errors]`` does.
         name: Goes in front of whatever is not a property of a layer.
     """
     waves = {}
@@ -78,7 +93,8 @@ def ava(
             waves[wave] = Wave(picks, *stated)
     if not waves:
         raise InputError("there are no amplitudes: give pp, ps or both")
-    return within(earth, observe(Interface.above(earth, layer, "ps" in waves), waves), name)
+    interface = Interface.above(earth, layer, "ps" in waves)
+    return within(earth, observe(interface, waves, as_errors(errors)), name)
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,21 +112,37 @@ class ObservedInterface:
 
     picks: Mapping[str, AngleAmplitudes]
     responses: Mapping[str, Response]
+    errors: Errors = NO_ERRORS
     ranking: Ranking | None = None
 
 
-def observe(interface: Interface, waves: Mapping[str, Wave]) -> Composite:
-    """The observation of an interface by some waves, under their own names."""
+def observe(
+    interface: Interface, waves: Mapping[str, Wave], errors: Errors = NO_ERRORS
+) -> Composite:
+    """The observation of an interface by some waves, under their own names.
+
+    The errors of angle and anisotropy move a critical angle, so are sampled. The rest are nearly
+    linear, and are integrated out.
+    """
+    interface = replace(interface, anisotropy=errors["anisotropy"])
     parts, levels, responses, priors = [], [], {}, dict[str, Distribution]()
+    linear: list[tuple[Observation, AmplitudeErrors]] = []
     for key, wave in waves.items():
         _check(key, wave)
-        picks, noise = wave.picks, _correlated(key, wave, priors)
-        responses[key] = Response(interface, key, picks.angles, _scale(key, wave, priors))
-        if picks.sigma is None:
+        picks, scaled = wave.picks, wave.scale is not None or bool(wave.picks.scale_error)
+        own = amplitude_errors(errors, key, picks, scaled)
+        noise = _correlated(key, wave, _level(key, picks, bool(own), priors), priors)
+        responses[key] = Response(interface, key, picks.angles, _scale(key, wave, errors, priors))
+        if own:
+            noise = WithEffects(noise, own.condensed().effects)
+        elif picks.sigma is None:
             noise, level = _unknown_level(key, picks, noise, responses[key])
             levels.append(level)
         coords = {"angle": picks.angles}
         parts.append(Observation(key, responses[key], picks.amplitudes, noise, coords=coords))
+        linear += [(parts[-1], own)] if own else []
+    sampled = _sampled_errors(interface, waves, errors)
+    priors |= {name: Normal(0, size, (-4 * size, 4 * size)) for name, (_, size) in sampled.items()}
 
     def derived(values: Values) -> Values:
         unscaled = (each for each in responses.values() if each.scale is None)
@@ -124,11 +156,45 @@ def observe(interface: Interface, waves: Mapping[str, Wave]) -> Composite:
         parts=parts,
         key=[f"interface.{name}" for name in _KEY],
         units={f"{key}.correlation": "degrees" for key in waves},
+        coordinates=linear_coordinates(interface.earth),
         marginalised=levels,
+        errors=partial(_errors_found, sampled, linear) if sampled or linear else None,
+        error_unknowns=list(sampled),
         warnings=[note for wave in waves.values() for note in wave.picks.notes],
         kind="interface",
-        reduced=ObservedInterface({key: wave.picks for key, wave in waves.items()}, responses),
+        reduced=ObservedInterface(
+            {key: wave.picks for key, wave in waves.items()}, responses, errors
+        ),
     )
+
+
+def angle_error(waves: Mapping[str, Wave], errors: Errors) -> float:
+    """The share by which the angles may be wrong. At most, they all stay above zero."""
+    from_offsets = any(wave.picks.from_offsets for wave in waves.values())
+    return min(float(np.hypot(errors["angle"], errors["velocity"] * from_offsets)), 0.24)
+
+
+def _sampled_errors(
+    interface: Interface, waves: Mapping[str, Wave], errors: Errors
+) -> dict[str, tuple[str, float]]:
+    """Each unknown's key in ``[errors]``, and its standard deviation."""
+    sampled = {name: ("anisotropy", 1.0) for pair in interface.unstated.values() for name in pair}
+    size = angle_error(waves, errors)
+    return sampled | ({ANGLE_ERROR: ("angle", size)} if size else {})
+
+
+def _errors_found(
+    sampled: Mapping[str, tuple[str, float]],
+    linear: list[tuple[Observation, AmplitudeErrors]],
+    values: Values,
+) -> dict[str, Array]:
+    found = [(key, values[name] / size) for name, (key, size) in sampled.items()]
+    for part, own in linear:
+        assert isinstance(part.noise, WithEffects)
+        assert part.data is not None
+        apart = replace(part.noise, effects=own.effects)
+        found += zip(own.keys, apart.means(part.data, part.predict(values), values).T, strict=True)
+    return {key: np.column_stack([x for k, x in found if k == key]) for key in dict(found)}
 
 
 def _check(key: str, wave: Wave) -> None:
@@ -160,22 +226,39 @@ def _check(key: str, wave: Wave) -> None:
         )
 
 
-def _scale(key: str, wave: Wave, priors: dict[str, Distribution]) -> Level | None:
+def _scale(key: str, wave: Wave, errors: Errors, priors: dict[str, Distribution]) -> Level | None:
     """As stated, or 1 within a tie's error, or unknown. Any unknown's prior joins `priors`."""
     if wave.scale is not None:
         return wave.scale
     if wave.picks.scale_error:
-        priors[f"{key}.scale"] = Normal(1, wave.picks.scale_error, (0, np.inf))
+        if not (size := errors.stated.get("scale", wave.picks.scale_error)):
+            return 1.0
+        priors[f"{key}.scale"] = Normal(1, size, (0, np.inf))
         return f"{key}.scale"
     size, (under, over) = float(rms(wave.picks.amplitudes)), _SIGNAL_RANGE
     priors[f"{key}.rms"] = LogUniform(size / under, size * over)
     return None
 
 
-def _correlated(key: str, wave: Wave, priors: dict[str, Distribution]) -> Noise:
-    """Noise of the stated level, or of unit level. A correlation's prior joins `priors`."""
+def _level(
+    key: str, picks: AngleAmplitudes, sampled: bool, priors: dict[str, Distribution]
+) -> Level:
+    """The noise's level as stated; or else an unknown if it is `sampled`, and otherwise one."""
+    if picks.sigma is not None or not sampled:
+        return 1.0 if picks.sigma is None else picks.sigma
+    priors[f"{key}.noise"] = LogUniform(*_noise_range(picks))
+    return f"{key}.noise"
+
+
+def _noise_range(picks: AngleAmplitudes) -> tuple[float, float]:
+    peak, measured = float(np.abs(picks.amplitudes).max()), picks.measured_level
+    least = _MEASURED_SHARE * measured if measured else _NOISE_RANGE[0] * peak
+    return least, _NOISE_RANGE[1] * max(peak, least)
+
+
+def _correlated(key: str, wave: Wave, level: Level, priors: dict[str, Distribution]) -> Noise:
+    """Noise of this level. A correlation's prior joins `priors`."""
     picks, steps = wave.picks, wave.picks.steps
-    level = 1.0 if picks.sigma is None else picks.sigma
     if wave.correlation == 0 or np.isinf(steps).all():
         return Gaussian(level)
     if wave.correlation is not None:
@@ -191,9 +274,7 @@ def _correlated(key: str, wave: Wave, priors: dict[str, Distribution]) -> Noise:
 def _unknown_level(
     key: str, picks: AngleAmplitudes, unit: Noise, response: Response
 ) -> tuple[Noise, Marginalised]:
-    peak, measured = float(np.abs(picks.amplitudes).max()), picks.measured_level
-    least = _MEASURED_SHARE * measured if measured else _NOISE_RANGE[0] * peak
-    noise = UnknownLevel(unit, least, _NOISE_RANGE[1] * max(peak, least))
+    noise = UnknownLevel(unit, *_noise_range(picks))
 
     def draw(values: Values, rng: np.random.Generator | None) -> Values:
         predicted = response(values)

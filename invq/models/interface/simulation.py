@@ -1,18 +1,61 @@
 """Amplitudes, and gathers to pick them on, made from true values."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from invq.arrays import Array, Complex
 from invq.inference.values import Values
+from invq.models.distortions import STRAY_REACH
+from invq.models.errors import Errors
+from invq.models.interface.amplitude_errors import amplitude_errors, phase_error
 from invq.models.interface.observation import Wave
-from invq.models.interface.response import Interface, rms
+from invq.models.interface.response import Interface, rms, true_angles
+from invq.processing.amplitudes import moveout_curve
 from invq.processing.gather_line import GatherLine
 from invq.processing.recording import paths, record_event
 from invq.processing.wavelets import Ricker, Wavelet
 
 _PEAK, _LOWEST = 30.0, 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Distortion:
+    """One draw of a wave's errors.
+
+    The true angles exceed the stated ones by the share `angle`. At each picked angle the amplitude
+    has a `gain`, and an `addition` that is a share of the RMS. Traces also have a residual
+    `moveout` in s, and a copy of their event `stray` times as strong and `lag` seconds later.
+    """
+
+    angle: float
+    gain: Complex
+    addition: Array
+    moveout: float = 0.0
+    stray: float = 0.0
+    lag: float = 0.0
+
+
+def draw_distortion(
+    errors: Errors, key: str, like: Wave, angle: float, on_traces: bool, rng: np.random.Generator
+) -> Distortion:
+    """On traces, moveout, phase and stray events are drawn as they are, not as picks see them."""
+    terms, count = amplitude_errors(errors, key, like.picks, True), like.picks.angles.size
+    real = ("moveout", "phase", "stray") if on_traces else ()
+
+    def drawn(kinds: dict[str, Array]) -> Array:
+        each = (rng.standard_normal(len(x)) @ x for name, x in kinds.items() if name not in real)
+        return sum(each, np.zeros(count))
+
+    found = Distortion(angle, np.maximum(1 + drawn(terms.gains), 0) + 0j, drawn(terms.additions))
+    if not on_traces:
+        return found
+    phase, moveout, stray = rng.normal(0, [phase_error(errors), errors["moveout"], errors["stray"]])
+    lag = rng.uniform(-STRAY_REACH, STRAY_REACH)
+    return replace(
+        found, gain=found.gain * np.exp(1j * phase), moveout=moveout, stray=stray, lag=lag
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +68,17 @@ class TrueWave:
     like: Wave
     scale: float
     level: float | Array
+    distortion: Distortion | None = None
 
     def signal(self, angles: Array) -> Complex:
         """The noise-free amplitude at each angle."""
-        return self.scale * self.interface.coefficients(self.key, angles, self.truth)[0]
+        own, picked = self.distortion, self.like.picks.angles
+        true = true_angles(angles, own.angle) if own else angles
+        exact = self.scale * self.interface.coefficients(self.key, true, self.truth)[0]
+        if own is None:
+            return exact
+        gain, addition = (np.interp(angles, picked, x) for x in (own.gain, own.addition))
+        return exact * gain + rms(exact.real) * addition
 
 
 def imitating(
@@ -84,7 +134,13 @@ def traces(
         rays = paths(line, cdp, own.select(rows), time)
         angles = np.nan_to_num(rays.angle, nan=89).clip(max=89)
         strength = wave.signal(angles) * np.isfinite(rays.angle)
-        signal[rows] = record_event(line, own.times, time, rays, strength, wavelet)
+        record = partial(record_event, line, own.times, time, rays)
+        if (drawn := wave.distortion) is None:
+            signal[rows] = record(strength, wavelet)
+        else:
+            delays = drawn.moveout * moveout_curve(angles, wave.like.picks.angles.max()).clip(max=4)
+            signal[rows] = record(strength, wavelet, delays)
+            signal[rows] += record(drawn.stray * strength, wavelet, delays + drawn.lag)
         root = np.linalg.cholesky(_correlation(wave.like, angles) + 1e-9 * np.eye(len(rows)))
         noise[rows] = root @ rng.standard_normal((len(rows), own.times.size))
     band = np.abs(wavelet.spectrum(np.fft.rfftfreq(own.times.size, own.interval).astype(float)))

@@ -45,6 +45,9 @@ def layers(beds: ThinBeds, fit: Fit) -> Figure:
     bases -= bases[:, [cells.first - 1]]
     deepest = np.quantile(bases[:, cells.in_bed[:-1]], 0.99) if cells.in_bed.any() else 0.0
     margin = max(0.6 * deepest, 20.0 if background else 5.0)
+    models, lift = models.sliced()
+    if lift is not None:
+        bases = np.cumsum(models.thickness[:, :-1], axis=1) + bases[:, :1] - lift[:, None]
     edges = np.pad(bases, ((0, 0), (1, 1)), constant_values=(-1e4, 1e4))
     depths = np.repeat(edges, 2, axis=1)[:, 1:-1]
     for index, (panel, label) in enumerate(zip(axes[1:], _LABELS, strict=True)):

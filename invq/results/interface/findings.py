@@ -47,7 +47,10 @@ def describe(reflection: ObservedInterface, fit: Fit) -> Findings:
     sections = [
         Section("Intercept and gradient", _meaning(fit), partial(figures.draw_crossplot, fit))
     ]
-    warnings = _noise_warnings(data, fit)
+    noisy = _noise_warnings(data, fit)
+    # Without an allowance for errors, the noise is all that can stand for them.
+    objections = {key: [line] for key, line in noisy.items() if reflection.errors}
+    warnings = [line for key, line in noisy.items() if key not in objections]
     details: dict[str, object] = {"avo_class": classes}
     files: dict[str, Writer] = {"amplitudes.csv": partial(write_table, _amplitude_table(data, fit))}
     if ranking is not None:
@@ -61,7 +64,7 @@ def describe(reflection: ObservedInterface, fit: Fit) -> Findings:
         }
         details |= {"none_fits": ranking.none_fits, "screened": ranking.screened}
         if ranking.none_fits:
-            warnings.append(
+            objections.setdefault(next(iter(data)), []).append(
                 "None of the candidate lithologies fits: a rock of any kind explains the data "
                 f"{number(np.exp(min(ranking.log_odds_for_another, 700)), 2)} times better. Their "
                 "probabilities only rank wrong answers. Add candidates, or check the scale, the "
@@ -75,7 +78,7 @@ def describe(reflection: ObservedInterface, fit: Fit) -> Findings:
     sections.append(
         Section(DATA_FIT, text * fit.estimate.sampled, partial(figures.draw_fit, data, fit))
     )
-    return Findings(headline, warnings, sections, details, files)
+    return Findings(headline, warnings, sections, details, files, objections)
 
 
 def _classes(fit: Fit) -> dict[str, float]:
@@ -180,15 +183,15 @@ def _picks_text(data: Mapping[str, AngleAmplitudes]) -> str:
     return " ".join(sentences)
 
 
-def _noise_warnings(data: Mapping[str, AngleAmplitudes], fit: Fit) -> list[str]:
+def _noise_warnings(data: Mapping[str, AngleAmplitudes], fit: Fit) -> dict[str, str]:
     """A sampled noise can hide a misfit by growing, so compare it with what the data show."""
-    warnings = []
+    warnings = {}
     for key, picks in data.items():
         if f"{key}.noise" not in fit.draws:
             continue
         seen = picks.visible_level
         if seen and (ratio := np.quantile(fit.draws[f"{key}.noise"], 0.05) / seen) > _NOISIER:
-            warnings.append(
+            warnings[key] = (
                 f"What the model leaves of the {key} amplitudes is at least {ratio:.1f} times the "
                 "noise that can be seen in them. The intervals allow for it as noise, but it may "
                 "be a wrong scale, polarity or prior, or another reflection."

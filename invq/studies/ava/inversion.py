@@ -16,11 +16,12 @@ from invq.models.interface.ranking import weigh
 from invq.models.interface.response import Interface
 from invq.processing.picking import AngleAmplitudes
 from invq.results.interface import describe
-from invq.studies.ava.settings import AmplitudeSource, AvaStudy, Candidate
+from invq.studies.ava.settings import AmplitudeSource, AvaLayer, AvaStudy, Candidate
 from invq.studies.kind import Inversion
 from invq.studies.layers import build_earth
 from invq.studies.methods import Solver
 from priors import Earth
+from priors.rock import THOMSEN
 
 _ANY_ROCK = {
     "name": "any rock",
@@ -31,12 +32,17 @@ _ANY_ROCK = {
 """Our choice, made to hold every built-in lithology with room to spare."""
 
 
+def _layers(study: AvaStudy) -> list[AvaLayer]:
+    return [layer.under(study.allowed) for layer in study.layers]
+
+
 def interface_of(study: AvaStudy, chosen: Sequence[Candidate] = ()) -> Interface:
     """The study's reflector; or the same with a candidate in each layer that has some."""
     queue = iter(chosen)
-    layers = [x.made_of(next(queue)) if chosen and x.candidates else x for x in study.layers]
+    layers = [x.made_of(next(queue)) if chosen and x.candidates else x for x in _layers(study)]
     interface = Interface.above(build_earth(layers), converted=study.ps is not None)
-    if idle := [name for name in interface.earth.support if name.rpartition(".")[2] not in ELASTIC]:
+    used = (*ELASTIC, *THOMSEN)
+    if idle := [name for name in interface.earth.support if name.rpartition(".")[2] not in used]:
         raise InputError(f"layers.{idle[0]} has no effect on a single reflection: leave it out")
     return interface
 
@@ -51,9 +57,9 @@ def wave_of(settings: AmplitudeSource, picks: AngleAmplitudes) -> Wave:
 def prepare(study: AvaStudy, data: Mapping[str, AngleAmplitudes]) -> Inversion:
     waves = {key: wave_of(study.waves[key], picks) for key, picks in data.items()}
     interface = interface_of(study)
-    observation = observe(interface, waves)
+    observation = observe(interface, waves, study.allowed)
     inversion = Inversion.of(interface.earth, observation)
-    asked = [layer for layer in study.layers if layer.candidates]
+    asked = [layer for layer in _layers(study) if layer.candidates]
     if not asked:
         return inversion
     choices = list(product(*(layer.candidates for layer in asked)))
@@ -61,7 +67,7 @@ def prepare(study: AvaStudy, data: Mapping[str, AngleAmplitudes]) -> Inversion:
     prior = np.array([np.prod([x.probability for x in each]) for each in choices])
 
     def pose(earth: Earth) -> Problem:
-        return Problem(earth, [observe(replace(interface, earth=earth), waves)])
+        return Problem(earth, [observe(replace(interface, earth=earth), waves, study.allowed)])
 
     def solve(solver: Solver) -> tuple[Inversion, Solution]:
         estimate, layers = solver(inversion.problem), tuple(layer.name for layer in asked)

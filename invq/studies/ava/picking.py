@@ -48,7 +48,12 @@ def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picked
     cdps = np.array(list(line.rows))[near].tolist()
     gathers = line.read(cdps, times[near].tolist())
     picks, snapped = pick_amplitudes(
-        key, gathers, times[near], settings.snap, stated_wavelet(study, line)
+        key,
+        gathers,
+        times[near],
+        settings.snap,
+        stated_wavelet(study, line),
+        study.allowed["moveout"],
     )
     if settings.decay == "fit":  # A few gathers could not measure the line's decay again.
         settings = settings.model_copy(update={"decay": line.decay})
@@ -57,6 +62,7 @@ def pick_gathers(study: AvaStudy, key: str, settings: AmplitudeSource) -> Picked
     picks = replace(
         picks,
         description=f"{picks.description}. {line.describe().rstrip('.')}",
+        from_offsets=not line.reader.has_angles,
         notes=line.notes + notes + chosen + picks.notes,
     )
     return Picked(**vars(picks), recording=PickedTraces(line.recorded(cdps), snapped, settings))

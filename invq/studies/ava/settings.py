@@ -1,16 +1,18 @@
 """The keys of an AVA study."""
 
 from collections.abc import Mapping
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal, Self
 
 from pydantic import Field, field_validator, model_validator
 
 from invq.models.earths import ELASTIC
+from invq.models.errors import KINDS, Errors
 from invq.parsed import Parsed
 from invq.studies.gathers.settings import PickedSource, Place
-from invq.studies.layers import Layer
+from invq.studies.layers import AnisotropicLayer, usual_anisotropy
 from invq.studies.prior_tables import PriorTable, Property
-from invq.studies.quantities import Angle, Number, Positive, Series
+from invq.studies.prior_tables.distributions import NormalTable
+from invq.studies.quantities import THOMSEN_LIMITS, Angle, Number, Positive, Series
 from invq.studies.rocks import RockSource
 from invq.studies.settings import InversionStudy, Synthetic
 from invq.studies.velocity import VelocitySettings
@@ -19,9 +21,23 @@ from invq.wording import suggestion
 from priors import Rock
 from priors.alternatives import OneOf
 from priors.lithologies import NAMES
+from priors.rock import THOMSEN
 
 GATHER_KEYS = {*PickedSource.model_fields, *Place.model_fields} - {"file", "angle_range"}
 """The keys of `[pp]` and `[ps]` that act on gathers alone."""
+_NEARLY = 0.02
+"""Candidates share their unknowns, so a known epsilon or delta gets this deviation. Our choice: it
+is about the least that a walkaway VSP can measure."""
+_ANY_ANISOTROPY = {"epsilon": (0.5, 0.55), "delta": (0.2, 0.35)}
+"""The mean and deviation of `unstated_anisotropy`, over ``errors.anisotropy``."""
+
+
+def _normal(mean: float, deviation: float) -> NormalTable:
+    return NormalTable.model_construct(normal=(mean, deviation), bounds=THOMSEN_LIMITS)
+
+
+def _any_anisotropy(size: float) -> dict[str, Property]:
+    return {key: _normal(size * mean, size * sd) for key, (mean, sd) in _ANY_ANISOTROPY.items()}
 
 
 class AmplitudeSource(Place, PickedSource):
@@ -61,6 +77,22 @@ class Candidate(RockSource):
     """The prior of its S velocity."""
     rho: Property | None = None
     """The prior of its density."""
+    epsilon: Property | None = None
+    """Its Thomsen's epsilon, unless the layer states one."""
+    delta: Property | None = None
+    """Its Thomsen's delta, unless the layer states one."""
+
+    @property
+    def built_in(self) -> str | None:
+        """The lithology that gives the properties that it does not list."""
+        return self.lithology or (self.name if self.name in NAMES and not self.well else None)
+
+    def under(self, errors: Errors) -> Self:
+        """With its lithology's anisotropy, or else with that of a rock that states none."""
+        usual = usual_anisotropy(self.built_in, errors)
+        if not usual and errors["anisotropy"] and self.epsilon is None and self.delta is None:
+            usual = _any_anisotropy(errors["anisotropy"])
+        return self.model_copy(update={k: x for k, x in usual.items() if getattr(self, k) is None})
 
     @model_validator(mode="before")
     @classmethod
@@ -80,7 +112,7 @@ class Candidate(RockSource):
         return self
 
 
-class AvaLayer(Layer):
+class AvaLayer(AnisotropicLayer):
     """The rock on one side of the reflector."""
 
     candidates: list[Candidate] = Field(default_factory=list)
@@ -99,14 +131,36 @@ class AvaLayer(Layer):
             raise ValueError("two candidates have one name; give each its own")
         return self
 
-    def made_of(self, candidate: Candidate) -> Layer:
+    def under(self, errors: Errors) -> Self:
+        own = self if self.candidates else super().under(errors)
+        return own.model_copy(update={"candidates": [x.under(errors) for x in self.candidates]})
+
+    def as_drawn(self, errors: Errors) -> Self:
+        own = self.under(errors)
+        stated = own.candidates or own.epsilon is not None or own.delta is not None
+        if stated or own.vs == 0 or not errors["anisotropy"]:
+            return own
+        return own.model_copy(update=_any_anisotropy(errors["anisotropy"]))
+
+    def _anisotropy(self, candidate: Candidate, key: str) -> Property | None:
+        """The layer's own, or else a prior for every candidate if there is one for any."""
+        each, own = [getattr(x, key) for x in self.candidates], getattr(candidate, key)
+        if getattr(self, key) is not None or all(x is None for x in each):
+            return getattr(self, key)
+        if candidate not in self.candidates:
+            return _any_anisotropy(KINDS["anisotropy"].usual or 0.0)[key]
+        if not any(each):
+            return 0.0
+        return own if isinstance(own, PriorTable) else _normal(own or 0.0, _NEARLY)
+
+    def made_of(self, candidate: Candidate) -> AnisotropicLayer:
         """This layer with a candidate's priors in place of its own. Known values stay."""
         own = {key: getattr(self, key) for key in ELASTIC}
         known = {key: value for key, value in own.items() if isinstance(value, float)}
-        rock = {key: getattr(candidate, key) for key in (*ELASTIC, "well", "lithology")}
-        if not (candidate.well or candidate.lithology) and candidate.name in NAMES:
-            rock["lithology"] = candidate.name
-        return Layer.model_construct(None, **dict(self) | rock | known)
+        rock = {key: getattr(candidate, key) for key in (*ELASTIC, "well")}
+        rock |= {key: self._anisotropy(candidate, key) for key in THOMSEN}
+        rock["lithology"] = candidate.built_in
+        return AnisotropicLayer.model_construct(None, **dict(self) | rock | known)
 
     def rock(self, fixed: Mapping[str, float] | None = None) -> Rock:
         """The layer's own prior or, if it states none, the mixture of its candidates'."""
@@ -131,6 +185,8 @@ class SyntheticAmplitudes(Synthetic):
 
 class AvaStudy(InversionStudy):
     """The rocks on each side of one reflector, from its amplitudes against angle."""
+
+    also_models: ClassVar[tuple[str, ...]] = THOMSEN
 
     pp: AmplitudeSource
     ps: AmplitudeSource | None = None

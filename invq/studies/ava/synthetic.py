@@ -10,6 +10,7 @@ from invq.data.traces import Traces
 from invq.errors import InputError
 from invq.inference.values import as_batch
 from invq.models.interface import simulation
+from invq.models.interface.observation import angle_error
 from invq.processing.gather_line import GatherLine
 from invq.processing.picking import AngleAmplitudes, picked_level
 from invq.studies.ava.inversion import interface_of, wave_of
@@ -28,8 +29,14 @@ def synthesize(
     rng: np.random.Generator,
     like: Mapping[str, AngleAmplitudes] | None,
 ) -> dict[str, AngleAmplitudes]:
-    """Exact coefficients with normal noise, as a table or on gathers, as the study has them."""
+    """Exact coefficients with normal noise, as a table or on gathers, as the study has them.
+
+    Any errors that the study draws come from a generator of their own.
+    """
     synthetic, made = study.synthetic or SyntheticAmplitudes(), {}
+    errors = study.drawn
+    own = rng.spawn(1)[0] if errors else rng
+    angle = float(own.standard_normal()) if errors else 0.0
     for key, settings in study.waves.items():
         picks = like[key] if like else _blank(key, settings, synthetic)
         sign = 1 if settings.polarity == "normal" else -1
@@ -42,6 +49,11 @@ def synthesize(
             rng,
         )
         source = replace(source, scale=sign * source.scale)
+        if errors:
+            share = max(angle * angle_error({key: source.like}, errors), -0.9)
+            on_traces = isinstance(picks, Picked)
+            drawn = simulation.draw_distortion(errors, key, source.like, share, on_traces, own)
+            source = replace(source, distortion=drawn)
         if isinstance(picks, Picked):
             made[key] = _picked_afresh(study, source, picks.recording, rng)
         else:

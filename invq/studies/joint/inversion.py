@@ -12,22 +12,34 @@ from invq.results import joint
 from invq.results.fit import Fit, quantities_of
 from invq.studies.joint.settings import JointStudy
 from invq.studies.kind import Inversion
-from invq.studies.layers import build_earth
+from invq.studies.layers import USED_BY, Layer, build_earth
 from invq.studies.methods import Solver
 from invq.studies.study_file import kind_named
 from priors import Earth, Joint
 
 
 def prepare(study: JointStudy, data: Mapping[str, object]) -> Inversion:
-    earth, members = build_earth(study.layers), {}
+    earth, members = build_earth([_as_modelled(study, x) for x in study.layers]), {}
     for part in study.observations:
         try:
             own = kind_named(part.study.kind).prepare(part.study, data[part.name])
         except InputError as error:
             raise InputError(f"observations.{part.name}: {error}") from None
         assert isinstance(own, Inversion)
-        members[part.name] = own
+        seen = [layer for layer in study.layers if layer.name in part.layers]
+        idle = (key for key in USED_BY if key not in part.study.also_models)
+        ignored = [f"{x.name}.{key}" for key in idle for x in seen if getattr(x, key)]
+        caution = f"A {part.study.kind} study cannot model {', '.join(ignored)}, so takes it as 0."
+        members[part.name] = replace(own, warnings=[*own.warnings, caution]) if ignored else own
     return replace(_together(earth, members, {}), solve=partial(_solve, earth, members))
+
+
+def _as_modelled(study: JointStudy, layer: Layer) -> Layer:
+    """A layer with the usual anisotropy, if any observation that sees it allows for that."""
+    for part in study.observations:
+        if layer.name in part.layers and "epsilon" in part.study.also_models:
+            layer = layer.under(part.study.allowed)
+    return layer
 
 
 def _solve(

@@ -10,7 +10,7 @@ from pydantic import Field, ValidationInfo, model_serializer, model_validator
 
 from invq.parsed import Parsed
 from invq.studies.attenuation import AttenuationSettings, QStudy
-from invq.studies.layers import Layer
+from invq.studies.layers import USED_BY, GradedLayer
 from invq.studies.settings import InversionStudy, Synthetic
 from invq.studies.study_file import kind_named, validate
 from invq.studies.tables import Settings
@@ -41,7 +41,7 @@ class Part(Settings):
 class JointStudy(QStudy):
     """Several observations of one earth."""
 
-    layers: Annotated[list[Layer], Field(min_length=1)]
+    layers: Annotated[list[GradedLayer], Field(min_length=1)]
     attenuation: AttenuationSettings | None = None
     synthetic: Synthetic | None = None
     observations: Annotated[list[Part], Field(min_length=1)]
@@ -66,7 +66,7 @@ class JointStudy(QStudy):
         folder = Path((info.context or {}).get("folder", "."))
         for layer in layers:
             try:
-                validate(Layer, layer, folder)
+                validate(GradedLayer, layer, folder)
             except ValueError as error:
                 raise ValueError(f"layers.{layer.get('name', '')}: {error}") from None
         parts = [_part(keys, table, folder) for table in tables]
@@ -91,7 +91,8 @@ def _part(shared: Mapping[str, Parsed], table: Mapping[str, Parsed], folder: Pat
             own.get("errors", {}), Mapping
         ):
             own["errors"] = {**errors, **own.get("errors", {})}
-        own["layers"] = model.own_layers(layers)
+        idle = USED_BY.keys() - set(model.also_models)
+        own["layers"] = model.own_layers([{k: x[k] for k in x if k not in idle} for x in layers])
         if "synthetic" in shared:
             own.setdefault("synthetic", {})
         elif "synthetic" in own:

@@ -62,7 +62,7 @@ Property = Annotated[
     ),
     PlainSerializer(_write_property),
 ]
-"""A known positive number, or a table that gives its prior."""
+"""A known number, or a table that gives its prior."""
 
 
 def built(value: "float | PriorTable") -> float | Distribution | Trend:

@@ -1,7 +1,5 @@
 """Priors that stand alone."""
 
-import math
-
 import priors
 from invq.studies.prior_tables.base import PriorTable, Spread, Value
 from priors.distributions import Distribution
@@ -14,6 +12,9 @@ class UniformTable(PriorTable):
     def build(self) -> Distribution:
         return priors.Uniform(*self._cut(self.uniform))
 
+    def landmarks(self) -> tuple[float, ...]:
+        return self.uniform
+
 
 class LogUniformTable(PriorTable):
     loguniform: tuple[Value, Value]
@@ -22,10 +23,17 @@ class LogUniformTable(PriorTable):
     def build(self) -> Distribution:
         return priors.LogUniform(*self._cut(self.loguniform))
 
+    def landmarks(self) -> tuple[float, ...]:
+        return self.loguniform
+
 
 class NormalTable(PriorTable):
     normal: tuple[Value, Spread]
     """The mean and the standard deviation."""
 
     def build(self) -> Distribution:
-        return priors.Normal(*self.normal, self._cut((0.0, math.inf)))
+        return priors.Normal(*self.normal, self.bounds)
+
+    def landmarks(self) -> tuple[float, ...]:
+        """A mean below zero is only a way to give a positive property a tail."""
+        return (abs(self.normal[0]),)

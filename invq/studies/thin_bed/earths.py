@@ -28,7 +28,7 @@ about the accuracy of a sonic or density log."""
 def bed_setup(study: ThinBedStudy, location: tuple[float, float] | None = None) -> Setup:
     """The study's layers, checked, with all that they take from the logs. The gather is at
     `location` on the map."""
-    layers, first = study.layers, 0 if study.in_logs else 1
+    layers, first = [x.under(study.allowed) for x in study.layers], 0 if study.in_logs else 1
     for layer in (*layers[:first], *layers[first + 1 :]):
         if layer.time is not None:
             raise InputError(

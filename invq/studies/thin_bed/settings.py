@@ -1,6 +1,6 @@
 """The keys of a thin-bed study."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from pydantic import Field, PrivateAttr, model_validator
 
@@ -9,7 +9,7 @@ from invq.models.earths import ELASTIC
 from invq.parsed import Parsed
 from invq.studies.attenuation import AttenuationSettings
 from invq.studies.gathers.settings import GatherTable
-from invq.studies.layers import Layer
+from invq.studies.layers import GradedLayer
 from invq.studies.quantities import (
     AngleRange,
     Band,
@@ -78,7 +78,7 @@ class SyntheticGathers(Synthetic):
     """How far the background differs from the logs, as in `errors.layering`."""
 
 
-class BedLayer(Layer):
+class BedLayer(GradedLayer):
     """One layer. A number is a known value, and a table is a prior."""
 
     replaces: tuple[Marker, Marker] | None = None
@@ -133,6 +133,8 @@ class Pay(Settings):
 
 class ThinBedStudy(InversionStudy):
     """Beds between two half-spaces or within a well's logs, from a window round their event."""
+
+    also_models: ClassVar[tuple[str, ...]] = ("epsilon", "delta", "ramp")
 
     band: Band
     """The frequencies to fit."""
