@@ -33,7 +33,7 @@ def test_the_likelihood_is_that_of_the_top_of_the_named_layer():
     noise = {"pp": [0.01, 0.02, 0.03, 0.04], "ps": 0.05}
     keys = {"layer": "base", "ps_angles": [10, -25], "scale": 1, "correlation": 0}
     observation = cloudpickle.loads(
-        cloudpickle.dumps(ava(EARTH, ANGLES, pp, ps, noise=noise, **keys))
+        cloudpickle.dumps(ava(EARTH, ANGLES, pp, ps, noise=noise, errors="none", **keys))
     )
     wanted = norm(zoeppritz(*SAND, *BASE, ANGLES)[0].real, noise["pp"]).logpdf(pp).sum()
     converted = zoeppritz(*SAND, *BASE, np.array([10.0, 25]))[1].real * [1, -1]
@@ -48,7 +48,9 @@ def test_top_and_base_together_give_the_posterior_of_a_grid():
 
     data, grid = normal_incidence(2700), np.linspace(2400, 3200, 4001)
     both = [
-        ava(EARTH, [0], [x], layer=layer, scale=1, noise=0.01, name=f"top of {layer}")
+        ava(
+            EARTH, [0], [x], layer=layer, scale=1, noise=0.01, errors="none", name=f"top of {layer}"
+        )
         for layer, x in zip(("sand", "base"), data, strict=True)
     ]
     weights = norm(np.transpose(normal_incidence(grid)), 0.01).pdf(data).prod(axis=1)

@@ -25,6 +25,7 @@ from priors.lithologies import lithology
 from tests.studies.ava_gathers import SALT, SHALE, raw_gather, write_line
 
 ANGLES = np.arange(2.0, 37, 2)
+EXACT = {"errors": {"preset": "none"}}
 UPPER = dict(zip(("name", "vp", "vs", "rho"), ("upper", *SHALE), strict=True))
 ANY = {
     "vp": {"uniform": [1800, 6000]},
@@ -55,7 +56,8 @@ def misses(result, truth=SALT):
 
 def test_the_salt_case_is_recovered_and_called_halite(shared):
     source = shared / "cases/ava-salt/study.toml"
-    result = run(source, overrides={"layers.lower.candidates": "all"}, jobs=1)
+    overrides = {"layers.lower.candidates": "all", "errors.preset": "none"}
+    result = run(source, overrides=overrides, jobs=1)
     means = result.summary.loc[["lower.vp", "lower.vs", "lower.rho"], "mean"]
     np.testing.assert_allclose(means, SALT, rtol=0.03)
     assert misses(result).max() < 3
@@ -70,7 +72,7 @@ def test_probabilities_equal_a_brute_force_integral_under_either_method(tmp_path
     file, data = table(tmp_path, (4400, 2400, 2320), noise=0.02)
     chances = {"halite": 1, "limestone": 3}
     candidates = [{"name": name, "probability": p} for name, p in chances.items()]
-    settings = study(file, {"candidates": candidates}, scale=1, noise=0.02, correlation=0)
+    settings = study(file, {"candidates": candidates}, scale=1, noise=0.02, correlation=0) | EXACT
     evidence = []
     for name in chances:
         rocks = lithology(name).sample(np.random.default_rng(0), 100_000)
@@ -106,7 +108,9 @@ def test_a_hopeless_candidate_is_only_bounded(tmp_path):
 def test_the_bound_lies_over_the_sampled_evidence_and_near_it(tmp_path):
     file, _ = table(tmp_path, noise=0.01)
     for name in ("halite", "anhydrite"):
-        settings = read_study(study(file, {"lithology": name}, scale=1, noise=0.01, correlation=0))
+        settings = read_study(
+            study(file, {"lithology": name}, scale=1, noise=0.01, correlation=0) | EXACT
+        )
         problem = load(settings).prepare().problem
         solver = Solver(settings.method, np.random.SeedSequence(0), Context())
         fitting = {
@@ -162,7 +166,7 @@ def test_the_sea_floor(tmp_path):
 def test_raw_pp_and_ps_gathers(tmp_path):
     pp, ps = (write_line(tmp_path / f"{w}.sgy", [raw_gather(w)] * 3, 0.01) for w in ("pp", "ps"))
     shared_keys = {"scale": 1, "cdp": 102, "angle_range": [4, 36]}
-    settings = study(pp, time=1.002, **shared_keys)
+    settings = study(pp, time=1.002, **shared_keys) | EXACT
     settings["ps"] = {"file": ps, "time": 1.53, **shared_keys}
     settings["velocity"] = {"rms": 3200, "vp_vs": 3200 / 1550}
     result = run(settings, tmp_path / "out", jobs=1)
@@ -286,7 +290,7 @@ def test_an_unknown_level_integrates_out_as_by_quadrature(size):
 
 def test_angles_past_the_critical_one_sharpen_the_answer(tmp_path):
     file, _ = table(tmp_path, angles=np.arange(2.0, 60, 2))
-    result = run(study(file, scale=1), jobs=1)
+    result = run(study(file, scale=1) | EXACT, jobs=1)
     assert result.converged
     assert misses(result).max() < 3
     assert result.summary.at["lower.vp", "sd"] < 10
