@@ -3,6 +3,7 @@
 AVA = {
     "kind": "ava",
     "seed": 4,
+    "errors": {"preset": "none"},
     "pp": {"scale": 1, "noise": 0.01, "correlation": 0},
     "layers": [
         {"name": "above", "vp": 2900, "vs": 1400, "rho": 2300},
