@@ -132,6 +132,7 @@ def test_a_survey_maps_lithology_along_a_horizon(tmp_path):
     table = {"file": str(tmp_path / "a.sgy"), "angle_header": "offset", "scale": 1}
     survey = {"horizon": str(tmp_path / "top.csv")}
     settings = study(table, {"candidates": ["gas sand", "halite"]}, survey=survey)
+    settings["errors"] = {"preset": "none"}
     result = invq.run(settings, jobs=1)
     assert result.converged
     np.testing.assert_allclose(result.table["lower is gas sand"], [1, 0, 0, 1], atol=0.01)
