@@ -29,6 +29,7 @@ nav:
       - migration.md
       - joint.md
   - Many runs:
+      - feasibility.md
       - sweeps.md
       - surveys.md
   - Evidence:

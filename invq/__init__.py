@@ -8,6 +8,7 @@ from invq import _lazy
 if TYPE_CHECKING:
     from invq import models as models
     from invq.batch.calibration import calibrate
+    from invq.batch.feasibility import feasibility
     from invq.batch.running import check, run
     from invq.batch.simulation import simulate
     from invq.batch.sweep import sweep
@@ -48,6 +49,7 @@ __all__ = [
     "compare",
     "crossplot",
     "example",
+    "feasibility",
     "inspect",
     "read_horizon",
     "read_result",
@@ -64,6 +66,7 @@ __all__ = [
 # Each name is imported when it is first used, so that the command line starts at once.
 _HOMES = {
     "batch.calibration": "calibrate",
+    "batch.feasibility": "feasibility",
     "batch.running": "check run",
     "batch.simulation": "simulate",
     "batch.sweep": "sweep",

@@ -34,7 +34,7 @@ def identity(study: Study, hashes: Mapping[str, str]) -> object:
 
     Neither a key that a later release adds with a default nor a new order of the keys changes it.
     """
-    stated = _in_order(study.model_dump(exclude_defaults=True), study, "", "")
+    stated = _in_order(study.model_dump(exclude_defaults=True, exclude={"report"}), study, "", "")
     assert isinstance(stated, dict)
     return by_content(with_preset(stated, study), hashes)
 

@@ -89,15 +89,22 @@ def conclude(result: Result) -> None:
     """Print a result, and end with status 3 if it did not converge."""
     import typer
 
+    from invq.results.answer import answer_table
+    from invq.results.record import report_setting
     from invq.results.result import REPORT
     from invq.results.summary import readable
 
+    shown_in = report_setting(result.record, "units")
     if not result.summary.empty:
-        show_table(readable(result.summary))
+        show_table(readable(result.summary, shown_in))
+    if "answer" in result.record:
+        show_table(answer_table(result.record["answer"], shown_in))
     warn(result.warnings)
     say(f"\n{result.headline}", "bold")
     if "verdict" in result.record:
         say(f"Verdict: {result.verdict}.")
+    if "advice" in result.record:
+        say(f"Next: {result.record['advice']}")
     if result.folder is not None:
         say(f"Report: {result.folder / REPORT}")
     if not result.converged:

@@ -7,6 +7,7 @@ covariance, and one for the noise. With the covariances of the draws, that sum s
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -23,6 +24,7 @@ from invq.models.errors import KINDS
 from invq.results.findings import Section
 from invq.results.fit import Fit
 from invq.results.style import PALETTE, PRIOR, panels
+from invq.wording import listing
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -49,9 +51,9 @@ class Strain:
     def exceeded(self) -> bool:
         return self.chance < _BEYOND
 
-    @property
-    def warning(self) -> str:
-        where = f"{self.observation}: " * bool(self.observation)
+    def warning(self, observations: Iterable[str]) -> str:
+        """A sentence for this strain, and for lesser ones of the same error in other data."""
+        where = f"{listing(observations)}: " * bool(self.observation)
         extent = "beyond" if self.exceeded else "at the edge of"
         return (
             f"{where}The fit puts the error of {KINDS[self.key].words} {extent} its allowance, at "
@@ -70,6 +72,29 @@ class ErrorBudget:
     shares: dict[str, dict[str, float]]
     rivals: dict[str, str]
     strains: list[Strain]
+
+    @property
+    def warnings(self) -> list[str]:
+        """One for each strained error, the least likely first."""
+        by_key: dict[str, list[Strain]] = {}
+        for strain in sorted(self.strains, key=lambda each: each.chance):
+            by_key.setdefault(strain.key, []).append(strain)
+        return [own[0].warning(each.observation for each in own) for own in by_key.values()]
+
+    def largest(self, name: str) -> tuple[str, float, str]:
+        """The source of most of a quantity's variance, its share, and what would lessen it."""
+        own = self.shares[name]
+        source = max(own, key=own.__getitem__)
+        remedies = _REMEDIES | {PRIORS: f"a measurement of {self.rivals[name]}"}
+        return _words(source), own[source], remedies.get(source) or KINDS[source].remedy
+
+    @property
+    def advice(self) -> str:
+        """What would narrow the first quantity most."""
+        for name in self.shares:
+            source, share, remedy = self.largest(name)
+            return f"To narrow {name}, get {remedy}: {share:.0%} of its variance is from {source}."
+        return ""
 
 
 def error_budget(fit: Fit) -> ErrorBudget:
@@ -138,16 +163,10 @@ def _words(source: str) -> str:
 def budget_section(budget: ErrorBudget) -> Section:
     """The shares as a figure, and for each quantity the measurement that would help it most."""
     rows = []
-    for name, own in budget.shares.items():
-        source = max(own, key=own.__getitem__)
-        remedies = _REMEDIES | {PRIORS: f"a measurement of {budget.rivals[name]}"}
-        remedy = remedies.get(source) or KINDS[source].remedy
+    for name in budget.shares:
+        source, share, remedy = budget.largest(name)
         rows.append(
-            (
-                name,
-                f"{_words(source).capitalize()}, {own[source]:.0%}",
-                remedy[0].upper() + remedy[1:],
-            )
+            (name, f"{source[0].upper()}{source[1:]}, {share:.0%}", remedy[0].upper() + remedy[1:])
         )
     return Section(
         "Error budget",

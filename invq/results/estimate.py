@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import pickle
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from functools import cached_property
@@ -98,9 +99,9 @@ class Estimate(Solution):
         """Leave-one-out cross-validation, as `Result.loo` gives it."""
         return self._result.loo()
 
-    def save(self, folder: str | Path) -> Path:
-        """Write a result folder that `read_result` opens, and give the report's path."""
-        return self._result.save(folder)
+    def save(self, folder: str | Path, *, figures: Sequence[str] = ()) -> Path:
+        """Write a result folder that `read_result` opens, as `Result.save` does."""
+        return self._result.save(folder, figures=figures)
 
     def __repr__(self) -> str:
         return f"<invq.Estimate: {self.headline if self._problem else self.method}>"

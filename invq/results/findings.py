@@ -37,7 +37,8 @@ class Findings:
 
     `poor_fit` maps an observation's name to the study's own reasons, beyond the common check of
     its residuals, to say that the model does not fit it. They are warnings too.
-    `verdict` is set by the common review, or else follows from `poor_fit`.
+    `verdict` is set by the common review, or else follows from `poor_fit`. `advice` says what to
+    do next, where the study knows better than the verdict alone does.
     """
 
     headline: str
@@ -47,6 +48,7 @@ class Findings:
     files: Mapping[str, Writer] = field(default_factory=dict)
     poor_fit: Mapping[str, Sequence[str]] = field(default_factory=dict)
     verdict: str = ""
+    advice: str = ""
 
 
 def merged(headline: str, each: Sequence[Findings]) -> Findings:

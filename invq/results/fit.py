@@ -61,11 +61,15 @@ def quantities_of(problem: Problem) -> Quantities:
 
 @dataclass(frozen=True, eq=False)
 class Fit:
-    """A problem and a method's estimate for it. Every view is computed when first asked for."""
+    """A problem and a method's estimate for it. Every view is computed when first asked for.
+
+    `shown_in` has the units that the user asked for, such as ``"ft"``.
+    """
 
     problem: Problem
     estimate: Solution
     stated: Quantities | None = None
+    shown_in: Collection[str] = ()
 
     @cached_property
     def quantities(self) -> Quantities:
@@ -139,7 +143,7 @@ class Fit:
 
     def shown_unit(self, name: str) -> tuple[str, float]:
         """The unit in which a quantity is shown, and the factor from SI."""
-        return display_unit(self.unit(name), float(np.median(self.draws[name])))
+        return display_unit(self.unit(name), float(np.median(self.draws[name])), self.shown_in)
 
     def label(self, name: str) -> str:
         """The name and shown unit of a quantity, for an axis."""

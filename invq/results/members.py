@@ -29,7 +29,7 @@ def member_findings(member: Named, describe: Callable[[Fit], Findings], fit: Fit
         {own: values[own] for own in (*problem.names, *integrated)}
         for values in map(member.scope.inward, (fit.estimate.draws, fit.estimate.best))
     )
-    own = describe(Fit(problem, replace(fit.estimate, draws=draws, best=best)))
+    own = describe(Fit(problem, replace(fit.estimate, draws=draws, best=best), None, fit.shown_in))
     return Findings(
         own.headline,
         [f"{name}: {text}" for text in own.warnings],

@@ -42,6 +42,12 @@ def file_hash(path: Path) -> str:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 
 
+def report_setting(record: Mapping[str, Parsed], key: str) -> list[str]:
+    """A key of the ``[report]`` table of the study that a record holds."""
+    value = (record.get("study", {}).get("report") or {}).get(key, [])
+    return [value] if isinstance(value, str) else list(value)
+
+
 def plain(value: object) -> Parsed:
     """A value as strict JSON can hold it: NaN becomes null, and infinity a string."""
     if isinstance(value, np.ndarray | np.generic):

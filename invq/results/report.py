@@ -3,7 +3,9 @@
 import base64
 import html
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Collection, Mapping
+from functools import partial
 from importlib import resources
 from itertools import islice
 
@@ -11,8 +13,10 @@ import jinja2
 import pandas as pd
 
 from invq.parsed import Parsed
-from invq.results.findings import Findings, Section
-from invq.results.style import render
+from invq.results.answer import MEANING, answer_table
+from invq.results.findings import Findings, Section, Writer
+from invq.results.record import report_setting
+from invq.results.style import render, save_figure
 from invq.results.verdict import BAD, MEANINGS
 from invq.wording import number
 
@@ -23,12 +27,15 @@ def report_html(findings: Findings, record: Mapping[str, Parsed]) -> str:
     """The report of a run. Every piece of text is escaped."""
     source = resources.files(__package__).joinpath("report.html.j2").read_text(encoding="utf-8")
     template = jinja2.Environment(autoescape=True, trim_blocks=True).from_string(source)
+    shown_in = report_setting(record, "units")
+    answer = Section("", MEANING, table=answer_table(record.get("answer", {}), shown_in))
     return template.render(
         record=record,
+        answer=_prepared(answer),
         meaning=MEANINGS.get(record.get("verdict", "")),
         bad=record.get("verdict") in BAD,
         findings=findings,
-        sections=[_prepared(section) for section in findings.sections],
+        sections=[_prepared(section, shown_in) for section in findings.sections],
         study=json.dumps(record.get("study", {}), indent=2, ensure_ascii=False),
     )
 
@@ -43,8 +50,22 @@ def leading_figures(findings: Findings) -> str:
     )
 
 
-def _prepared(section: Section) -> dict[str, object]:
-    image = base64.b64encode(render(section.figure)).decode() if section.figure else None
+def figure_files(
+    findings: Findings, formats: Collection[str], shown_in: Collection[str]
+) -> dict[str, Writer]:
+    """Each figure of a report as a file of its own, named for its place and its title."""
+    files: dict[str, Writer] = {}
+    drawn = ((s.title, s.figure) for s in findings.sections if s.figure) if formats else ()
+    for place, (title, draw) in enumerate(drawn, start=1):
+        words = re.sub(r"[^a-z0-9]+", "-", title.lower())[:60].strip("-")
+        for form in formats:
+            files[f"figure-{place:02d}-{words}.{form}"] = partial(save_figure, draw, shown_in)
+    return files
+
+
+def _prepared(section: Section, shown_in: Collection[str] = ()) -> dict[str, object]:
+    draw = section.figure
+    image = base64.b64encode(render(draw, "png", shown_in)).decode() if draw else None
     table = section.table
     return {
         "title": section.title,

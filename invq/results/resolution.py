@@ -17,34 +17,40 @@ _FIXED = 0.5
 _MOST_UNKNOWNS = 60
 
 
-def prior_warnings(fit: Fit) -> list[str]:
-    """Sentences about quantities that repeat their prior, or press against its bounds."""
-    warnings = []
-    if repeats := [name for name in fit.reported if not fit.informed(name)]:
-        warnings.append(
-            f"The data added little (under {LITTLE_INFORMATION} bits) to {listing(repeats)}: "
-            "those values mostly repeat the prior."
-        )
-    for name in fit.unknowns if fit.estimate.sampled else []:
-        prior, (unit, factor) = fit.prior[name], fit.shown_unit(name)
+def repeats_prior(fit: Fit) -> list[str]:
+    """A warning of the quantities that mostly repeat their prior, if there are any."""
+    repeats = [name for name in fit.reported if not fit.informed(name)]
+    return [
+        f"The data added little (under {LITTLE_INFORMATION} bits) to {listing(repeats)}: "
+        "those values mostly repeat the prior."
+    ] * bool(repeats)
+
+
+def against_prior(fit: Fit) -> list[str]:
+    """One warning of the unknowns that press against a bound, and one of those far in a tail."""
+    piled, pulled = [], []
+    ranked = [name for name in fit.reported if name in fit.unknowns]
+    for name in ranked if fit.estimate.sampled else []:
+        prior, draws, (unit, factor) = fit.prior[name], fit.draws[name], fit.shown_unit(name)
         inner = np.quantile(prior, [_EDGE, 1 - _EDGE])
         bounds = fit.problem.prior.support[name]
         for side, sign, edge, bound in zip(("lower", "upper"), (-1, 1), inner, bounds, strict=True):
-            if np.mean(sign * (fit.draws[name] - edge) > 0) <= _PILE:
+            if np.mean(sign * (draws - edge) > 0) <= _PILE:
                 continue
             if abs(bound - edge) < 0.25 * np.ptp(inner):
-                limit = f"{number(bound * factor)} {unit}".strip()
-                warnings.append(
-                    f"The draws of {name} pile up at its {side} bound of {limit}, which therefore "
-                    "sets the answer. Widen the prior, unless the bound is certain."
-                )
-            elif (
-                np.mean(sign * (fit.draws[name] - np.quantile(prior, 0.5 + sign * 0.495)) > 0) > 0.5
-            ):
-                warnings.append(
-                    f"The data pull {name} far into the {side} tail of its prior: "
-                    "the two disagree, so check both."
-                )
+                piled.append((name, f"its {side} bound of {number(bound * factor)} {unit}".strip()))
+            elif np.mean(sign * (draws - np.quantile(prior, 0.5 + sign * 0.495)) > 0) > 0.5:
+                pulled.append(f"{name} far into the {side} tail of its prior")
+    warnings = []
+    if piled:
+        others = listing(f"{name} at {where}" for name, where in piled[1:])
+        warnings.append(
+            "The draws of {} pile up at {}, which therefore sets the answer. ".format(*piled[0])
+            + f"So do those of {others}. " * bool(others)
+            + "Widen the prior, unless the bound is certain."
+        )
+    if pulled:
+        warnings.append(f"The data pull {listing(pulled)}: the two disagree, so check both.")
     return warnings
 
 

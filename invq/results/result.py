@@ -19,6 +19,7 @@ from invq.data.csv_text import write_csv
 from invq.errors import InputError
 from invq.inference.problem import data_sets
 from invq.parsed import Parsed
+from invq.results.answer import answer_of
 from invq.results.findings import Findings, Writer
 from invq.results.folder import own_files, write_folder
 from invq.results.netcdf import as_tree, write_groups
@@ -29,9 +30,11 @@ from invq.results.record import (
     file_hash,
     plain,
     read_record,
+    report_setting,
     versions,
 )
-from invq.results.verdict import judge, stored_verdict
+from invq.results.style import FORMATS
+from invq.results.verdict import ADVICE, judge, stored_verdict
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -160,22 +163,30 @@ class Result:
             terms = terms.reshape(-1, terms.shape[-1])
             return leave_one_out(terms, min(self.summary["ess"].mean() / len(terms), 1.0))
 
-    def save(self, folder: str | Path) -> Path:
-        """Write the result folder, in place of any earlier result, and give the report's path."""
+    def save(self, folder: str | Path, *, figures: Sequence[str] = ()) -> Path:
+        """Write the result folder, in place of any earlier result, and give the report's path.
+
+        With `figures`, such as ``["png", "svg"]``, each figure is also saved alone.
+        """
+        formats = [figures] if isinstance(figures, str) else list(figures)
+        if unknown := set(formats).difference(FORMATS):
+            raise InputError(f"figures: {min(unknown)!r} is not one of {' and '.join(FORMATS)}")
+        if formats and self._findings is None:
+            raise InputError("a stored result cannot draw again: run it with report.figures")
         folder = Path(folder)
         inputs = [Path(path) for path in self.record.get("inputs", ())]
-        files = self._writers()
+        files = self._writers([*formats, *report_setting(self.record, "figures")])
         write_folder(folder, files, self.record, inputs)
         self.folder, self.record["files"] = folder, list(files)
         return folder / REPORT
 
-    def _writers(self) -> Mapping[str, Writer]:
+    def _writers(self, formats: Sequence[str]) -> Mapping[str, Writer]:
         findings = self._findings
         if findings is None:
             assert self.folder is not None
             names = sorted(own_files(self.folder) - {RECORD})
             return {name: partial(copyfile, self.folder / name) for name in names}
-        from invq.results.report import report_html
+        from invq.results.report import figure_files, report_html
 
         files: dict[str, Writer] = {}
         if self._fit is not None:
@@ -184,6 +195,7 @@ class Result:
             files[SUMMARY] = partial(write_table, self.summary.reset_index())
             files[POSTERIOR] = partial(write_groups, posterior_groups(self._fit))
         files |= findings.files
+        files |= figure_files(findings, formats, report_setting(self.record, "units"))
         files[REPORT] = lambda path: path.write_text(report_html(findings, self.record), "utf-8")
         return files
 
@@ -214,6 +226,8 @@ def new_record(kind: str, findings: Findings, facts: Mapping[str, object]) -> di
         **facts,
         "versions": versions(),
     }
+    if advice := findings.advice or ADVICE.get(str(record.get("verdict"))):
+        record["advice"] = advice
     return dict(plain(record))
 
 
@@ -239,6 +253,8 @@ def fit_facts(fit: Fit) -> dict[str, object]:
         "evaluations": estimate.evaluations,
         "data_hash": digest.hexdigest(),
     }
+    if answer := answer_of(fit):
+        facts["answer"] = answer
     if estimate.log_evidence is not None:
         facts["log_evidence"], facts["log_evidence_error"] = estimate.log_evidence
     return facts

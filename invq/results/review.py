@@ -15,7 +15,7 @@ from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.predictive import FitCheck, check_fit
 from invq.results.summary import readable
-from invq.results.verdict import cautioned, judge
+from invq.results.verdict import ADVICE, BAD, cautioned, judge
 from invq.wording import listing, number
 
 DATA_FIT = "Data against predictions"
@@ -25,25 +25,21 @@ DATA_FIT = "Data against predictions"
 def review(fit: Fit, own: Findings) -> Findings:
     """A study's own findings, with the common warnings, sections and details added."""
     estimate, checks, modes = fit.estimate, check_fit(fit, own.poor_fit), _modes(fit)
-    poor = [text for c in checks if c.poor for text in c.objections or [c.verdict]]
-    poor += [text for said in own.poor_fit.values() for text in said if text not in poor]
-    budget = error_budget(fit)
-    strained = [each.warning for each in budget.strains]
-    warnings = [
+    poor, budget = _poor_fits(checks, own), error_budget(fit)
+    repeated = resolution.repeats_prior(fit)
+    vital = not all(map(fit.informed, fit.key))
+    warnings = [  # From the gravest down.
         *estimate.warnings,
         *poor,
-        *strained,
+        *budget.warnings,
+        *_about_modes(fit, modes),
+        *resolution.against_prior(fit),
+        *(repeated if vital else ()),
         *own.warnings,
-        *resolution.prior_warnings(fit),
+        *repeated,
     ]
     details: dict[str, object] = {"fit": [asdict(check) | {"poor": check.poor} for check in checks]}
     if len(modes) > 1:
-        weights = listing(f"{mode['weight']:.0%}" for mode in modes)
-        apart = listing(_split_quantities(fit, modes)) or "combinations of the unknowns"
-        warnings.append(
-            f"The posterior has {len(modes)} separate modes, of probability {weights}, which "
-            f"differ in {apart}. A median may lie between them; the report describes each."
-        )
         details["modes"] = modes
     if budget.shares:
         details["error_budget"] = budget.shares
@@ -62,7 +58,17 @@ def review(fit: Fit, own: Findings) -> Findings:
         details={**details, **own.details},
         files=own.files,
         verdict=verdict,
+        advice="" if verdict in BAD else f"{ADVICE.get(verdict, '')} {budget.advice}".strip(),
     )
+
+
+def _poor_fits(checks: list[FitCheck], own: Findings) -> list[str]:
+    """The study's own objections, after one warning for all the data whose residuals fail."""
+    failed = [check for check in checks if check.poor and not check.objections]
+    warnings = [check.verdict for check in failed[:1]]
+    if failed[1:]:
+        warnings[0] += f" It also fits {listing(check.name for check in failed[1:])} poorly."
+    return warnings + [text for said in own.poor_fit.values() for text in said]
 
 
 @dataclass(frozen=True)
@@ -95,7 +101,7 @@ def _sections(
         else "Grey is what the study assumed, and each line is one run's best fit. The spread of "
         "the runs shows how repeatable the search is. It is not a posterior.",
         partial(figures.marginals, fit),
-        readable(fit.summary),
+        readable(fit.summary, fit.shown_in),
     )
     if budget.shares:
         yield budget_section(budget)
@@ -130,6 +136,17 @@ def _split_quantities(fit: Fit, modes: list[_Mode]) -> list[str]:
         return bool(middle.min() < low.max() or middle.max() > high.min())
 
     return [name for name in fit.reported if split(name)]
+
+
+def _about_modes(fit: Fit, modes: list[_Mode]) -> list[str]:
+    if len(modes) < 2:
+        return []
+    weights = listing(f"{mode['weight']:.0%}" for mode in modes)
+    apart = listing(_split_quantities(fit, modes)) or "combinations of the unknowns"
+    return [
+        f"The posterior has {len(modes)} separate modes, of probability {weights}, which "
+        f"differ in {apart}. A median may lie between them; the report describes each."
+    ]
 
 
 def _modes_section(fit: Fit, modes: list[_Mode]) -> Section:

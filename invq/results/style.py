@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+import io
+from collections.abc import Callable, Collection, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypedDict, Unpack
 
@@ -21,6 +22,7 @@ POSTERIOR, PRIOR, DATA, ACCENT = "#1f6fb2", "#b9bec6", "#1b1f24", "#d9622b"
 PALETTE = (POSTERIOR, ACCENT, "#2e9e6b", "#8a5cb8", "#c9a227", "#5c6670")
 WIDTH = 9.6
 """Inches: the width of the report's column."""
+FORMATS = ("png", "svg")
 
 _STYLE = {
     "axes.prop_cycle": f"cycler(color={list(PALETTE)})",
@@ -34,6 +36,7 @@ _STYLE = {
     "legend.frameon": False,
     "legend.fontsize": 8.5,
     "lines.linewidth": 1.4,
+    "svg.hashsalt": "invq",  # The same figure gives the same file.
     "xtick.labelsize": 8.5,
     "ytick.labelsize": 8.5,
 }
@@ -81,8 +84,8 @@ def seismic(axes: Axes, data: Array, across: Array, down: Array, clip: float = 0
     return axes.imshow(data.T, "RdBu_r", aspect="auto", extent=extent, vmin=-limit, vmax=limit)
 
 
-def render(draw: Callable[[], Figure]) -> bytes:
-    """Build a figure in the house style, as PNG."""
+def render(draw: Callable[[], Figure], form: str = "png", shown_in: Collection[str] = ()) -> bytes:
+    """Build a figure in the house style, as one of the `FORMATS`, in the units asked for."""
     import matplotlib
     from matplotlib.text import Text
 
@@ -93,12 +96,25 @@ def render(draw: Callable[[], Figure]) -> bytes:
         for text in figure.findobj(Text):  # A dollar sign in a user's name is not mathematics.
             if "$" in text.get_text() and "\\mathdefault" not in text.get_text():
                 text.set_parse_math(False)
-        return png(figure)
+        if shown_in:
+            from invq.results.axis_units import convert_axes
+
+            convert_axes(figure, shown_in)
+        if form == "png":
+            return png(figure)
+        drawing = io.BytesIO()
+        figure.savefig(drawing, format="svg", dpi=200, metadata={"Date": None})
+        return drawing.getvalue()
+
+
+def save_figure(draw: Callable[[], Figure], shown_in: Collection[str], path: Path) -> None:
+    """Write a figure of a result folder, in the format that its name ends in."""
+    path.write_bytes(render(draw, path.suffix[1:], shown_in))
 
 
 def write_figure(draw: Callable[[], Figure], path: str | Path) -> None:
-    """Draw the figure that ``--plot`` asks for, into a PNG file."""
-    if Path(path).suffix.lower() != ".png":
-        raise InputError(f"--plot {path}: give a name that ends in .png")
+    """Draw the figure that ``--plot`` asks for, into a PNG or SVG file."""
+    if (form := Path(path).suffix.lower()[1:]) not in FORMATS:
+        raise InputError(f"--plot {path}: give a name that ends in .png or .svg")
     with atomic_path(path) as scratch:
-        scratch.write_bytes(render(draw))
+        scratch.write_bytes(render(draw, form))

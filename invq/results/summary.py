@@ -1,6 +1,6 @@
 """The table of every unknown and derived quantity."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -64,11 +64,11 @@ def information(posterior: Array, prior: Array) -> float:
     return max(float(np.mean(np.log2(0.998 / 20 / np.maximum(masses, 1e-7)))), 0.0)
 
 
-def readable(summary: pd.DataFrame) -> pd.DataFrame:
+def readable(summary: pd.DataFrame, shown_in: Collection[str] = ()) -> pd.DataFrame:
     """The summary as text, in everyday units, for the terminal and the report."""
     rows = []
     for name, row in summary.iterrows():
-        unit, factor = display_unit(row["unit"], row["q50"])
+        unit, factor = display_unit(row["unit"], row["q50"], shown_in)
         low, middle, high = (number(row[column] * factor) for column in ("q05", "q50", "q95"))
         prior = " to ".join(number(row[column] * factor) for column in ("prior_q05", "prior_q95"))
         if "best" in row:

@@ -1,5 +1,9 @@
 """The units in which quantities are shown."""
 
+from collections.abc import Collection
+
+from invq.data.units import FOOT
+
 _UNITS = {
     "thickness": "m",
     "top": "m",
@@ -11,6 +15,14 @@ _UNITS = {
     "ip": "kg/m2/s",
     "is": "kg/m2/s",
 }
+_ON_REQUEST = {
+    "m": ("ft", "ft", 1 / FOOT),
+    "m/s": ("ft", "ft/s", 1 / FOOT),
+    "kg/m2/s": ("ft", "ft/s g/cm3", 1e-3 / FOOT),
+    "s": ("ms", "ms", 1e3),
+    "kg/m3": ("g/cm3", "g/cm3", 1e-3),
+}
+"""For an SI unit: the entry of ``report.units`` that replaces it, the new unit and its factor."""
 
 
 def default_unit(name: str) -> str:
@@ -18,8 +30,16 @@ def default_unit(name: str) -> str:
     return _UNITS.get(name.rpartition(".")[2], "")
 
 
-def display_unit(unit: str, typical: float) -> tuple[str, float]:
+def requested_unit(unit: str, wanted: Collection[str]) -> tuple[str, float] | None:
+    """The unit that the user wants in place of an SI one, and the factor from SI, if any."""
+    request, other, factor = _ON_REQUEST.get(unit, ("", "", 1.0))
+    return (other, factor) if request in wanted else None
+
+
+def display_unit(unit: str, typical: float, wanted: Collection[str] = ()) -> tuple[str, float]:
     """The unit in which to show a quantity, and the factor from SI."""
+    if requested := requested_unit(unit, wanted):
+        return requested
     if unit == "s" and abs(typical) < 1:
         return "ms", 1e3
     if unit == "kg/m2/s":

@@ -13,6 +13,15 @@ MEANINGS = {
 }
 """From the worst to the best."""
 BAD = (NOT_CONVERGED, POOR_FIT, ERRORS_EXCEEDED)
+ADVICE = {
+    NOT_CONVERGED: "Do not quote these values. Run it again for longer, as the warnings say.",
+    POOR_FIT: "Do not quote these values. Look at the residuals in the report, and check the "
+    "inputs that the warnings point to.",
+    ERRORS_EXCEEDED: "Check the input that the warnings name. Mend it, or allow it a larger "
+    "error, and run again.",
+    REPEATS_PRIOR: "Do not present these values as measured: they are what the study assumed.",
+}
+"""What to do next, after each verdict that calls for something."""
 
 
 def judge(

@@ -140,7 +140,7 @@ def _invert(
         estimate = solver(inversion.problem)
     else:
         inversion, estimate = inversion.solve(solver)
-    fit = Fit(inversion.problem, estimate, inversion.quantities)
+    fit = Fit(inversion.problem, estimate, inversion.quantities, study.shown_in)
     facts = {"evaluations": solver.evaluations, "seconds": time.perf_counter() - started}
     resumed = {"resumed": True} if checkpoints and checkpoints.resumed else {}
     return inversion, fit, {**fit_facts(fit), **facts, **resumed}

@@ -73,6 +73,20 @@ class Synthetic(Settings):
         return flat
 
 
+class Report(Settings):
+    """How results are shown. Tables and grids in the result folder stay in SI."""
+
+    units: list[Literal["ft", "ms", "g/cm3"]] = Field(default_factory=list)
+    """Units to show in place of m, s and kg/m3. With `ft`, velocities are in ft/s."""
+    figures: list[Literal["png", "svg"]] = Field(default_factory=list)
+    """Also save each figure of the report alone, in these formats."""
+
+    @field_validator("units", "figures", mode="before", json_schema_input_type=str | list[str])
+    @classmethod
+    def _one_or_more(cls, value: object) -> object:
+        return [value] if isinstance(value, str) else value
+
+
 class Study(Settings):
     """The top level of a study file."""
 
@@ -82,6 +96,12 @@ class Study(Settings):
     """The version of the study format."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Fixes every random draw."""
+    report: Report | None = None
+
+    @property
+    def shown_in(self) -> tuple[str, ...]:
+        """The units that the user asked for."""
+        return tuple(self.report.units) if self.report else ()
 
 
 class InversionStudy(Study):

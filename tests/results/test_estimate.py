@@ -48,7 +48,7 @@ def test_the_summary_is_that_of_the_closed_form(estimate):
 
 def test_it_is_saved_opened_shown_and_pickled(estimate, tmp_path):
     report = estimate.save(tmp_path / "out").read_text(encoding="utf-8")
-    assert report.count("<img") == 4
+    assert report.count("<img") == 5
     opened = invq.read_result(tmp_path / "out")
     assert opened.headline == estimate.headline
     assert opened.summary.q50.to_dict() == pytest.approx(estimate.summary.q50.to_dict())

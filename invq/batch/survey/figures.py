@@ -7,18 +7,18 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.batch.survey.gather import MEANING, PERCENTILES
 from invq.batch.survey.maps import Maps
 from invq.batch.survey.sections import LayerSection, Line
 from invq.results import style
+from invq.results.answer import MEANING, PERCENTILES
 from invq.results.units import default_unit, display_unit
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.axis import Axis
-    from matplotlib.collections import QuadMesh
     from matplotlib.colors import Colormap
     from matplotlib.figure import Figure
+    from matplotlib.image import AxesImage
 
 _COLUMNS = 3
 
@@ -27,7 +27,7 @@ def shown_levels(maps: Maps, name: str) -> tuple[np.ndarray, str]:
     """A quantity's percentiles in its everyday unit, and that unit."""
     levels = maps.levels[name][:, :3]
     typical = np.median(levels[np.isfinite(levels)]) if np.isfinite(levels).any() else 1.0
-    unit, factor = display_unit(maps.units.get(name, ""), float(typical))
+    unit, factor = display_unit(maps.units.get(name, ""), float(typical), maps.shown_in)
     return maps.reliable(levels) * factor, unit
 
 
@@ -127,9 +127,9 @@ def _maps(
     figure, grid = _panels(-(-len(panels) // columns), columns, 3.3)
     for axes, (title, values) in zip(grid.flat, panels.items(), strict=False):
         image = _map(axes, maps, title, values, limits, "viridis")
-        poor = maps.sites.table[maps.checks["poor_fit"] == 1]
+        poor = maps.plan.xy[maps.checks["poor_fit"] == 1]
         size = min(5, 100 / np.sqrt(len(maps.sites)))
-        axes.plot(poor["crossline"], poor["inline"], "x", color=style.ACCENT, markersize=size)
+        axes.plot(*poor.T, "x", color=style.ACCENT, markersize=size)
     for axes in grid.flat[len(panels) :]:
         axes.set_axis_off()
     figure.colorbar(image, ax=grid.flat[: len(panels)], label=label)
@@ -143,19 +143,15 @@ def _map(
     values: np.ndarray,
     limits: tuple[float, float],
     cmap: Colormap | str,
-) -> QuadMesh:
-    inlines, crosslines = maps.axes().values()
-    axes.set(title=title, xlabel="crossline", ylabel="inline")
-    _whole_numbers(axes.xaxis, axes.yaxis)
-    grid, (low, high) = maps.gridded(values), limits
-    return axes.pcolormesh(crosslines, inlines, grid, cmap=cmap, vmin=low, vmax=high)
+) -> AxesImage:
+    axes.set_title(title)
+    return maps.plan.draw(axes, values, limits, cmap, maps.shown_in)
 
 
-def _whole_numbers(*axes: Axis) -> None:
+def _whole_numbers(axis: Axis) -> None:
     from matplotlib.ticker import MaxNLocator
 
-    for axis in axes:
-        axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    axis.set_major_locator(MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
 
 
 def _places(maps: Maps, line: Line) -> np.ndarray:

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,13 +11,13 @@ from matplotlib.figure import Figure
 from invq.batch.engine import Outcomes
 from invq.batch.report import BatchResult, batch_result
 from invq.batch.survey import figures
-from invq.batch.survey.gather import MEANING, PERCENTILES
 from invq.batch.survey.maps import Maps
 from invq.batch.survey.sections import LayerSection, Line
+from invq.results.answer import MEANING, PERCENTILES
 from invq.results.findings import Findings, Section, Writer
 from invq.results.netcdf import write_netcdf
 from invq.results.result import write_table
-from invq.results.style import render
+from invq.results.style import save_figure
 from invq.results.verdict import ERRORS_EXCEEDED, MEANINGS, POOR_FIT, cautioned
 from invq.wording import number
 
@@ -29,7 +28,8 @@ _MOST_DRAWN = 8
 class _Contents:
     """The report's sections, and the folder's files under names that any file system takes."""
 
-    def __init__(self) -> None:
+    def __init__(self, maps: Maps, is_cube: bool) -> None:
+        self.maps, self.has_grids = maps, is_cube and maps.plan.mapped
         self.sections: list[Section] = []
         self.files: dict[str, Writer] = {}
 
@@ -43,11 +43,12 @@ class _Contents:
 
     def add_figure(self, words: str, title: str, text: str, draw: Callable[[], Figure]) -> None:
         self.sections.append(Section(title, text, draw))
-        self.add_file(words, "png", partial(_write_figure, draw))
+        self.add_file(words, "png", partial(save_figure, draw, self.maps.shown_in))
 
-
-def _write_figure(draw: Callable[[], Figure], path: Path) -> None:
-    path.write_bytes(render(draw))
+    def add_map(self, words: str, title: str, values: np.ndarray) -> None:
+        self.add_file(words, "txt", partial(self.maps.write_horizon, title, values))
+        if self.has_grids:
+            self.add_file(words, "zmap", partial(self.maps.plan.write_grid, title, values))
 
 
 def survey_result(
@@ -58,10 +59,10 @@ def survey_result(
     notes: Sequence[str],
     facts: Mapping[str, object],
 ) -> BatchResult:
-    table, dataset, contents = maps.table(), maps.dataset(), _Contents()
+    only_line = lines[0] if lines and not lines[0].name else None
+    table, dataset, contents = maps.table(), maps.dataset(), _Contents(maps, only_line is None)
     contents.files[TABLE] = partial(write_table, table)
     contents.files[DATASET] = partial(write_netcdf, dataset)
-    only_line = lines[0] if lines and not lines[0].name else None
     _add_maps(contents, maps, only_line)
     for section in painted:
         _add_section(contents, section)
@@ -118,13 +119,12 @@ def _add_maps(contents: _Contents, maps: Maps, line: Line | None) -> None:
         for n, level in enumerate(PERCENTILES):
             title = f"P{level} of {name}{f' in {unit}' * bool(unit)}. {MEANING}"
             values = maps.reliable(maps.levels[name][:, n])
-            contents.add_file(f"{name} p{level}", "txt", partial(maps.write_horizon, title, values))
+            contents.add_map(f"{name} p{level}", title, values)
         if place < _MOST_DRAWN:
             draw = partial(figures.percentiles, maps, name, line)
             contents.add_figure(name, name, "" if place else text, draw)
     for event, shares in maps.probabilities.items():
-        writer = partial(maps.write_horizon, f"Probability that {event}", maps.reliable(shares))
-        contents.add_file(event, "txt", writer)
+        contents.add_map(event, f"Probability that {event}", maps.reliable(shares))
     if maps.probabilities:
         draw = partial(figures.probabilities, maps, line)
         contents.add_figure("probabilities", "Probabilities", "Thresholds are in SI units.", draw)
@@ -155,7 +155,7 @@ def _add_checks(contents: _Contents, maps: Maps, line: Line | None) -> None:
     }
     for name, title in titles.items():
         if np.isfinite(maps.checks[name]).any():
-            contents.add_file(name, "txt", partial(maps.write_horizon, title, maps.checks[name]))
+            contents.add_map(name, title, maps.checks[name])
     example = ",".join(map(str, maps.sites[0].place.values()))
     contents.add_figure(
         "checks",

@@ -12,15 +12,14 @@ from invq.batch.survey.following import FOLLOWERS, Intervals, SurveyStudy, chang
 from invq.batch.survey.sites import Site
 from invq.data.notes import keeping_notes
 from invq.processing.gather_reader import GatherReader
+from invq.results.answer import percentiles
 from invq.results.verdict import POOR_FIT
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute
 from invq.studies.settings import holding
 from invq.studies.study_file import kind_named
 
-PERCENTILES = (10, 50, 90)
 STATISTICS = ("p10", "p50", "p90", "information")
-MEANING = "P10 is the 10th percentile, the low case; P90 is the high case."
 
 
 class GatherSummary(TypedDict):
@@ -67,7 +66,7 @@ class GatherRunner:
         assert result._fit is not None
         summary, details = result.summary, result.record["details"]
         levels = {
-            name: [*_percentiles(draws), summary.at[name, "information"]]
+            name: [*percentiles(draws), summary.at[name, "information"]]
             for name, draws in result._fit.draws.items()
         }
         medians = {name: own[1] for name, own in levels.items()}
@@ -93,10 +92,3 @@ class GatherRunner:
             "intervals": place(loaded.study, loaded.data, site.times["time"], medians),
             "warnings": result.warnings,
         }
-
-
-def _percentiles(draws: np.ndarray) -> np.ndarray:
-    defined = draws[~np.isnan(draws)]
-    if not defined.size:
-        return np.full(len(PERCENTILES), np.nan)
-    return np.percentile(defined, PERCENTILES, method="inverted_cdf")

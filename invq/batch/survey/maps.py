@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,8 +14,10 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from invq.batch.report import WarningTally
-from invq.batch.survey.gather import MEANING, STATISTICS, GatherSummary
+from invq.batch.survey.gather import STATISTICS, GatherSummary
 from invq.batch.survey.sites import Sites
+from invq.results.answer import MEANING
+from invq.results.plan_view import PlanView
 from invq.results.record import FORMAT_VERSION
 from invq.results.verdict import judge
 
@@ -27,7 +30,7 @@ class Maps:
     """Arrays with a row for each gather, which is NaN where the run failed.
 
     `levels` has the `STATISTICS` of each quantity, and `intervals` each layer's top and base.
-    A run that failed has an empty verdict.
+    A run that failed has an empty verdict. `shown_in` has the units that the user asked for.
     """
 
     sites: Sites
@@ -39,6 +42,16 @@ class Maps:
     key: list[str]
     warnings: WarningTally
     verdicts: list[str]
+    shown_in: Collection[str] = ()
+    wells: Mapping[str, np.ndarray] = field(default_factory=dict)
+
+    @cached_property
+    def plan(self) -> PlanView:
+        """The gathers of a cube: by coordinates if each has its own, or else by line numbers."""
+        xy = self.sites.table[["x", "y"]].to_numpy(float)
+        if len(np.unique(xy, axis=0)) == len(xy) and xy.any():
+            return PlanView(xy, self.wells)
+        return PlanView(self.sites.table[["crossline", "inline"]].to_numpy(float), mapped=False)
 
     @property
     def converged(self) -> np.ndarray:

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from invq.arrays import Array
 from invq.batch.engine import run_batch, workplace
 from invq.batch.identity import identity, survey_identity
 from invq.batch.inputs import Inputs
@@ -26,8 +27,9 @@ from invq.results.result import Result
 from invq.studies.error_settings import ErrorSettings
 from invq.studies.kind import Inversion, Task
 from invq.studies.runner import describe_plan, study_keys
-from invq.studies.settings import input_files
+from invq.studies.settings import Study, input_files
 from invq.studies.study_file import require_files, settle, validate
+from invq.studies.thin_bed import ThinBedStudy
 
 _TRIALS = 8
 _RESHAPING = {"reference_time", "headers", "stacks"}
@@ -134,6 +136,7 @@ def run_survey(
         require_success(outcomes, "gather")
         progress("Writing the maps", 0.0)
         maps, domain = collect(sites, outcomes), FOLLOWERS[runner.study.kind].domain
+        maps = replace(maps, shown_in=runner.study.shown_in, wells=_wells(runner.study))
         painted = [x for line in plan.lines if (x := paint(maps, line, domain, survey.smoothing))]
         keys = study_keys(runner.study) | {"survey": survey.model_dump(exclude_none=True)}
         facts = {"study": keys, "seed": runner.study.seed, "inputs": inputs, "plan": described}
@@ -141,6 +144,15 @@ def run_survey(
         if out is not None:
             result.save(folder)
     return result
+
+
+def _wells(study: Study) -> dict[str, Array]:
+    """The well of a thin-bed study, where it meets the first bed, if its place is known."""
+    if not isinstance(study, ThinBedStudy) or study.well is None:
+        return {}
+    logs, beds = study.well.logs(), [layer.replaces for layer in study.layers if layer.replaces]
+    place = study.well.place(logs.interval(beds[0], "replaces")[0] if beds else logs.depth[-1])
+    return {} if place is None else {Path(logs.source).stem: place}
 
 
 def _identity(plan: SurveyPlan, inputs: Mapping[str, str]) -> object:

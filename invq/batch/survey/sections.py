@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.batch.survey.gather import MEANING, PERCENTILES
 from invq.batch.survey.maps import Maps
 from invq.batch.survey.settings import Survey
 from invq.batch.survey.sites import Sites
@@ -16,6 +15,7 @@ from invq.data.numbering import LINE
 from invq.data.segy_writer import write_traces
 from invq.data.traces import Traces
 from invq.errors import InputError
+from invq.results.answer import MEANING, PERCENTILES
 from invq.results.record import FORMAT_VERSION
 from invq.results.units import default_unit
 from invq.studies.layers import PROPERTIES

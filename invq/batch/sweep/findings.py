@@ -17,6 +17,7 @@ from invq.batch.sweep.tables import Tables, as_dataset, estimate, label, tabulat
 from invq.results import style
 from invq.results.findings import Findings, Section
 from invq.results.netcdf import write_netcdf
+from invq.results.record import report_setting
 from invq.results.result import write_table
 from invq.results.units import display_unit
 from invq.wording import listing, number
@@ -40,7 +41,9 @@ def sweep_result(
         partial(write_table, tables.runs),
         partial(write_netcdf, dataset),
     )
-    scores = [x for name in tables.key[:_MOST_QUANTITIES] if len(x := _scores(tables, keys, name))]
+    shown_in = report_setting(facts, "units")
+    scores = [_scores(tables, keys, name, shown_in) for name in tables.key[:_MOST_QUANTITIES]]
+    scores = [own for own in scores if len(own)]
     sections = [_section(key, keys, scores) for key in keys if scores]
     runs = tables.runs[[*label(design, 0), "headline"]]
     listed = runs.head(5 if scores else 50)
@@ -63,12 +66,12 @@ def sweep_result(
     return result
 
 
-def _scores(tables: Tables, keys: list[str], name: str) -> pd.DataFrame:
+def _scores(tables: Tables, keys: list[str], name: str, shown_in: list[str]) -> pd.DataFrame:
     """For each converged run, one quantity's estimate, error and width, in its everyday unit."""
     rows = tables.rows[(tables.rows["name"] == name) & tables.rows["converged"]]
     if rows.empty:
         return rows
-    unit, factor = display_unit(rows["unit"].iloc[0], rows["q50"].median())
+    unit, factor = display_unit(rows["unit"].iloc[0], rows["q50"].median(), shown_in)
     truth = rows["truth"] if "truth" in rows else pd.Series(np.nan, rows.index)
     sampled = rows["ess"].notna()
     held = truth.between(rows["q05"], rows["q95"]).astype(float)

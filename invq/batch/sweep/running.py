@@ -1,20 +1,20 @@
 """From a sweep file to its result."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
-from invq.batch.engine import run_batch, workplace
+from invq.batch.engine import Outcomes, run_batch, workplace
 from invq.batch.identity import fingerprint
 from invq.batch.inputs import Inputs
 from invq.batch.presets import AS_STORED, holds_unnamed_work
 from invq.batch.report import FAILURES, BatchResult, require_success
 from invq.batch.sweep.design import Design, in_words, lay_out
 from invq.batch.sweep.findings import FILES, sweep_result
-from invq.batch.sweep.runs import RUNS, Runner
+from invq.batch.sweep.runs import RUNS, Runner, RunSummary
 from invq.batch.sweep.settings import Sweep
 from invq.errors import InputError
 from invq.inference.target import Progress, no_progress
@@ -68,11 +68,24 @@ def sweep(
     depends on neither. Bad input raises `InputError`, and a run that fails is listed in the result.
     """
     with blaming(source):
-        plan = _plan(source, overrides, progress)
+        plan = plan_sweep(*read_source(source), overrides, progress)
+        return run_sweep(plan, sweep_result, FILES, out, jobs, scheduler, progress)
+
+
+def run_sweep(
+    plan: _Plan,
+    finish: Callable[[Design, Outcomes[RunSummary], Mapping[str, object]], BatchResult],
+    files: Sequence[str],
+    out: str | Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    progress: Progress,
+) -> BatchResult:
+    """Run what the folder does not hold already. `finish` makes the result, with these `files`."""
     if plan.settings.keep and out is None:
         raise InputError("keep needs a folder to keep the runs in: give out")
     inputs = Inputs(plan.files)
-    with workplace(out, (*FILES, FAILURES), plan.files) as folder:
+    with workplace(out, (*files, FAILURES), plan.files) as folder:
         kept = folder.absolute() / RUNS if plan.keep and out is not None else None
         keys = plan.keys
         if plan.names_no_preset:
@@ -94,15 +107,14 @@ def sweep(
             key=lambda item: item[1],
             intact=runner.intact,
         )
-        with blaming(source):
-            require_success(outcomes)
+        require_success(outcomes)
         facts = {
             "sweep": plan.settings.model_dump(exclude_none=True),
             "study": keys,
             "inputs": inputs.hashes,
             "plan": plan.lines,
         }
-        result = sweep_result(plan.design, outcomes, facts)
+        result = finish(plan.design, outcomes, facts)
         if out is not None:
             progress("Writing the report", 0.0)
             result.save(folder)
@@ -112,11 +124,13 @@ def sweep(
 def check_sweep(source: Source, overrides: Mapping[str, object] | None = None) -> list[str]:
     """Validate every combination of a sweep, and say in sentences what would run."""
     with blaming(source):
-        return _plan(source, overrides, no_progress).lines
+        return plan_sweep(*read_source(source), overrides, no_progress).lines
 
 
-def _plan(source: Source, overrides: Mapping[str, object] | None, progress: Progress) -> _Plan:
-    own, beside = read_source(source)
+def plan_sweep(
+    own: dict[str, Parsed], beside: Path, overrides: Mapping[str, object] | None, progress: Progress
+) -> _Plan:
+    """Validate the keys of a sweep, whose file lies in the folder `beside`."""
     if "kind" in own:
         raise InputError('this is a study. A sweep names one, as in study = "study.toml"')
     settings = validate(Sweep, own, beside)

@@ -57,7 +57,8 @@ class Runner:
     @property
     def identity(self) -> list[object]:
         """All that decides a run, besides its overrides."""
-        return [self.keys, list(self.inputs.values())]
+        keys = {key: x for key, x in self.keys.items() if key != "report" or self.kept}
+        return [keys, list(self.inputs.values())]
 
     def __call__(self, item: Item) -> RunSummary:
         number, overrides = item

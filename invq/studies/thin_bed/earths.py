@@ -106,13 +106,7 @@ def _distance(well: BedWell, depth: float, location: tuple[float, float] | None)
     """From a gather to where the well reaches this vertical depth, if that is known."""
     if well.distance is not None or location is None:
         return well.distance
-    path = well.logs().path
-    md = path.measured(depth)
-    place = path.coordinates(md)
-    if well.x is not None and well.y is not None:
-        east, north = path.position(md)
-        place = well.x + east, well.y + north
-    if place is None:
+    if (place := well.place(depth)) is None:
         return None
     distance = float(np.hypot(place[0] - location[0], place[1] - location[1]))
     return distance if distance < _OTHER_MAP else None

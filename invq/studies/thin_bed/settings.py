@@ -2,8 +2,10 @@
 
 from typing import Annotated, ClassVar
 
+import numpy as np
 from pydantic import Field, PrivateAttr, model_validator
 
+from invq.arrays import Array
 from invq.models.beds.setup import Likelihood
 from invq.models.earths import ELASTIC
 from invq.parsed import Parsed
@@ -116,6 +118,14 @@ class BedWell(WellLogs):
         if (self.x is None) != (self.y is None):
             raise ValueError("give both x and y, or neither")
         return self
+
+    def place(self, depth: float) -> Array | None:
+        """The x and y at which the well reaches a vertical depth, if they are known."""
+        path = self.logs().path
+        md = path.measured(depth)
+        if self.x is not None and self.y is not None:
+            return np.add((self.x, self.y), path.position(md))
+        return None if (place := path.coordinates(md)) is None else np.array(place)
 
 
 class Pay(Settings):
