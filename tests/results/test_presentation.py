@@ -108,3 +108,16 @@ def test_a_grid_of_a_rotated_survey_reads_back_in_its_place(tmp_path_factory, de
     assert 1000 * read.time[clear] == pytest.approx(1000 + at[clear].round() @ (10, 1))
     assert not (at[clear].round() == (3, 4)).all(axis=1).any()
     assert len(read.time) * 12.5**2 == pytest.approx(125 * 12.5 * apart, rel=0.15)
+
+
+@pytest.mark.parametrize("preset", ["none", "field"])
+def test_the_synthetic_leaves_little_of_quiet_data_and_places_the_bed(preset):
+    quiet = {"errors.preset": preset, "synthetic.noise": 0.01, "method.ess": 100}
+    [section] = [
+        s for s in invq.run(BED, overrides=quiet)._findings.sections if "seismic" in s.title
+    ]
+    axes = section.figure().axes
+    data, residual = (np.array([line.get_xdata() for line in axes[n].lines]) for n in (1, 3))
+    assert residual.std(axis=1).mean() < 0.15 * data.std(axis=1).mean()
+    if preset == "field":  # The simulator puts the top 45% of the way through the window.
+        assert axes[4].patches[0].get_y() == pytest.approx(0.19, abs=0.003)

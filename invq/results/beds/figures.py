@@ -66,16 +66,14 @@ def layers(beds: ThinBeds, fit: Fit) -> Figure:
 
 
 def data_fit(beds: ThinBeds, fit: Fit) -> Figure:
-    """For each gather: its traces, its spectra against the predictions, and the waveforms or the
-    residual."""
-    figure, grid = panels(len(beds.gathers), 3, 3.5, width_ratios=[1, 1.3, 1.1])
-    for (left, middle, right), own in zip(grid, beds.gathers.values(), strict=True):
-        _wiggles(left, own.measured)
-        middle.set_title("Observed (dots) and predicted (90% band)")
+    """For each gather: its spectra against the predictions, and the waveforms or the residual."""
+    figure, grid = panels(len(beds.gathers), 2, 3.0)
+    for (left, right), (mode, own) in zip(grid, beds.gathers.items(), strict=True):
+        left.set_title(f"{mode.upper()}: observed (dots) and predicted (90% band)")
         predicted = _amplitudes(own, own.observation.predict(fit.typical))
         if own.likelihood not in ("waveform", "least-squares"):
             predicted = rice_mean(predicted, own.floor(fit.typical))
-        _spectra(middle, own, predicted)
+        _spectra(left, own, predicted)
         if not isinstance(own, ModelledGather):
             _residual(right, own.measured, np.median(predicted, axis=0))
         elif own.operator.waveform:
@@ -90,7 +88,7 @@ def preview(beds: ThinBeds, problem: Problem) -> Figure:
     figure, grid = panels(len(beds.gathers), 2, 3.6)
     models = Joint(beds.setup.earth, beds.prior).sample(np.random.default_rng(0), 200)
     for (left, right), own in zip(grid, beds.gathers.values(), strict=True):
-        _wiggles(left, own.measured)
+        gather_wiggles(left, own.measured)
         if isinstance(own, ModelledGather):
             title = f"Observed, and the best trial models: correlation {own.match.correlation:.2f}"
             _traces(right, own, own.match.spectra, title)
@@ -119,7 +117,8 @@ def pay(beds: ThinBeds, fit: Fit) -> Figure:
     return figure
 
 
-def _wiggles(axes: Axes, measured: EventSpectra) -> None:
+def gather_wiggles(axes: Axes, measured: EventSpectra) -> None:
+    """The traces round the event, with the window."""
     event, (start, end) = measured.event, measured.record.window
     times, margin = event.gather.times, 0.3 * (end - start)
     shown = (times >= start - margin) & (times <= end + event.delays.max() + margin)

@@ -13,6 +13,7 @@ from invq.models.beds.setup import Setup
 from invq.models.beds.spectra import FittedGather
 from invq.results.beds import figures
 from invq.results.beds.likeness import about_likeness, with_objection
+from invq.results.beds.seismic import seismic_section
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
@@ -93,6 +94,7 @@ def describe(beds: ThinBeds, fit: Fit) -> Findings:
         f"Black is the {'well' if setup.background else 'median'}.",
     ]
     sections = [Section("The layers", " ".join(layers), partial(figures.layers, beds, fit))]
+    sections.append(seismic_section(beds, fit))
     if beds.pay and fit.estimate.sampled:
         sections.append(Section("Pay", _about_pay(beds, fit), partial(figures.pay, beds, fit)))
         sentences += [
@@ -104,10 +106,9 @@ def describe(beds: ThinBeds, fit: Fit) -> Findings:
     if budgets:
         sections.append(_errors(budgets, fit))
         shown = (
-            "Beside it are each group of angles' traces within the band, and their amplitude "
+            "These are each group of angles' traces within the band, and their amplitude "
             "spectra. The bands hold 90% of the models' predictions, without their errors."
         )
-    shown = f"The dashed lines on each gather mark the window. {shown}"
     sections.append(Section(DATA_FIT, shown, partial(figures.data_fit, beds, fit)))
     details = {mode: _details(own) for mode, own in beds.gathers.items()}
     details |= {mode: details[mode] | {"errors": budget} for mode, budget in budgets.items()}
