@@ -54,7 +54,8 @@ class Case:
     known_half_spaces: bool = False
     trends: bool = True
     ps: bool = True
-    widest_angle: int = 30
+    widest_pp: int = 30
+    widest_ps: int = 30
     goal: float = 1.0
     """A run stops when J falls to this many noise variances."""
     velocity_error: float = 0.0
@@ -88,7 +89,12 @@ class Case:
 
     @property
     def angles(self) -> Array:
-        return np.arange(0.0, self.widest_angle + 1, 2)
+        return np.arange(0.0, max(self.widest_pp, self.widest_ps) + 1, 2)
+
+    @cached_property
+    def recorded(self) -> Array:
+        """Which (wave, angle) has a trace."""
+        return self.angles <= np.array([[self.widest_pp], [self.widest_ps]])[: 1 + self.ps]
 
     @cached_property
     def assumed_angles(self) -> Array:
@@ -99,20 +105,23 @@ class Case:
 
     @cached_property
     def observed(self) -> tuple[Array, Array]:
-        """Amplitude spectra (wave, angle, frequency), and each wave's complex noise power."""
+        """Amplitude spectra (trace, frequency), and each trace's complex noise power."""
         angles, waves = self.angles, 1 + self.ps
         response = np.array(layered_response(*_layers(self.truth), angles, FREQUENCIES))[:waves]
         traces = np.fft.irfft(response * WAVELET / DT)
-        level = NOISE * np.abs(traces).max(axis=(1, 2), keepdims=True)
+        level = NOISE * np.abs(traces * self.recorded[..., None]).max(axis=(1, 2), keepdims=True)
         # Cases on one earth and thickness share their noise, so that only the factor differs.
         rng = np.random.default_rng([list(TRUTH).index(self.earth), self.thickness])
         traces += level * rng.normal(size=(2, 90, SAMPLES))[:waves, : len(angles)]
-        return np.abs(DT * np.fft.rfft(traces))[..., BAND], SAMPLES * (DT * level.ravel()) ** 2
+        power = np.repeat(SAMPLES * (DT * level.ravel()) ** 2, self.recorded.sum(axis=1))
+        return np.abs(DT * np.fft.rfft(traces[self.recorded]))[:, BAND], power
 
     def predict(self, models: Array) -> Array:
-        """Amplitude spectra, of shape (model, wave, angle, frequency)."""
+        """Amplitude spectra, of shape (model, trace, frequency)."""
         moduli = layered_amplitudes(*_layers(models), self.assumed_angles, FREQUENCIES[BAND])
-        spectra = np.stack(moduli[: 1 + self.ps], axis=1)
+        spectra = np.hstack(
+            [x[:, :n] for x, n in zip(moduli, self.recorded.sum(axis=1), strict=False)]
+        )
         spectra *= WAVELET[BAND]
         return spectra
 
@@ -150,7 +159,7 @@ class Case:
             if self.free[3 * k]
         ]
         data, powers = self.observed
-        noise = invq.Rice(np.sqrt(powers / 2)[:, None, None])
+        noise = invq.Rice(np.sqrt(powers / 2)[:, None])
         spectra = invq.Observation("spectra", lambda m: self.predict(self.models(m)), data, noise)
         return invq.Problem(priors.Joint(*rocks, {NAMES[9]: own[9]}), [spectra])
 

@@ -5,7 +5,16 @@ from dataclasses import replace
 
 import numpy as np
 from cases import BED, TRUTH, Case
-from design import FACTORS, SERIES, SHOWN, STOPS, THICKNESSES, VELOCITY_ERRORS, wrong_velocities
+from design import (
+    FACTORS,
+    MAPPED,
+    SERIES,
+    SHOWN,
+    STOPS,
+    THICKNESSES,
+    VELOCITY_ERRORS,
+    wrong_velocities,
+)
 from findings import Outcomes, bed
 from maps import ACCEPTABLE, PLANES, cost_map
 from matplotlib.figure import Figure
@@ -68,7 +77,7 @@ def velocity(outcomes: Outcomes) -> Figure:
 def maps(outcomes: Outcomes) -> Figure:
     figure, grid = panels(2, 4, height=2.5, sharex="col")
     figure.set_layout_engine("constrained")
-    columns = [(base, plane) for base in SHOWN for plane in PLANES]
+    columns = [(base, plane) for base in MAPPED for plane in PLANES]
     for row, ps in zip(grid, (False, True), strict=True):
         for axes, (base, plane) in zip(row, columns, strict=True):
             x, y, misfit = cost_map(replace(base, ps=ps), plane)

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 from cases import BED, TRUTH, Case
-from design import BASES, FACTORS, RAISED_RANGES, SERIES, SHOWN, STOPS, wrong_velocities
+from design import BASES, FACTORS, MAPPED, RAISED_RANGES, SERIES, SHOWN, STOPS, wrong_velocities
 from maps import ACCEPTABLE, PLANES, cost_map
 from search import ITERATIONS, Outcome
 
@@ -16,8 +16,10 @@ Row = Sequence[str]
 KINDS = ("ensemble", "posterior")
 CLEAR = 0.85
 """A ratio under this is a clear gain."""
+EQUIVALENT = 1.25
+"""A spread or an error under this many times another is taken to match it."""
 PUBLISHED_ERRORS = np.array([3.3, 0.2, 0.2, 1.8])
-PUBLISHED_SHIFT = 11.5
+PUBLISHED_WORST = 11.5
 
 
 def bed(models: Array) -> Array:
@@ -56,10 +58,10 @@ def tally(ratios: Array) -> str:
 
 def spread_rows(outcomes: Outcomes) -> Iterable[Row]:
     for finding, after, before in (
-        ("Known half-spaces shrink the spread", "Known half-spaces", "Base"),
+        ("Known half-spaces shrink the spread", "Known half-spaces", "No trends"),
         ("The trends shrink it", "Base", "No trends"),
         ("PS shrinks it", "Base", "PP alone"),
-        ("PS out to 50° shrinks it further", "PP and PS, to 50°", "Base"),
+        ("PS out to 50° shrinks it further", "PS to 50°", "Base"),
         ("PP out to 50° adds little", "PP alone, to 50°", "PP alone"),
     ):
         both = [spread_ratios(outcomes, kind, FACTORS[after], FACTORS[before]) for kind in KINDS]
@@ -67,6 +69,30 @@ def spread_rows(outcomes: Outcomes) -> Iterable[Row]:
         if finding.endswith("little"):
             verdicts = ["No" if word == "Holds" else "Holds" for word in verdicts]
         yield finding, *(f"{tally(r)}: **{word}**" for r, word in zip(both, verdicts, strict=True))
+
+
+def conclusion_rows(outcomes: Outcomes) -> Iterable[Row]:
+    """The trends with unknown half-spaces, against known half-spaces with no trends."""
+
+    def error(kind: str, change: dict) -> float:
+        cases = [replace(base, **change) for base in BASES]
+        truths = np.array([bed(case.truth) for case in cases])
+        return 100 * float(np.mean(np.abs(estimates(outcomes, cases, kind) / truths - 1)))
+
+    for waves, trends, known in (
+        ("PP and PS", FACTORS["Base"], FACTORS["Known half-spaces"]),
+        ("PP alone", FACTORS["PP alone"], FACTORS["Known half-spaces, PP alone"]),
+    ):
+        spreads, errors = [], []
+        for kind in KINDS:
+            ratios = spread_ratios(outcomes, kind, trends, known)
+            word = "Holds" if geometric_mean(ratios) < EQUIVALENT else "No"
+            spreads.append(f"{tally(ratios)}: **{word}**")
+            ours, theirs = error(kind, trends), error(kind, known)
+            word = "Holds" if ours < EQUIVALENT * theirs else "No"
+            errors.append(f"{ours:.1f}% against {theirs:.1f}%: **{word}**")
+        yield f"The trends match known half-spaces in spread: {waves}", *spreads
+        yield f"The trends match known half-spaces in error: {waves}", *errors
 
 
 def speed_rows(outcomes: Outcomes) -> Iterable[Row]:
@@ -90,7 +116,7 @@ def map_rows() -> Iterable[Row]:
         return int(np.sum(cost_map(case, plane)[2] < ACCEPTABLE))
 
     for plane in PLANES:
-        ratios = np.array([area(b, plane) / area(replace(b, ps=False), plane) for b in BASES])
+        ratios = np.array([area(b, plane) / area(replace(b, ps=False), plane) for b in MAPPED])
         finding = f"PS shrinks the acceptable region of ({', '.join(plane)})"
         yield finding, f"Area {tally(ratios)}: **{verdict(ratios)}**", ""
 
@@ -106,14 +132,16 @@ def velocity_rows(outcomes: Outcomes) -> Iterable[Row]:
         right = next(case for case in cases if not case.velocity_error)
         for kind in KINDS:
             centre = estimates(outcomes, [right], kind)[0]
-            moved = 100 * np.abs(estimates(outcomes, cases, kind) / centre - 1).max(axis=0)
-            word = "Holds" if moved.max() <= PUBLISHED_SHIFT else "No"
+            moved = 100 * np.abs(estimates(outcomes, cases, kind) / bed(right.truth) - 1).max(
+                axis=0
+            )
+            word = "Holds" if moved.max() <= PUBLISHED_WORST else "No"
             shifts.append(f"{moved.max():.1f}% ({list(BED)[moved.argmax()]}): **{word}**")
             error = 100 * np.abs(centre / bed(right.truth) - 1)
             word = "Holds" if np.all(error <= 2 * PUBLISHED_ERRORS) else "No"
             errors.append(f"{percentages(error)}: **{word}**")
         yield (
-            f"Velocity errors to 30% move estimates by 11.5% at most: {label} half-spaces",
+            f"Velocity errors to 30% leave errors of 11.5% at most: {label} half-spaces",
             *shifts,
         )
         yield f"Errors of {percentages(PUBLISHED_ERRORS)}: {label} half-spaces", *errors
@@ -159,7 +187,8 @@ def table(heading: str, rows: Iterable[Row]) -> str:
 
 def report(outcomes: Outcomes) -> str:
     """Two tables in Markdown."""
-    rows = [*spread_rows(outcomes), *speed_rows(outcomes), *map_rows(), *velocity_rows(outcomes)]
+    rows = [*conclusion_rows(outcomes), *spread_rows(outcomes), *speed_rows(outcomes)]
+    rows += [*map_rows(), *velocity_rows(outcomes)]
     failed = [case for case, outcome in outcomes.items() if not outcome.converged]
     return (
         f"{table('Published finding', rows)}\n{table('Check', check_rows(outcomes))}\n"
