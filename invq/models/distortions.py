@@ -18,6 +18,9 @@ ANGLE_REACH = 20.0
 """Degrees over which errors of the gain and of the wavelet stay alike."""
 _RIPPLE = 0.6
 """The frequencies over which a wavelet's error stays alike, as a share of its mean frequency."""
+_FINE_RIPPLE = 0.35
+"""The same where waveforms are fitted, which show finer ripples than the slope of a spectrum does.
+We chose it on seeds 0 to 47 of that experiment, where broader ones gave too narrow intervals."""
 _OF_PHASE = 0.6
 """The error of a wavelet's phase spectrum in radians, over the relative error of its amplitude."""
 _UNEVEN = 0.25
@@ -39,14 +42,14 @@ def across_angles(angles: Array) -> Array:
     return bumps(angles, knots, ANGLE_REACH)[..., None]
 
 
-def shape_terms(wavelet: Wavelet, hertz: Array, highest: float) -> Complex:
+def shape_terms(wavelet: Wavelet, hertz: Array, highest: float, ripple: float = _RIPPLE) -> Complex:
     """Smooth ripples of amplitude and phase, at `hertz` (angle, frequency).
 
     They depend only on the wavelet and the `highest` frequency, so gathers can share them.
     """
     band = np.linspace(0, highest, 129)
     power = np.abs(wavelet.spectrum(band)) ** 2
-    reach = _RIPPLE * float(band @ power / power.sum())
+    reach = ripple * float(band @ power / power.sum())
     knots = np.arange(-reach / 2, highest + reach, 0.8 * reach)
     ripples = bumps(np.minimum(hertz, highest), knots, reach)
     return np.concatenate([ripples, 1j * _OF_PHASE * ripples])
@@ -89,7 +92,7 @@ def smooth_filters(
     `hertz` is (angle, frequency). Loss leaves the `reference` frequency on time.
     """
     whole = np.ones((1, *hertz.shape), dtype=complex)
-    shape = errors["wavelet"] * shape_terms(wavelet, hertz, highest)
+    shape = errors["wavelet"] * shape_terms(wavelet, hertz, highest, _FINE_RIPPLE)
     loss, path = whole * loss_term(hertz, reference), 1 / np.cos(np.radians(angles))[:, None]
     own = {
         "gain": errors["gain"] * gain_terms(angles, widest),

@@ -1,11 +1,13 @@
 """The errors that enter almost linearly, as the change that each makes to a gather's data.
 
 Each is a small filter on the reflection, or a small change of its angles, so it is linearised about
-the reflection that the data show. That is one and the same for every model that fits them.
+the reflection that the data show. That is one and the same for every model that fits them. Only
+the change of strength that they make together is kept as a factor.
 """
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -22,6 +24,8 @@ _CLOSE, _LOOSE = 0.03, 0.2
 change with angle, which only the physics of the trial models can give."""
 _UNEVEN_MOVEOUT = 1 / 12
 """Moveout that is no parabola, over that at the widest angle: a line differs by so much."""
+_FARTHEST = 5.0
+"""Standard deviations of the strength up to which its error is a factor. Beyond, no model fits."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,18 +33,42 @@ class LinearErrors:
     """Changes (term, datum) of the flattened data for one standard deviation, by key of `Errors`.
 
     The coefficients of the `shared` terms are the same in every gather that has this wavelet.
-    `free` holds a delay and a rotation about which nothing is known.
+    `free` holds a delay and a rotation about which nothing is known. All are changes of the
+    `reflection` (datum,), beside which the data hold noise of this `variance`.
     """
 
     own: dict[str, Array]
     shared: dict[str, Array]
     free: Array
+    reflection: Array
+    variance: float
 
     @property
     def terms(self) -> dict[str, Array]:
         """Both kinds together."""
         keys, kinds = {**self.own, **self.shared}, (self.own, self.shared)
         return {key: np.vstack([x[key] for x in kinds if key in x]) for key in keys}
+
+    @cached_property
+    def strength_error(self) -> float:
+        """The standard deviation that they give to the logarithm of the reflection's strength."""
+        along = [x @ self.reflection for x in self.terms.values()]
+        return float(np.linalg.norm(np.hstack([0.0, *along])) / self._energy)
+
+    @property
+    def _energy(self) -> float:
+        return float(self.reflection @ self.reflection) + 1e-300
+
+    def log_gains(self, expected: Array) -> Array:
+        """(model,): the logarithm of the factor g that these errors give to each model's data m.
+
+        The errors then explain ``data - g m + ln(g) reflection``. Were they only added to m, a weak
+        model would have its misfit of shape shrunk too, and beds would come out too thin.
+        """
+        flat, spread = expected.reshape(len(expected), -1), self.strength_error
+        ratio = np.log(self._energy) - np.log(np.einsum("md,md->m", flat, flat) + 1e-300)
+        share = spread**2 / (spread**2 + self.variance / self._energy + 1e-300)
+        return np.clip(share * ratio / 2, -_FARTHEST * spread, _FARTHEST * spread)
 
 
 def linearise(
@@ -86,7 +114,8 @@ def linearise(
     ]
     free = as_data(recording(reflection * np.array(turns) / np.sqrt(2 * np.pi)))
     kept = ({k: x for k, x in y.items() if k not in but and x.any()} for y in found)
-    return LinearErrors(next(kept), next(kept), free if operator.search else free[:0])
+    free, variance = free if operator.search else free[:0], float(np.mean(noise**2))
+    return LinearErrors(next(kept), next(kept), free, as_data(spectra)[0], variance)
 
 
 def _filters(

@@ -38,7 +38,8 @@ class MissingLayering:
 
     `level` is that difference or the name of an unknown that has this `prior`, and `usual` the
     value to expect. `unchecked` is the difference that is assumed where no fit could show it.
-    `likeness` is that of logs that were compared with the gather.
+    `likeness` is that of logs that were compared with the gather. Its effect is simulated in so
+    many `rounds`.
     """
 
     layering: LayeringCovariance
@@ -47,6 +48,7 @@ class MissingLayering:
     unchecked: float
     prior: dict[Key, Distribution]
     likeness: Likeness | None = None
+    rounds: int = _ROUNDS
 
 
 def with_likeness(setup: Setup, pp: Record) -> Setup:
@@ -128,7 +130,7 @@ def simulate_layering(
         unchecked = moment(disturbed(strength, _ROUNDS // 2, warp), exact[rows])
     if not difference:
         return LayeringMoments(np.zeros((exact[0].size,) * 2), np.zeros(base.shape[1:]), unchecked)
-    spectra = disturbed(np.where(fine.unlogged, 0.0, difference), _ROUNDS)
+    spectra = disturbed(np.where(fine.unlogged, 0.0, difference), missing.rounds)
     added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(whole[rows]) ** 2, axis=0)
     clutter = np.maximum(added, 0) / 2
     expected = operator.fitted(whole)

@@ -36,7 +36,8 @@ class ModelledGather(FittedGather):
     """`weights` are the standard deviations of the flattened data, for a noise level of one.
 
     `apart` is its noise without the errors that it shares. `sampled` gives the key of `Errors` and
-    the size of each unknown that is an error. `matched` says whether trial models explain it.
+    the size of each unknown that is an error. `matched` says whether trial models explain it,
+    and `alone` whether the layers are all that reflects, so that a model must be as strong as it.
     """
 
     match: TrialMatch
@@ -49,13 +50,20 @@ class ModelledGather(FittedGather):
     apart: VarianceComponents
     sampled: dict[str, tuple[str, float]]
     matched: bool
+    alone: bool
 
     def misfit(self, values: Values, response: Complex | None = None) -> Array:
-        """(model, datum): the flattened data, less what each model expects of them."""
+        """(model, datum): the flattened data, less what each model expects of them.
+
+        What is left includes the linear errors, as changes of the reflection in the data.
+        """
         expected = self.operator.fitted(self.operator.spectra(values, response))
+        gains = self.linear.log_gains(expected) if self.alone else np.zeros(len(expected))
+        expected = (expected.T * np.exp(gains)).T
         if not self.operator.waveform:
             expected = rice_mean(expected, self.floor(values))
-        return (self.observation.data - expected).reshape(len(expected), -1)
+        misfit = (self.observation.data - expected).reshape(len(expected), -1)
+        return misfit + np.outer(gains, self.linear.reflection)
 
     def whitened(self, changes: Array) -> Array:
         """Changes of the flattened data, in units of the errors that it does not share."""
@@ -97,7 +105,8 @@ def modelled_gather(
     level = _USUAL_NOISE * measured.rms if isinstance(own.level, str) else own.level
     but = SIMULATED if errors.preset == "none" else ()
     linear = linearise(operator, found, level * deviations, setup.band[1], but)
-    moments = simulate_errors(operator, found, missing)
+    alone = errors.preset == "field" and not setup.layering and measured.clutter < _ALONE
+    moments = simulate_errors(operator, found, replace(missing, rounds=1) if alone else missing)
     weights = np.repeat(deviations, 2 if waveform else 1)
 
     def components(terms: Mapping[str, Array]) -> VarianceComponents:
@@ -121,7 +130,7 @@ def modelled_gather(
     priors, sampled = _unknowns(operator, found)
     name = "waveform" if waveform else "amplitude"
     common = measured, name, observation, priors | measured.priors, operator.scales, floor
-    rest = weights, own, linear, apart, sampled, matched
+    rest = weights, own, linear, apart, sampled, matched, alone
     return ModelledGather(*common, found, operator, moments, missing, *rest)
 
 
