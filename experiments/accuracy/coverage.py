@@ -23,9 +23,11 @@ def main(make: Callable[[np.random.Generator, float, str], Case], forms: Sequenc
     parser.add_argument("--form", choices=forms, default=forms[0])
     parser.add_argument("--preset", choices=("field", "none"), default="field")
     parser.add_argument("--ess", type=int, default=500)
+    parser.add_argument("--particles", type=int, help="fewer than by default make a run cheaper")
     parser.add_argument("--csv", help="a file that gets every row, as the runs end")
     given = parser.parse_args()
     overrides = {"errors.preset": given.preset, "method.ess": given.ess}
+    overrides |= {"method.particles": given.particles} if given.particles else {}
     rows = []
     for seed in range(given.seed, given.seed + given.runs):
         study, truth = make(np.random.default_rng(seed), given.factor, given.form)

@@ -48,7 +48,7 @@ def main() -> None:
                     "well": placed if time == right else {"file": WELL["file"]},
                     "layers": [bed | {"thickness": {"uniform": [2, 150]}}],
                     "errors": {"preset": preset},
-                    "method": {"ess": 400},
+                    "method": {"ess": 400, "particles": 512},
                 }
                 result = invq.run(study, jobs=1)
                 found = result.summary.loc["bed.thickness", ["q05", "q50", "q95"]].to_dict()
@@ -63,6 +63,7 @@ def main() -> None:
                     | {"verdict": result.record["verdict"]}
                     | result.record["details"].get("background", {})
                 )
+                print(rows[-1], flush=True)
     print(pd.DataFrame(rows).round(2).to_string())
 
 
