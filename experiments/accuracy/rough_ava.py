@@ -37,7 +37,7 @@ def record(
     rng: np.random.Generator, factor: float, form: str, upper: VTI, lower: VTI
 ) -> dict[str, dict[str, object]]:
     """The `pp` table of a study, and in half of them `ps`: gathers, or tables picked from them."""
-    widest, step = rng.choice([30, 35, 40]), rng.choice([1, 2, 3])
+    widest, step = rng.choice([30, 35, 40]), rng.choice([2, 3, 4])
     angles = np.arange(2.0, widest + 1, step)
     far = angles / angles[-1]
     exact = vti_reflection(upper, lower, angles * (1 + factor * rng.normal(0, 0.05)))
@@ -94,6 +94,7 @@ def make(rng: np.random.Generator, factor: float, form: str) -> Case:
     media = VTI(*above, *thomsen), VTI(*below)
     layers = [{"name": "upper", **upper}, {"name": "lower", **lower}]
     study = {"kind": "ava", "layers": layers, **record(rng, factor, form, *media)}
+    study["method"] = {"particles": 512}
     normal, near = vti_reflection(*media, [0, 0.5])[0].real
     contrasts = 2 * (below - above) / (below + above)
     truth = {f"interface.{key}_contrast": x for key, x in zip(KEYS, contrasts, strict=True)}
