@@ -11,6 +11,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from forward._arrays import Array
+from forward.anisotropy import VTI, squared_vertical_slownesses
+
+_FAN = np.linspace(0, 89.9, 900)
+"""The phase angles of the rays that `vti_angle` interpolates between."""
 
 
 def straight_ray_angle(offsets: ArrayLike, depth: ArrayLike, vp_vs: ArrayLike = 1.0) -> Array:
@@ -60,6 +64,31 @@ def rms_angle(
     """
     x, t, g, rms, interval = _arrays(offsets, time, vp_vs, v_rms, v_interval)
     return _degrees(_uniform_sine(x, t * rms / (1 + g), g) * interval / rms)
+
+
+def vti_angle(
+    offsets: Array, thickness: Array, vp: Array, local: Array, rock: VTI, converted: bool
+) -> Array:
+    """The phase angle, ``(offset, reflector)``, under layers that share the anisotropy of `rock`.
+
+    `thickness` and `vp` are ``(reflector, layer)``, and `local` is the Vp just above each
+    reflector. Only their ratios matter, and `rock` has a Vp of 1. A leg of ray parameter p covers
+    ``-dq/dp`` for each metre of depth, where q is its vertical slowness. The leg up is SV if
+    `converted`.
+    """
+    fan = np.sin(np.radians(_FAN)) / rock.phase_velocity(_FAN)
+    shear = np.sqrt(squared_vertical_slownesses(rock, fan)[1].real)
+    down = np.tan(np.radians(rock.ray_angle(_FAN)))
+    up = -np.gradient(shear, fan, edge_order=2) if converted else down
+    spread = np.arctan(np.r_[0, (down + up)[1:]])
+    angles = np.zeros((len(offsets), len(thickness)))
+    for column, (h, v, own) in enumerate(zip(thickness, vp, local, strict=True)):
+        h, v = h[h > 0], v[h > 0]
+        p = fan / max(v.max(), own)
+        reach = np.maximum.accumulate(np.tan(np.interp(np.outer(p, v), fan, spread)) @ h)
+        phase = np.interp(p * own, fan, _FAN)
+        angles[:, column] = np.interp(np.abs(offsets), reach, phase, right=np.nan)
+    return angles
 
 
 def reflection_time(

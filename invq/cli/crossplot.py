@@ -21,7 +21,7 @@ def crossplot(
     curves: Curves = None,
     units: Units = None,
 ) -> None:
-    """Crossplot velocities and Q against clay, porosity, permeability and fluid."""
+    """Crossplot velocities and Q against clay, porosity, permeability, fluid and viscosity."""
     from invq.results import crossplots
 
     folder = folder_for(sources[0], out, "crossplots")

@@ -1,7 +1,7 @@
-"""Velocities and Q of rock samples or layers, against clay, porosity, permeability and fluid.
+"""Velocities and Q of rock samples or layers, against their petrophysics and their fluid.
 
-Samples are the rows of a DataFrame in SI, with permeability in mD and shares as fractions. A
-column such as ``qp_sd`` holds the standard deviation of ``qp``.
+Samples are the rows of a DataFrame in SI, with permeability in mD, viscosity in cP and shares as
+fractions. A column such as ``qp_sd`` holds the standard deviation of ``qp``.
 """
 
 import re
@@ -26,7 +26,10 @@ PROPERTIES = {
     "qp_qs": "Qp/Qs",
 }
 CONTROLS = {"clay": "Clay (fraction)", "porosity": "Porosity (fraction)"}
-CONTROLS["permeability"] = "Permeability (mD)"
+CONTROLS |= {"permeability": "Permeability (mD)", "viscosity": "Viscosity (cP)"}
+LOGARITHMIC = ("permeability", "viscosity")
+PAIRS = (("vp", "vs"), ("vp", "vp_vs"), ("qps", "qs"), ("qp", "qs"), ("vp_vs", "qp_qs"))
+"""The properties that are plotted against each other."""
 _ALIASES = {
     "name": ("sample", "layer", "id"),
     "fluid": ("pore fluid", "saturant"),
@@ -35,9 +38,11 @@ _ALIASES = {
     "clay": ("clay content", "vclay", "vcl", "vshale", "vsh"),
     "porosity": ("phi", "phie", "phit", "por"),
     "permeability": ("perm", "k"),
+    "viscosity": ("fluid viscosity", "visc"),
 }
 _FLUIDS = ("dry", "saturated", "wet", "water", "brine", "oil", "gas")
 _MILLIDARCY = {"": 1.0, "md": 1.0, "d": 1e3, "darcy": 1e3, "ud": 1e-3, "m2": 1.01325e15}
+_CENTIPOISE = {"": 1.0, "cp": 1.0, "centipoise": 1.0, "mpas": 1.0, "pas": 1e3, "p": 100.0}
 _DERIVED: dict[str, tuple[tuple[str, ...], Callable[..., np.ndarray]]] = {
     "vp_vs": (("vp", "vs"), np.divide),
     "v_ps": (("vp", "vs"), ps_velocity),
@@ -51,8 +56,11 @@ def table_samples(table: Table) -> pd.DataFrame:
     errors = [f"{key}_sd" for key in PROPERTIES]
     table = table.expecting("name", "fluid", *PROPERTIES, *errors, *CONTROLS)
     shared: dict[str, object] = {
-        key: _control(table, key) for key in CONTROLS if table.has(key, *_ALIASES[key])
+        key: _control(table, key)
+        for key in CONTROLS
+        if key != "viscosity" and table.has(key, *_ALIASES[key])
     }
+    shared |= _viscosity(table, "viscosity", *_ALIASES["viscosity"])
     for key in ("name", "fluid"):
         if table.has(key, *_ALIASES[key]):
             shared[key] = [
@@ -61,7 +69,12 @@ def table_samples(table: Table) -> pd.DataFrame:
     if plain := _properties(table, ""):
         return pd.DataFrame(shared | plain)
     fluids = {fluid: found for fluid in _FLUIDS if (found := _properties(table, fluid))}
-    frames = [pd.DataFrame(shared | found | {"fluid": fluid}) for fluid, found in fluids.items()]
+    frames = []
+    for fluid, found in fluids.items():
+        own = _viscosity(table, f"{fluid} viscosity", f"viscosity {fluid}")
+        if fluid == "dry":
+            own = {"viscosity": np.full(len(table), np.nan)}
+        frames.append(pd.DataFrame(shared | found | own | {"fluid": fluid}))
     return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(shared)
 
 
@@ -87,6 +100,15 @@ def _properties(table: Table, fluid: str) -> dict[str, np.ndarray]:
             scale = 1.0 if unit else np.nanmedian(values / table.column(key, *names))
             found[f"{key}_sd"] = scale * abs(table.column(f"{key}_sd", *spreads, quantity=unit))
     return found
+
+
+def _viscosity(table: Table, role: str, *aliases: str) -> dict[str, np.ndarray]:
+    """The column in cP, unless there is none in a unit of dynamic viscosity."""
+    column = table.find(role, *aliases)
+    if column is None or plain_name(column.unit) not in _CENTIPOISE:
+        return {}
+    values = column.values(strict=False) * _CENTIPOISE[plain_name(column.unit)]
+    return {"viscosity": np.where(values > 0, values, np.nan)}
 
 
 def _control(table: Table, key: str) -> np.ndarray:
@@ -131,8 +153,9 @@ def with_derived(samples: pd.DataFrame) -> pd.DataFrame:
 def correlations(samples: pd.DataFrame) -> pd.DataFrame:
     """Each property against each control, over all samples and within each fluid.
 
-    Permeability enters by its logarithm. Against fluid, the figures are correlation ratios, of the
-    values and of their ranks: the root of the share of the variance that lies between fluids.
+    Permeability and viscosity enter by their logarithms. Against fluid, the figures are correlation
+    ratios, of the values and of their ranks: the root of the share of the variance that lies
+    between fluids.
     """
     groups = {"all": samples}
     if "fluid" in samples and samples["fluid"].nunique() > 1:
@@ -153,5 +176,33 @@ def _correlate(values: pd.Series, control: pd.Series) -> list[float]:
         return [
             x.groupby(control).transform("mean").std() / x.std() for x in (values, values.rank())
         ]
-    control = np.log10(control) if control.name == "permeability" else control
+    control = np.log10(control) if control.name in LOGARITHMIC else control
     return [values.corr(control), values.rank().corr(control.rank())]
+
+
+def separations(samples: pd.DataFrame) -> pd.DataFrame:
+    """How well each of the `PAIRS` tells the fluid, and its viscosity.
+
+    The figure is the highest correlation, or correlation ratio, that any weighted sum of the two
+    logarithms has. It is adjusted, as R squared is, for what those weights would find by chance.
+    """
+    table = []
+    for control in ("fluid", "viscosity"):
+        for x, y in (pair for pair in PAIRS if {*pair, control} <= set(samples)):
+            rows = samples[[x, y, control]].dropna()
+            known = rows[control]
+            told = pd.get_dummies(known) if control == "fluid" else np.log(known.to_frame())
+            first, second = _basis(np.log(rows[[x, y]].to_numpy(float))), _basis(np.asarray(told))
+            spare = len(rows) - first.shape[1] - second.shape[1]
+            if first.size and second.size and spare > 2:
+                left = (1 - np.linalg.norm(first.T @ second, 2) ** 2) * (len(rows) - 1) / spare
+                table.append((x, y, control, len(rows), np.sqrt(np.clip(1 - left, 0, 1))))
+    return pd.DataFrame(table, columns=["x", "y", "against", "count", "correlation"])
+
+
+def _basis(columns: np.ndarray) -> np.ndarray:
+    """Orthonormal columns that span the departures of these from their means."""
+    if not columns.size:
+        return columns
+    vectors, sizes, _ = np.linalg.svd(columns - columns.mean(axis=0), full_matrices=False)
+    return vectors[:, sizes > 1e-9]

@@ -13,7 +13,9 @@ from forward.angles import (
     reflection_time,
     rms_angle,
     straight_ray_angle,
+    vti_angle,
 )
+from forward.anisotropy import VTI, is_stable
 from forward.rays import trace_rays
 from invq.arrays import Array
 from invq.errors import InputError
@@ -22,7 +24,9 @@ AngleMethod = Literal["rms", "straight", "rays"]
 CLEARANCE = 0.02
 """A reflection is met in the layer that lies this many seconds above it. Velocities are picked at
 reflections, to within about half a period, so the layer at the time itself may be the one below."""
-_SURFACE = 1e-6
+_SURFACE, _SLICES = 1e-6, 64
+_USUAL_VP_VS = 2.0
+"""Stands in where none is stated. The rays of P waves barely depend on it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +43,10 @@ class VelocityModel:
     a `"straight"` ray, or from `"rays"` traced through the layers. `source` names the velocities in
     messages.
 
+    `epsilon` and `delta` are Thomsen's parameters of the whole overburden. The velocities are then
+    those of moveout, ``sqrt(1 + 2 delta)`` times the vertical ones, and the angles are phase
+    angles.
+
     Each method takes zero-offset times of its `wave`, which is `"pp"` or `"ps"`.
     """
 
@@ -50,6 +58,8 @@ class VelocityModel:
     vp_vs: float | None = None
     method: AngleMethod = "rms"
     source: str = "velocity"
+    epsilon: float = 0.0
+    delta: float = 0.0
 
     def __post_init__(self) -> None:
         if problem := self._problem():
@@ -101,6 +111,11 @@ class VelocityModel:
             return "a gradient goes with one velocity, at the surface: leave out times and interval"
         if self.interval and self.method != "rms":
             return "interval acts only with method 'rms': leave one of them out"
+        if not is_stable(self.vp_vs or _USUAL_VP_VS, 1, self.epsilon, self.delta):
+            return (
+                f"no rock has an epsilon of {self.epsilon:g} with a delta of {self.delta:g}. They "
+                "are fractions, such as 0.2 and 0.1"
+            )
         return None
 
 
@@ -130,9 +145,15 @@ def incidence(
     """
     ratio, distance = velocity_ratio(model, wave), np.atleast_1d(np.asarray(offsets, dtype=float))
     time, (bases, velocity) = _pp_time(times, ratio), picks(model)
+    anisotropic = model.epsilon or model.delta
     if model.gradient is not None:
         from scipy.special import exprel
 
+        if anisotropic:
+            share = np.r_[np.arange(0.5, _SLICES), _SLICES] / _SLICES
+            speeds = velocity[0] * np.exp(np.outer(model.gradient * time / 2, share))
+            slices = speeds[:, :-1] * time[:, None] / (2 * _SLICES)
+            return _phase_angles(model, distance, slices, speeds[:, :-1], speeds[:, -1], wave)
         depth = velocity[0] * time / 2 * exprel(model.gradient * time / 2)
         return gradient_angle(distance[:, None], depth, velocity[0], model.gradient, ratio)
     if target is not None:
@@ -144,13 +165,30 @@ def incidence(
         raise InputError(f"{model.source}: {error}. Mend that pick") from None
     spent = np.diff(np.minimum(np.r_[0, bases[:-1], np.inf], time[:, None]))
     thickness = spent * layers / 2
+    local = np.full(time.shape, model.interval or layers[np.count_nonzero(spent, axis=-1) - 1])
+    rms = np.sqrt(spent @ layers**2 / time)
+    if anisotropic:
+        speeds = np.broadcast_to(layers, thickness.shape)
+        if model.method == "straight":
+            local = 2 * thickness.sum(axis=-1) / time
+        if model.method != "rays":  # One uniform layer stands for them all.
+            speeds = (local if model.method == "straight" else rms)[:, None]
+            thickness = speeds * time[:, None] / 2
+        return _phase_angles(model, distance, thickness, speeds, local, wave)
     if model.method == "straight":
         return straight_ray_angle(distance[:, None], thickness.sum(axis=-1), ratio)
     if model.method == "rays":
         return trace_rays(thickness, layers, distance, layers / ratio).angle.T
-    local = model.interval or layers[np.count_nonzero(spent, axis=-1) - 1]
-    rms = np.sqrt(spent @ layers**2 / time)
     return rms_angle(distance[:, None], times.clip(0), rms, local, ratio)
+
+
+def _phase_angles(
+    model: VelocityModel, offsets: Array, thickness: Array, speeds: Array, local: Array, wave: str
+) -> Array:
+    """`vti_angle`, from the velocities of moveout and the thicknesses that those would give."""
+    rock = VTI(1.0, 1 / (model.vp_vs or _USUAL_VP_VS), 1.0, model.epsilon, model.delta)
+    vertical = thickness / np.sqrt(1 + 2 * model.delta)
+    return vti_angle(offsets, vertical, speeds, local, rock, wave == "ps")
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,8 +16,11 @@ from invq.data.tables import Table
 from invq.errors import InputError
 from invq.processing.rock_properties import (
     CONTROLS,
+    LOGARITHMIC,
+    PAIRS,
     PROPERTIES,
     correlations,
+    separations,
     table_samples,
     with_derived,
 )
@@ -32,8 +36,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LABELS = PROPERTIES | CONTROLS
-_PAIRS = [("vp", "vs"), ("vp", "vp_vs"), ("qps", "qs"), ("qp", "qs"), ("vp_vs", "qp_qs")]
-_MOST_FLUIDS, _MOST_ROWS = 12, 60
+_MARKERS, _MOST_ROWS = "os^Dv<>PXph*", 60
+_MOST_FLUIDS = len(_MARKERS)
 
 
 def crossplot(
@@ -45,8 +49,9 @@ def crossplot(
 ) -> Result:
     """Crossplot tables of samples, ``summary.csv`` files and result folders.
 
-    A table that holds only clay, porosity, permeability or fluid is joined to the others by its
-    ``name`` column. `curves` and `units` name the column and unit of a role such as ``"vp"``.
+    A table that holds only clay, porosity, permeability, fluid or viscosity is joined to the others
+    by its ``name`` column. `curves` and `units` name the column and unit of a role such as
+    ``"vp"``.
     """
     paths = [Path(p) for p in ([sources] if isinstance(sources, str | Path) else sources)]
     samples = with_derived(_combine({path: _read(path, curves, units) for path in paths}))
@@ -57,15 +62,16 @@ def crossplot(
             f"the fluid column has {samples['fluid'].nunique()} different values: it should name "
             "a few fluids, such as gas, oil and brine"
         )
-    table = correlations(samples)
+    table, pairs = correlations(samples), separations(samples)
     findings = Findings(
-        _headline(samples, table),
+        _headline(samples, table, pairs),
         _warnings(samples),
-        list(_sections(samples, table)),
+        [*_sections(samples, table), *_fluid_sections(samples, pairs)],
         files={
             "samples.csv": partial(write_table, samples),
             "correlations.csv": partial(write_table, table),
-        },
+        }
+        | ({"separations.csv": partial(write_table, pairs)} if len(pairs) else {}),
     )
     inputs = [path / SUMMARY if path.is_dir() else path for path in paths]
     return standalone_result("crossplot", findings, inputs, out)
@@ -161,7 +167,7 @@ def _short(key: str) -> str:
     return _LABELS.get(key, key).partition(" (")[0]
 
 
-def _headline(samples: pd.DataFrame, table: pd.DataFrame) -> str:
+def _headline(samples: pd.DataFrame, table: pd.DataFrame, pairs: pd.DataFrame) -> str:
     text = f"{len(samples):,} samples."
     overall = table[(table["fluid"] == "all") & (table["against"] != "fluid")]
     if len(overall):
@@ -173,6 +179,12 @@ def _headline(samples: pd.DataFrame, table: pd.DataFrame) -> str:
     if len(by_fluid := table[table["against"] == "fluid"]):
         best = by_fluid.loc[by_fluid["rank"].idxmax()]
         text += f" {_short(best['property'])} parts the fluids best."
+    if len(by_viscosity := pairs[pairs["against"] == "viscosity"]):
+        best = by_viscosity.loc[by_viscosity["correlation"].idxmax()]
+        text += (
+            f" Of the crossplots, {_short(best['y'])} against {_short(best['x'])} follows "
+            f"viscosity best ({best['correlation']:.2f})."
+        )
     if "qp_qs" in samples:
         text += (
             f" Qp/Qs is under 1 in {(samples['qp_qs'] < 1).sum()} of {samples['qp_qs'].count()}."
@@ -182,9 +194,9 @@ def _headline(samples: pd.DataFrame, table: pd.DataFrame) -> str:
 
 def _warnings(samples: pd.DataFrame) -> list[str]:
     warnings = []
-    if absent := [
-        key for key in ("vp", "vs", "qp", "qs", *CONTROLS, "fluid") if key not in samples
-    ]:
+    names = {"viscosity": "viscosity (in cP, mPa.s, Pa.s or P)"}
+    wanted = ("vp", "vs", "qp", "qs", *CONTROLS, "fluid")
+    if absent := [names.get(key, key) for key in wanted if key not in samples]:
         warnings.append(f"The tables have no {listing(absent)}, so those plots are left out.")
     if len(samples) < 10 and set(samples) & {*CONTROLS, "fluid"}:
         warnings.append(f"With only {len(samples)} samples, a high correlation can be chance.")
@@ -201,7 +213,7 @@ def _sections(samples: pd.DataFrame, table: pd.DataFrame) -> Iterator[Section]:
         shown = pd.DataFrame({"Sample": names, "Qp/Qs": rows["qp_qs"], "Chance under 1": chances})
         text = "Qp/Qs under 1 can point to gas. The full list is in samples.csv."
         yield Section("The chance that Qp/Qs is under 1", text, table=shown.head(_MOST_ROWS))
-    if pairs := [pair for pair in _PAIRS if set(pair) <= set(present)]:
+    if pairs := [pair for pair in PAIRS if set(pair) <= set(present)]:
         yield Section("One property against another", bars, partial(_panels, samples, pairs))
     for control in (key for key in (*CONTROLS, "fluid") if key in samples):
         rows = table[table["against"] == control]
@@ -218,6 +230,45 @@ def _sections(samples: pd.DataFrame, table: pd.DataFrame) -> Iterator[Section]:
         )
 
 
+def _fluid_sections(samples: pd.DataFrame, pairs: pd.DataFrame) -> Iterator[Section]:
+    if len(pairs):
+        names = [f"{_short(y)} against {_short(x)}" for x, y in pairs[["x", "y"]].values]
+        cells = pairs.assign(Crossplot=names, text=pairs["correlation"].map("{:.2f}".format))
+        wide = cells.pivot(index="Crossplot", columns="against", values="text")
+        text = (
+            "The highest correlation, from 0 to 1, of any direction in each crossplot with the "
+            "fluid, or with the logarithm of its viscosity. It is adjusted for chance."
+        )
+        yield Section("Which crossplot tells the fluid", text, table=wide.fillna("").reset_index())
+    rows = samples.reindex(columns=["qps", "qs", "viscosity"]).notna().all(axis=1)
+    if rows.any():
+        text = "Qs equals Qps on the dashed line, and Qp is under Qs above it."
+        yield Section("Qs against Qps, by viscosity", text, partial(_by_viscosity, samples[rows]))
+
+
+def _by_fluid(samples: pd.DataFrame) -> list[tuple[object, pd.DataFrame]]:
+    fluids = samples["fluid"].fillna("unknown") if "fluid" in samples else np.zeros(len(samples))
+    return list(samples.groupby(fluids))
+
+
+def _by_viscosity(samples: pd.DataFrame) -> Figure:
+    from matplotlib.colors import LogNorm
+
+    figure, (axes,) = grid_of(1, 1, 4.4)
+    norm = LogNorm(samples["viscosity"].min() / 1.2, samples["viscosity"].max() * 1.2)
+    for (fluid, rows), marker in zip(_by_fluid(samples), cycle(_MARKERS)):
+        x, y = rows["qps"], rows["qs"]
+        axes.errorbar(x, y, rows.get("qs_sd"), rows.get("qps_sd"), fmt="none", color=style.PRIOR)
+        dots = axes.scatter(x, y, c=rows["viscosity"], norm=norm, marker=marker, zorder=3)
+        axes.plot([], [], marker, color=style.PRIOR, label=f" {fluid}")
+    axes.axline((samples["qps"].median(),) * 2, slope=1, color=style.PRIOR, linestyle="--")
+    axes.set(xlabel=_LABELS["qps"], ylabel=_LABELS["qs"])
+    figure.colorbar(dots, ax=axes, label=_LABELS["viscosity"])
+    if "fluid" in samples:
+        axes.legend()
+    return figure
+
+
 def _panels(samples: pd.DataFrame, pairs: list[tuple[str, str]]) -> Figure:
     columns = 4 if len(pairs) in (4, 7, 8) else min(len(pairs), 3)
     figure, grid = grid_of(len(pairs), columns, 2.9)
@@ -229,8 +280,7 @@ def _panels(samples: pd.DataFrame, pairs: list[tuple[str, str]]) -> Figure:
 
 
 def _scatter(axes: Axes, samples: pd.DataFrame, x: str, y: str) -> None:
-    fluids = samples["fluid"].fillna("unknown") if "fluid" in samples else np.zeros(len(samples))
-    groups = list(samples.groupby(fluids))
+    groups = _by_fluid(samples)
     for n, (fluid, rows) in enumerate(groups):
         across = n + np.linspace(-0.2, 0.2, len(rows) + 2)[1:-1] if x == "fluid" else rows[x]
         axes.errorbar(
@@ -241,5 +291,5 @@ def _scatter(axes: Axes, samples: pd.DataFrame, x: str, y: str) -> None:
         axes.set_xticks(range(len(groups)), [str(fluid) for fluid, _ in groups])
     if y == "qp_qs":
         axes.axhline(1, color=style.PRIOR, linestyle="--")
-    scale = "log" if x == "permeability" else None
+    scale = "log" if x in LOGARITHMIC else None
     axes.set(xlabel=_LABELS.get(x, ""), ylabel=_LABELS[y], **({"xscale": scale} if scale else {}))

@@ -8,8 +8,10 @@ import numpy as np
 from pydantic import Field, model_validator
 
 from invq.processing.velocity import AngleMethod, VelocityField, VelocityModel
-from invq.studies.quantities import InputFile, Number, Positive, Velocity
+from invq.studies.quantities import THOMSEN_LIMITS, InputFile, Number, Positive, Velocity
 from invq.studies.tables import Settings
+
+Thomsen = Annotated[Number, Field(ge=THOMSEN_LIMITS[0], le=THOMSEN_LIMITS[1])]
 
 
 class VelocitySettings(Settings):
@@ -36,6 +38,10 @@ class VelocitySettings(Settings):
     """Its rise with depth, in m/s for each metre."""
     angles: AngleMethod = "rms"
     """From `rms` and interval velocities, by a `straight` ray, or by `rays` through the layers."""
+    epsilon: Thomsen = 0.0
+    """Thomsen's epsilon of the overburden. With it or `delta`, the angles are phase angles."""
+    delta: Thomsen = 0.0
+    """Its delta. The velocities stay those of moveout, and not the vertical ones."""
 
     @model_validator(mode="before")
     @classmethod
@@ -59,6 +65,7 @@ class VelocitySettings(Settings):
         # A kind may take a list of ratios, one for each reflection, which it then uses itself.
         vp_vs = self.vp_vs if isinstance(self.vp_vs, float) else None
         model = partial(VelocityModel, interval=self.interval, vp_vs=vp_vs, method=self.angles)
+        model = partial(model, epsilon=self.epsilon, delta=self.delta)
         if self.file is None:
             gradient = self.gradient if self.surface else None
             return VelocityField({0: model(self.surface or self.rms or 0, gradient=gradient)})

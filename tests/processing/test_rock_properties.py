@@ -79,3 +79,35 @@ def test_laboratory_sandstones(shared):
     assert len(samples) == 540
     assert table["vp", "porosity", "saturated"] < -0.5
     assert table["vp_vs", "clay", "saturated"] > 0.5
+
+
+def test_viscosity_by_unit_and_by_fluid(tmp_path):
+    text = "Dry Qs,Oil Qs,Brine Qs,Oil viscosity (Pa.s),Viscosity (cP)\n90,20,40,0.5,1.1\n"
+    samples = table_samples(read_table(written(tmp_path, text))).set_index("fluid")
+    np.testing.assert_allclose(samples["viscosity"][["dry", "brine", "oil"]], [np.nan, 1.1, 500])
+    kinematic = crossplot(written(tmp_path, "qs,viscosity (cSt)\n20,3\n30,4\n"))
+    assert "viscosity (in cP" in kinematic.warnings[0]
+
+
+def test_qs_against_qps_shows_a_viscosity_that_neither_shows_alone(tmp_path):
+    rng, count = np.random.default_rng(2), 60
+    viscosity, qps = 10 ** rng.uniform(0, 3, count), rng.lognormal(3.7, 0.5, count)
+    qs = qps * viscosity**-0.05 * rng.lognormal(0, 0.03, count)
+    vp, vs = rng.normal([[3500], [2000]], 100, (2, count))
+    fluid = np.where(viscosity > 30, "heavy oil", "light oil")
+    samples = pd.DataFrame({"vp": vp, "vs": vs, "qs": qs, "qps": qps, "visc": viscosity})
+    samples.assign(fluid=fluid).to_csv(tmp_path / "lab.csv", index=False)
+    result = crossplot(tmp_path / "lab.csv", tmp_path / "out")
+    assert "Qs against Qps follows viscosity best" in result.headline
+    assert "Qs against Qps, by viscosity" in (tmp_path / "out/report.html").read_text("utf-8")
+    alone = pd.read_csv(tmp_path / "out/correlations.csv", index_col=[0, 1, 2])["linear"]
+    assert alone["qs", "viscosity", "all"] == pytest.approx(
+        stats.pearsonr(np.log(viscosity), qs)[0]
+    )
+    assert abs(alone["qs", "viscosity", "all"]) < 0.4
+    found = pd.read_csv(tmp_path / "out/separations.csv", index_col=[0, 1, 2])["correlation"]
+    design = np.column_stack([np.ones(count), np.log(qs), np.log(qps)])
+    for control, told in {"viscosity": np.log(viscosity), "fluid": 1.0 * (viscosity > 30)}.items():
+        left = np.linalg.lstsq(design, told)[1][0] / (count - 3)
+        assert found["qps", "qs", control] ** 2 == pytest.approx(1 - left / told.var(ddof=1))
+        assert found["vp", "vs", control] < 0.3
