@@ -114,19 +114,10 @@ def main(case: Path, scratch: Path) -> None:
     for name in ("first run, which compiles", "later runs"):
         seconds, peak = command(study, scratch / "out", NUMBA_CACHE_DIR=str(scratch / "cache"))
         print(f"Folds, whole command on two cores, {name}: {seconds:.1f} s, {peak:.0f} MB")
-    one, two = (best(lambda jobs=jobs: invq.run(study, jobs=jobs), 4) for jobs in (1, 2))
-    print(f"13 shots, no report: one worker {one:.2f} s, two {two:.2f} s: {one / two:.2f} times")
-    for times in (3, 10):
-        more = {"shots.file": repeated(case, times, scratch / "more.sgy")}
-        seconds = best(lambda more=more: invq.run(study, overrides=more, jobs=2), 1)
-        print(
-            f"{13 * times} shots, two workers: {seconds:.2f} s, {seconds / two:.1f} times as long"
-        )
-        if times == 3:
-            alone = best(lambda more=more: invq.run(study, overrides=more, jobs=1), 1)
-            print(
-                f"39 shots, one worker: {alone:.2f} s: two are {alone / seconds:.2f} times faster"
-            )
+    usual = best(lambda: invq.run(study, jobs=2))
+    more = {"shots.file": repeated(case, 10, scratch / "more.sgy")}
+    seconds = best(lambda: invq.run(study, overrides=more, jobs=2), 1)
+    print(f"No report: 13 shots {usual:.2f} s; 130 shots {seconds / usual:.1f} times as long")
     _, peak = command(study, scratch / "out", "--set", f"shots.file='{more['shots.file']}'")
     print(f"130 shots, whole command: {peak:.0f} MB")
     against_pylops(study)

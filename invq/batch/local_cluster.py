@@ -13,6 +13,7 @@ from contextlib import contextmanager, suppress
 from importlib.machinery import ModuleSpec
 from typing import TYPE_CHECKING
 
+from invq._collector import collect_rarely
 from invq.data.container import memory_left
 from invq.data.memory import available_memory
 from invq.errors import InputError
@@ -69,6 +70,7 @@ def local_cluster(jobs: int) -> Iterator[LocalCluster]:
                     threads_per_worker=1,
                     worker_class=_tidy_nanny(),
                     env=_ONE_THREAD | {"NUMBA_NUM_THREADS": "1"},
+                    preload=[__name__],
                     host=_LOOPBACK,
                     scheduler_port=0,
                     dashboard_address=f"{_LOOPBACK}:0",
@@ -89,6 +91,11 @@ def local_cluster(jobs: int) -> Iterator[LocalCluster]:
                 with warnings.catch_warnings(action="ignore"):
                     cluster.sync(_stop, list(cluster.workers.values()))
                     cluster.close()
+
+
+def dask_setup(worker: object) -> None:
+    """Dask calls this in each local worker as it starts."""
+    collect_rarely()
 
 
 def _tidy_nanny() -> type[Nanny]:

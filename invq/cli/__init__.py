@@ -9,6 +9,7 @@ import pkgutil
 import sys
 from importlib import import_module
 
+from invq._collector import collect_rarely
 from invq.cli._app import app
 from invq.errors import InputError
 
@@ -18,10 +19,7 @@ for _module in pkgutil.iter_modules(__path__):
 
 def main() -> None:
     """Run a command. Bad input is one line on standard error, and exit status 2."""
-    # Imports and figures make a million objects that last. At the usual threshold of 700, searching
-    # them for cycles again and again, and once more at exit, takes a tenth of a short run.
-    gc.set_threshold(50_000)
-    atexit.register(gc.freeze)
+    collect_rarely()
     try:
         app(prog_name="invq")
     except InputError as error:
