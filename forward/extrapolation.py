@@ -144,6 +144,7 @@ class Stepper:
         spacing = REFERENCE_SPACING if extrapolator.method == "pspi" else None
         references = choose_references(slowness, node, spacing)
         self._position, self._counts = references.position, np.diff(references.first).tolist()
+        self._sponge = self._sponge_profile(grid)
         self._steps = kernels.Steps(
             slowness,
             node,
@@ -151,7 +152,7 @@ class Stepper:
             references.first,
             delay,
             loss,
-            self._sponge_profile(grid),
+            self._sponge,
             kx_dz,
             signs=np.array(signs, np.float32),
             ceiling=np.float32(min(limit * NEPERS_PER_DB, 1e30)),

@@ -23,7 +23,7 @@ from invq.examples import survey
 
 EXAMPLES = Path(invq.__file__).parent / "examples"
 FOLDS = Path(__file__).parents[3] / "shared/cases/migration-folds/study.toml"
-HAS_PRESETS = hasattr(invq, "Estimate")  # The first release has neither.
+HAS_PRESETS = (EXAMPLES.parent / "models").exists()  # The first release has neither.
 QUICK = {
     "kind": "ava",
     "pp": {"scale": 1, "noise": 0.01, "correlation": 0},
@@ -60,7 +60,7 @@ def compare(label: str, one: Callable[[], invq.Result], two: Callable[[], invq.R
 
 
 def sweep(study: dict | Path, runs: int, **where: object) -> invq.Result:
-    return invq.sweep({"study": study, "seeds": runs}, **where)
+    return invq.sweep({"study": study, "vary": {"seed": list(range(runs))}}, **where)
 
 
 def migration(scratch: Path) -> None:

@@ -3,8 +3,6 @@
 They import the library inside their functions, so that ``invq --help`` is instant.
 """
 
-import atexit
-import gc
 import pkgutil
 import sys
 from importlib import import_module
