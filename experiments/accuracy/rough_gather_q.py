@@ -10,7 +10,7 @@ import numpy as np
 
 import invq
 from experiments.accuracy.coverage import Case, main
-from experiments.accuracy.rough_q import draw_exponent, noise, slowness, smooth
+from experiments.accuracy.rough_q import METHOD, draw_exponent, noise, slowness, smooth
 from forward.gathers import trace_primaries
 
 Q_RANGE = (20.0, 200.0)
@@ -36,7 +36,7 @@ def make(rng: np.random.Generator, factor: float, form: str) -> Case:
     s = np.array([slowness(own, b, f) for own, b in zip(q.ravel(), exponents * 2, strict=True)])
     level = np.exp(rng.uniform(*np.log([0.02, 0.15])))
 
-    study = {"kind": "gather-q", "wavelet": {"ricker": peak}}
+    study = {"kind": "gather-q", "wavelet": {"ricker": peak}, "method": METHOD}
     for wave in waves:
         rays = trace_primaries(vp, vs, rho, thickness, offsets, wave == "ps")
         t_star = (wave == "ps") * 0.001 * factor * rng.standard_normal()

@@ -5,6 +5,7 @@ from numpy import ndarray
 from numpy.random import Generator
 
 REFERENCE = 30.0
+METHOD = {"particles": 256}  # These posteriors have one mode, so a small search serves.
 
 
 def draw_exponent(rng: Generator, factor: float) -> float:

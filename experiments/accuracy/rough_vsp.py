@@ -1,15 +1,16 @@
 """Coverage of Q on rough VSPs. Run: python -m experiments.accuracy.rough_vsp --help
 
-The forms: `usual` has a power law of Q, coupling that changes with frequency, a source that changes
-from shot to shot, and coloured noise. In `zones` each zone has its own exponent. In `drift` the
-source grows steadily duller or sharper from the first shot to the last.
+The forms: `usual` has a power law of Q, an unknown source with a multiple behind it, uneven gain,
+a reflector that no zone marks, and coloured noise. The others add one thing each. In `coupling` the
+geophone and the shot bend each level's spectrum by up to 4%. In `zones` each zone has its own
+exponent. In `drift` the source grows steadily duller or sharper from the first shot to the last.
 """
 
 import numpy as np
 
 import invq
 from experiments.accuracy.coverage import Case, main
-from experiments.accuracy.rough_q import draw_exponent, noise, slowness, smooth
+from experiments.accuracy.rough_q import METHOD, draw_exponent, noise, slowness, smooth
 
 Q_RANGE = (15.0, 200.0)
 
@@ -36,20 +37,24 @@ def make(rng: np.random.Generator, factor: float, form: str) -> Case:
     direct = travel(depths)
     field = np.exp(direct)
     reflections = -np.diff(impedance) / (impedance[1:] + impedance[:-1])
-    for top, r, down in zip(tops[1:], reflections, travel(tops[1:]), strict=True):
+    reflections = np.append(reflections, 0.08 * factor * rng.standard_normal())
+    reflectors = np.append(tops[1:], rng.uniform(edges[0], edges[-1]))
+    for top, r, down in zip(reflectors, reflections, travel(reflectors), strict=True):
         field[depths < top] += r * np.exp(2 * down - direct[depths < top])
 
     source = np.sin(np.pi / 2 * np.minimum((f - 4) / 8, (1.3 - f / high) / 0.3).clip(0, 1)) ** 2
     source = source * np.exp(0.15 * smooth(rng, f, high))
+    multiple = 0.08 * factor * rng.standard_normal()
+    source = source * (1 + multiple * np.exp(-2j * np.pi * f * rng.uniform(0, 0.07)))
     if rng.random() < 0.5:  # An impulse in place of a sweep.
         source = source * 1j * f / (1 + 1j * f / (0.6 * high)) ** 2
     levels = depths.size
     colour = rng.uniform(0, 0.04) * smooth(rng, f, high, (levels,))
     shots = rng.uniform(0, 0.04) * rng.standard_normal((levels, 1)) * (f / high).clip(0, 1.3) ** 2
-    if form == "drift":
-        shots += rng.normal(0, 0.2) * np.linspace(0, 1, levels)[:, None] * (f / high).clip(0, 1.3)
+    drift = rng.normal(0, 0.2) * np.linspace(0, 1, levels)[:, None] * (f / high).clip(0, 1.3)
+    bends = {"coupling": colour + shots, "drift": drift}.get(form, 0.0)
     gains = np.exp(0.15 * rng.standard_normal((levels, 1))) / depths[:, None]
-    data = np.fft.irfft(field * source * gains * np.exp(factor * (colour + shots)))[:, :samples]
+    data = np.fft.irfft(field * source * gains * np.exp(factor * bends))[:, :samples]
     level = np.exp(rng.uniform(*np.log([0.003, 0.03]))) * np.abs(data[-3:]).max()
     data += level * noise(rng, data.shape, dt, f, source)
 
@@ -57,6 +62,7 @@ def make(rng: np.random.Generator, factor: float, form: str) -> Case:
     study = {
         "kind": "vsp-q",
         "band": [12, high],
+        "method": METHOD,
         "vsp": {"file": invq.Traces(data, dt, 0.0, {"receiver_elevation": -depths})},
         "layers": [
             {"name": name, "top": top, "qp": {"loguniform": list(Q_RANGE)}}
@@ -67,4 +73,4 @@ def make(rng: np.random.Generator, factor: float, form: str) -> Case:
 
 
 if __name__ == "__main__":
-    main(make, ["usual", "zones", "drift"])
+    main(make, ["usual", "coupling", "zones", "drift"])

@@ -7,6 +7,7 @@ grid, which leaves a mixture of Student's t laws for b.
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy.linalg import block_diag, cho_solve_banded, cholesky_banded
@@ -42,25 +43,28 @@ class Regression:
 
     def likelihood(self) -> "StudentMixture":
         """The density of the values, as a function of the coefficients."""
+        return self._likelihood
+
+    @cached_property
+    def _likelihood(self) -> "StudentMixture":
         amplitudes, lengths, log_prior = self._grid()
         columns = np.column_stack([self.nuisance, self.design, self.values])
         size, extra = columns.shape[1], self.nuisance.shape[1]
         columns = (
             np.column_stack([columns, np.ones(len(columns)), self.auxiliary]) / self.errors[:, None]
         )
-        roots, log_weights = [], []
-        for node, (amplitude, length) in enumerate(zip(amplitudes, lengths, strict=True)):
-            whitened, log_volume = self._whiten(columns, amplitude, length)
-            log_prior[node] += _auxiliary_evidence(whitened[:, size:], log_volume)
-            stacked = np.vstack([whitened[:, :size], np.eye(extra, size), np.zeros((size, size))])
-            root = np.asarray(np.linalg.qr(stacked, mode="r"))
-            roots.append(root[extra:, extra:])
-            log_weights.append(-log_volume - np.log(np.abs(np.diag(root)[:extra])).sum())
+        whitened, log_volume = self._whiten(columns, amplitudes, lengths)
+        log_prior += _auxiliary_evidence(whitened[..., size:], log_volume)
+        unit_prior = np.diag(np.arange(size) < extra) * np.ones((len(whitened), 1, 1))
+        roots = np.asarray(np.linalg.qr(np.hstack([whitened[..., :size], unit_prior]), mode="r"))
+        diagonal = np.diagonal(roots, axis1=1, axis2=2)[:, :extra]
+        log_weights = -log_volume - np.log(np.abs(diagonal)).sum(axis=1)
         count = self.values.size
         constant = gammaln((_PRIOR_DEGREES + count) / 2) - gammaln(_PRIOR_DEGREES / 2)
         constant -= count / 2 * np.log(np.pi * _PRIOR_DEGREES) + np.log(self.errors).sum()
         log_prior -= np.logaddexp.reduce(log_prior)
-        return StudentMixture(np.array(roots), log_prior + log_weights + constant, count)
+        roots = roots[:, extra:, extra:].copy()
+        return StudentMixture(roots, log_prior + log_weights + constant, count)
 
     def residuals(self, coefficients: Array, best: "Moments") -> Array:
         """The misfit ``(batch, datum)`` of each row of coefficients, whitened.
@@ -70,7 +74,7 @@ class Regression:
         amplitudes, lengths, _ = self._grid()
         misfit = self.values[:, None] - self.design @ np.vstack([best.mean, coefficients]).T
         columns = np.column_stack([self.nuisance, misfit]) / self.errors[:, None]
-        whitened = self._whiten(columns, amplitudes[best.node], lengths[best.node])[0]
+        whitened = self._whiten(columns, amplitudes[[best.node]], lengths[[best.node]])[0][0]
         nuisance, misfit = np.hsplit(whitened, [self.nuisance.shape[1]])
         shapes, sizes, _ = np.linalg.svd(nuisance, full_matrices=False)
         misfit = misfit - shapes * (1 - 1 / np.hypot(1, sizes)) @ (shapes.T @ misfit)
@@ -114,29 +118,36 @@ class Regression:
             np.log([1 - _SHARE_CORRELATED, *shares]),
         )
 
-    def _ar1_whitener(self, length: float) -> tuple[Array, Array]:
-        """Diagonal and subdiagonal of the B that turns correlated misfit, over errors, white."""
-        correlation = np.exp(-np.maximum(np.diff(self.positions), 1e-2) / length)
-        innovation = np.sqrt(np.append(1, 1 - correlation**2))
-        relative = self.errors / np.median(self.errors)
-        return relative / innovation, -correlation * relative[:-1] / innovation[1:]
+    def _ar1_whitener(self, lengths: Array) -> tuple[Array, Array]:
+        """Diagonal and subdiagonal of the B that turns correlated misfit, over errors, white.
 
-    def _whiten(self, columns: Array, amplitude: float, length: float) -> tuple[Array, float]:
-        """Columns made white, and half the log determinant of the covariance, in linear time.
-
-        With ``K = (B'B)^-1``, ``B (I + a^2 K) B' = B B' + a^2 I`` is tridiagonal.
+        Both are ``(length, datum)``, and the subdiagonal ends in a zero.
         """
-        main, below = self._ar1_whitener(length)
-        band = [main**2 + np.append(0, below**2) + amplitude**2, np.append(below * main[:-1], 0)]
-        factor = cholesky_banded(np.array(band), lower=True)
-        stepped = main[:, None] * columns
-        stepped[1:] += below[:, None] * columns[:-1]
-        return dtbtrs(factor, stepped, uplo="L")[0], float(np.log(factor[0] / main).sum())
+        steps = np.append(np.maximum(np.diff(self.positions), 1e-2), np.inf)
+        correlation = np.exp(-steps / lengths[:, None])
+        innovation = np.sqrt(1 - correlation**2)
+        relative = self.errors / np.median(self.errors)
+        return relative / np.roll(innovation, 1, axis=1), -correlation * relative / innovation
+
+    def _whiten(self, columns: Array, amplitudes: Array, lengths: Array) -> tuple[Array, Array]:
+        """For each node, the columns made white, and half the log determinant of the covariance.
+
+        With ``K = (B'B)^-1``, ``B (I + a^2 K) B' = B B' + a^2 I`` is tridiagonal. The nodes are
+        laid end to end, so that one banded solve, in linear time, serves them all.
+        """
+        main, below = self._ar1_whitener(lengths)
+        diagonal = main**2 + np.roll(below, 1, axis=1) ** 2 + amplitudes[:, None] ** 2
+        factor = cholesky_banded(np.array([diagonal.ravel(), (below * main).ravel()]), lower=True)
+        stepped = main * columns.T[:, None]
+        stepped[..., 1:] += below[:, :-1] * columns.T[:, None, :-1]
+        whitened = dtbtrs(factor, stepped.reshape(len(stepped), -1).T, uplo="L")[0]
+        log_volume = np.log(factor[0].reshape(main.shape) / main).sum(axis=1)
+        return whitened.reshape(*main.shape, -1), log_volume
 
     def _precision(self, columns: Array, amplitude: float, length: float) -> tuple[Array, Array]:
         """The inverse covariance ``I - a^2 (B'B + a^2 I)^-1`` times columns, and its diagonal."""
-        main, below = self._ar1_whitener(length)
-        diagonal, off = main**2 + np.append(below**2, 0) + amplitude**2, below * main[1:]
+        (main,), (below,) = self._ar1_whitener(np.array([length]))
+        diagonal, off = main**2 + below**2 + amplitude**2, below[:-1] * main[1:]
         ahead = cholesky_banded(np.array([diagonal, np.append(off, 0)]), lower=True)
         back = cholesky_banded(np.array([diagonal[::-1], np.append(off[::-1], 0)]), lower=True)
         inverse = 1 / (ahead[0] ** 2 + back[0, ::-1] ** 2 - diagonal)
@@ -144,18 +155,19 @@ class Regression:
         return columns - amplitude**2 * solved, 1 - amplitude**2 * inverse
 
 
-def _auxiliary_evidence(whitened: Array, log_volume: float) -> float:
-    """Log evidence for a node from the auxiliary series, which follow a column of ones.
+def _auxiliary_evidence(whitened: Array, log_volume: Array) -> Array:
+    """Log evidence for each node from the auxiliary series, which follow a column of ones.
 
     Each series has its own scale. They share their causes, so by our choice they count together
     for no more than two.
     """
-    ones, series = whitened[:, 0], whitened[:, 1:]
+    ones, series = whitened[..., :1], whitened[..., 1:]
     if series.size == 0:
-        return 0.0
-    misfit = np.sum((series - np.outer(ones, ones @ series / (ones @ ones))) ** 2, axis=0)
-    each = -(_PRIOR_DEGREES + ones.size - 1) / 2 * np.log1p(misfit / _PRIOR_DEGREES)
-    return float(min(series.shape[1], 2) * (each.mean() - log_volume - np.log(ones @ ones) / 2))
+        return np.zeros(len(whitened))
+    norm, (_, count, shapes) = ones.mT @ ones, series.shape
+    misfit = np.sum((series - ones * (ones.mT @ series / norm)) ** 2, axis=1)
+    each = -(_PRIOR_DEGREES + count - 1) / 2 * np.log1p(misfit / _PRIOR_DEGREES)
+    return min(shapes, 2) * (each.mean(axis=1) - log_volume - np.log(norm.ravel()) / 2)
 
 
 @dataclass(frozen=True)
