@@ -131,3 +131,42 @@ def test_volve_gains_band_and_stays_coherent(shared):
     details = result.record["details"]
     assert details["centroid_after"] > 1.3 * details["centroid_before"]
     assert coherence(out["filtered"][:, 425:]) > 0.9
+
+
+# A PS event at 0.4 s. Each layer takes 0.2 s: P at 2500 m/s down, and S up.
+PS_LAYERS = [
+    {"name": "a", "thickness": 125, "vp": 2500, "vs": 2500 / 3, "qp": 80, "qs": 25},
+    {"name": "b", "vp": 2500, "vs": 1500, "qp": 60, "qs": 40},
+]
+LEGS = {80: 0.05, 25: 0.15, 60: 0.075, 40: 0.125}
+PS_TRACE = in_time(np.exp(-2500j * sum(time * wavenumber(q) for q, time in LEGS.items())))
+
+
+@pytest.mark.parametrize("placed", [{}, {"time": 0.2}])
+def test_a_ps_event_gets_its_lossless_amplitude_from_both_legs(tmp_path, placed):
+    keys = study(tmp_path, PS_TRACE, layers=[PS_LAYERS[0], PS_LAYERS[1] | placed])
+    (as_ps,), (as_pp,) = (outputs(keys, {"wave": wave})[1]["filtered"] for wave in ("ps", "pp"))
+    lossless = in_time(np.exp(-1000j * wavenumber(np.inf)))[0]
+    assert as_ps[100] == pytest.approx(lossless[100], rel=0.01)
+    np.testing.assert_allclose(as_ps, lossless, atol=0.03)  # The gain grows across the pulse.
+    assert as_pp.max() < 0.9
+
+
+def test_water_over_ps_receivers_is_crossed_once(tmp_path):
+    water = {"name": "water", "thickness": 300, "vp": 1500, "vs": 0, "qp": "inf"}
+    trace = in_time(
+        np.exp(-2500j * (0.2 * wavenumber(np.inf) + 0.05 * wavenumber(80) + 0.15 * wavenumber(25)))
+    )
+    keys = study(tmp_path, trace, wave="ps", layers=[water, PS_LAYERS[0]])
+    assert outputs(keys)[1]["filtered"][0, 100] == pytest.approx(1, abs=0.01)
+
+
+def test_ps_takes_both_qs_from_a_result_and_refuses_one_with_only_qp(tmp_path):
+    same = np.ones(20)
+    draws = {f"{x['name']}.{key}": x[key] * same for x in PS_LAYERS for key in ("qp", "qs", "vs")}
+    keys = study(tmp_path, PS_TRACE, wave="ps")
+    draws["a.thickness"] = 125 * same
+    found = outputs(keys | {"model": fake_result(tmp_path / "both", draws)})[1]["filtered"]
+    assert found[0, 100] == pytest.approx(1, abs=0.01)
+    with pytest.raises(invq.InputError, match="no qs for a and b"):
+        invq.check(keys | {"model": fake_result(tmp_path / "p", {"a.qp": 50 * same})})

@@ -1,26 +1,31 @@
 """Flat layers with samples of their Q."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from forward.converted import converted_q
 from invq.arrays import Array
 from invq.errors import InputError
+from invq.wording import listing
 
 
 @dataclass(frozen=True, eq=False)
 class Strata:
-    """Layers from the top down. ``q`` is (sample, layer); NaN marks whatever was not given.
+    """Layers from the top down. NaN marks whatever was not given.
 
-    ``tops`` (m) and ``vp`` (m/s) are medians. ``source`` is the key to name in messages, and
-    ``attenuation`` the settings under which a result's Q was found.
+    ``q``, that of P, and ``qs`` are (sample, layer). ``tops`` (m), ``vp`` (m/s) and ``vs_vp`` are
+    medians. ``source`` is the key to name in messages, and ``attenuation`` the settings under which
+    a result's Q was found.
     """
 
     names: tuple[str, ...]
     tops: Array
     vp: Array
     q: Array
+    qs: Array
+    vs_vp: Array
     source: str = "layers"
     attenuation: Mapping[str, object] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
@@ -57,6 +62,27 @@ class Strata:
         """The two-way time of each top."""
         return np.r_[0.0, np.cumsum(2 * np.diff(self.depths()) / self.velocities(slice(-1)))]
 
+    def converted(self, definition: str) -> "Strata":
+        """The layers as a wave sees them that goes down as P and comes up as S, at zero offset.
+
+        Q is then Qps, and the velocity gives PS time. A fluid, with receivers under it, is crossed
+        only on the way down.
+        """
+        fluid = self.vs_vp == 0
+        lacking = {"qp": self.q[0], "qs": np.where(fluid, 0, self.qs[0]), "vp and vs": self.vs_vp}
+        for key, values in lacking.items():
+            if missing := [n for n, x in zip(self.names, values, strict=True) if np.isnan(x)]:
+                raise InputError(
+                    f"{self.source}: no {key} for {listing(missing)}. PS traces need each layer's "
+                    "qp, qs, vp and vs, or else one Qps as model.q"
+                )
+        ratio, qs = np.where(fluid, 1.0, self.vs_vp), np.where(fluid, self.q, self.qs)
+        try:
+            qps = converted_q(self.q, qs, ratio, definition)
+        except ValueError as error:
+            raise InputError(f"{self.source}: {error}") from None
+        return replace(self, q=qps, vp=2 * self.vp / (1 + ~fluid / ratio))
+
 
 def strata_from_values(names: tuple[str, ...], values: Mapping[str, float | Array]) -> Strata:
     """Layers from numbers or samples named ``LAYER.PROPERTY``."""
@@ -67,5 +93,6 @@ def strata_from_values(names: tuple[str, ...], values: Mapping[str, float | Arra
     tops, thickness = median("top"), median("thickness")
     for i in np.flatnonzero(np.isnan(tops)):
         tops[i] = tops[i - 1] + thickness[i - 1] if i else 0.0
-    q = np.broadcast_arrays(*(np.atleast_1d(values.get(f"{n}.qp", np.nan)) for n in names))
-    return Strata(names, tops, median("vp"), np.column_stack(q))
+    each = (np.atleast_1d(values.get(f"{n}.{key}", np.nan)) for key in ("qp", "qs") for n in names)
+    qp, qs = np.hsplit(np.column_stack(np.broadcast_arrays(*each)), 2)
+    return Strata(names, tops, median("vp"), qp, qs, median("vs") / median("vp"))

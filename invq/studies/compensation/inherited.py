@@ -11,7 +11,7 @@ from invq.models.exponent import EXPONENT, law_of
 from invq.processing.compensation.strata import Strata, strata_from_values
 from invq.results.result import Result, read_result
 
-_KEYS = ("top", "thickness", "vp", "qp")
+_KEYS = ("top", "thickness", "vp", "vs", "qp", "qs")
 
 
 def strata_from_result(folder: Path) -> Strata:
@@ -45,8 +45,9 @@ def strata_from_result(folder: Path) -> Strata:
                 f"Q in {folder.name} goes as frequency to the power {found.exponent:.2f}. That "
                 "median is carried over with Q, but its uncertainty is not.",
             )
-    q = strata.q[:, nearest]
-    return replace(strata, q=q, source="model.result", attenuation=law, warnings=warnings)
+    vs_vp = np.where(np.isnan(strata.vs_vp), strata.vs_vp[nearest], strata.vs_vp)
+    strata = replace(strata, q=strata.q[:, nearest], qs=strata.qs[:, nearest], vs_vp=vs_vp)
+    return replace(strata, source="model.result", attenuation=law, warnings=warnings)
 
 
 def _caveats(result: Result, strata: Strata, name: str) -> tuple[str, ...]:

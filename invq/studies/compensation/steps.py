@@ -69,7 +69,9 @@ def build_q_model(
 ) -> QModel:
     """Q from ``q`` or else from ``strata``, times ``scale``. For a grid of Q, ``q`` is one."""
     asked = study.compensation
-    compensation = Compensation(_law(study.attenuation, strata).build(), asked.mode, asked.ceiling)
+    compensation = Compensation(
+        law_in_use(study.attenuation, strata).build(), asked.mode, asked.ceiling
+    )
     if compensation.attenuation.law == "none":
         return QModel(np.array([np.inf]), np.empty((0, 1)), False, compensation)
     rng = np.random.default_rng([study.seed, _Q_STREAM])
@@ -116,7 +118,7 @@ def _overruled(own: AttenuationSettings, strata: Strata) -> list[str]:
     ]
 
 
-def _law(own: AttenuationSettings, strata: Strata | None) -> AttenuationSettings:
+def law_in_use(own: AttenuationSettings, strata: Strata | None) -> AttenuationSettings:
     """The study's own keys, over those under which a result's Q was found."""
     inherited = dict(strata.attenuation) if strata else {}
     merged = inherited | own.model_dump(exclude_unset=True)

@@ -16,7 +16,13 @@ from invq.processing.compensation.traces import sample_traces, signal_band, with
 from invq.processing.spectra import check_band
 from invq.results.compensation.inverse_q import describe
 from invq.results.findings import Findings
-from invq.studies.compensation.steps import build_q_model, counted, load_strata, open_timed
+from invq.studies.compensation.steps import (
+    build_q_model,
+    counted,
+    law_in_use,
+    load_strata,
+    open_timed,
+)
 from invq.studies.inverse_q.settings import InverseQStudy
 from invq.studies.kind import Task
 from invq.studies.methods import Context
@@ -34,7 +40,10 @@ class FilterData:
 
 def load(study: InverseQStudy) -> FilterData:
     index = open_timed(study.traces, "traces")
-    return FilterData(index, load_strata(study.model, study.layers, study.seed))
+    strata = load_strata(study.model, study.layers, study.seed)
+    if study.wave == "ps" and strata is not None and strata.has_q:
+        strata = strata.converted(law_in_use(study.attenuation, strata).definition)
+    return FilterData(index, strata)
 
 
 def prepare(study: InverseQStudy, inputs: FilterData) -> Task:
@@ -48,6 +57,7 @@ def prepare(study: InverseQStudy, inputs: FilterData) -> Task:
     require_memory(needed := run.memory(1), _SMALLER)
     plan = [f"{len(index):,} traces of {index.samples} samples, every {dt * 1000:g} ms."]
     plan.append(f"The gain applies from {band[0]:.3g} to {band[1]:.3g} Hz.")
+    plan += ["The traces are PS, in PS time, so Q is Qps at zero offset."] * (study.wave == "ps")
     plan += [*model.plan(), f"Needs about {size_in_words(needed)} of memory with one worker."]
     return Task(partial(_execute, run), plan, [*index.notes, *model.warnings])
 
