@@ -7,18 +7,29 @@ import numpy as np
 from pydantic import model_validator
 
 from invq.data.checkshots import CheckShots, read_checkshots
+from invq.data.tops import Tops, read_tops
 from invq.data.wells import Well, read_well
 from invq.errors import InputError
-from invq.processing.logs import descends
-from invq.processing.vsp.drift import sonic_drift
+from invq.processing.logs import descends, on_datum
+from invq.processing.vsp.drift import formation_drift, sonic_drift
 from invq.processing.well_path import WellPath
-from invq.results.drift import describe, preview
+from invq.results.drift import Formation, describe, preview
 from invq.studies.kind import Kind, Task
 from invq.studies.quantities import Frequency, Length, LengthRange
 from invq.studies.settings import Study, WellTable
 from invq.studies.wells import SonicWell, read_path
 
-DriftData = tuple[Well, WellPath, CheckShots]
+DriftData = tuple[Well, WellPath, CheckShots, Tops | None]
+
+_AT_A_TOP = 1.0
+"""A shot within so many metres of a top counts for the formations on both sides of it."""
+
+
+class DriftWell(SonicWell):
+    """A sonic log, and the formations that it crosses."""
+
+    tops: WellTable | None = None
+    """Formation tops. Each formation then gets a Q of its own."""
 
 
 class CheckShotSettings(WellTable):
@@ -35,7 +46,7 @@ class CheckShotSettings(WellTable):
 class DriftStudy(Study):
     """Q from the drift between a sonic log and check shots."""
 
-    well: SonicWell
+    well: DriftWell
     checkshots: CheckShotSettings
 
     @model_validator(mode="after")
@@ -56,26 +67,39 @@ def load(study: DriftStudy) -> DriftData:
             f"checkshots.kelly_bushing is missing: the log's depths are {well.reference} and the "
             f"shots' are {shots.reference}. Give the elevation of the bushing."
         )
-    return well, path, shots
+    tops = study.well.tops and on_datum(read_tops(*study.well.tops.arguments), path)
+    return well, path, shots, tops
 
 
 def prepare(study: DriftStudy, data: DriftData) -> Task:
     """Measure the drift; there is nothing to sample."""
-    well, path, shots = data
+    well, path, shots, tops = data
     depth, shot_depth = (path.vertical(each.depth, each.reference) for each in (well, shots))
     well = replace(well, vp=np.where(descends(depth), well.vp, np.nan))
     top, base = study.checkshots.depth_range or (-np.inf, np.inf)
     used = (shots.depth >= top) & (shots.depth <= base)
     sonic, seismic = study.well.sonic_frequency, study.checkshots.frequency
-    drift = sonic_drift(depth, well.vp, shot_depth[used], shots.time[used], sonic, seismic)
+    at, time = shot_depth[used], shots.time[used]
+    drift, formations = sonic_drift(depth, well.vp, at, time, sonic, seismic), []
+    if tops is not None:
+        edges = np.append(tops.depth, np.inf).clip(*drift.depth[[0, -1]]).tolist()
+        for name, top, base in zip(tops.names, edges, edges[1:], strict=False):
+            own = (at >= top - _AT_A_TOP) & (at <= base + _AT_A_TOP)
+            found = formation_drift(depth, well.vp, at[own], time[own], sonic, seismic)
+            formations += [Formation(name, top, base, found)] * (base > top)
+        if not formations:
+            raise InputError(
+                f"well.tops: every top is below the last shot in the log, at {drift.depth[-1]:g} "
+                "m. Check their unit and reference."
+            )
     plan = (
         f"{drift.depth.size} check shots at {seismic:g} Hz lie within the sonic log, recorded at "
         f"{sonic:g} Hz."
     )
     return Task(
-        lambda context: describe(drift, well, depth),
+        lambda context: describe(drift, well, depth, formations),
         plan=[plan, *dict.fromkeys(well.notes + shots.notes)],
-        preview=partial(preview, drift, well, depth),
+        preview=partial(preview, drift, well, depth, formations),
     )
 
 

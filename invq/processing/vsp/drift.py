@@ -1,13 +1,17 @@
 """Sonic drift: Q from how far check shots lag the sonic log, and the log calibrated to them."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.special import stdtrit
 
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.processing.logs import is_gap
+
+Z_90 = 1.645
+"""Standard errors from the middle of a 90% interval to its ends."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Drift:
                 "ray bending can."
             )
         found = f"Drift gives Q = {self.q:.0f} {where}"
-        low, high = self.loss + 1.645 * self.loss_error * np.array([-1, 1])
+        low, high = self.loss + Z_90 * self.loss_error * np.array([-1, 1])
         if np.isnan(low):
             return f"{found}, from two shots and so with no measure of its error."
         if low <= 0:
@@ -110,6 +114,30 @@ def sonic_drift(
     slope, error = _line(sonic_time[counted], drift[counted])
     scale = np.pi / np.log(sonic_frequency / seismic_frequency)
     return Drift(at, sonic_time, drift, float(scale * slope), float(scale * error))
+
+
+def formation_drift(
+    log_depth: Array, vp: Array, shot_depth: Array, shot_time: Array, sonic: float, seismic: float
+) -> Drift | None:
+    """`sonic_drift` for the shots of one formation, or None if too few lie within the log.
+
+    A formation may hold few shots, so the error is widened as Student's t requires.
+    """
+    try:
+        drift = sonic_drift(log_depth, vp, shot_depth, shot_time, sonic, seismic)
+    except InputError:
+        return None
+    degrees = max(np.unique(drift.sonic_time).size - 2, 1)
+    return replace(drift, loss_error=float(drift.loss_error * stdtrit(degrees, 0.95) / Z_90))
+
+
+def drift_q(drift: Drift | None) -> tuple[float, float, float]:
+    """The 5% end, estimate and 95% end of Q. No loss gives infinity, and no measure NaN."""
+    if drift is None or drift.q is None:
+        return np.nan, np.nan, np.nan
+    reach = Z_90 * drift.loss_error
+    high = np.inf if drift.loss <= reach else 1 / (drift.loss - reach)
+    return 1 / (drift.loss + reach), drift.q, high
 
 
 def _line(x: Array, y: Array) -> tuple[float, float]:

@@ -1,14 +1,12 @@
 """The classical estimates of each zone's Q, to set beside the posterior."""
 
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from invq.arrays import Array, Index
-from invq.errors import InputError
 from invq.models.vsp.analysis import Analysis
-from invq.processing.vsp.drift import Drift, sonic_drift
+from invq.processing.vsp.drift import Drift, drift_q, formation_drift
 from invq.processing.vsp.ratios import LevelSpectra, level_spectra
 from invq.processing.vsp.separation import separate
 from priors.attenuation import waters_qp
@@ -32,7 +30,8 @@ class RatioLog:
 class Classical:
     """The separated fields, and what the classical methods make of the downgoing one.
 
-    `by_zone` maps a method to the usual Q of each zone, NaN where it has none.
+    `by_zone` maps a method to the usual Q of each zone, NaN where it has none. With logs,
+    `drift` is that of the whole well, and `zone_drifts` that of each zone.
     """
 
     down: Array
@@ -41,6 +40,7 @@ class Classical:
     ratio_logs: list[RatioLog]
     by_zone: dict[str, Array]
     drift: Drift | None
+    zone_drifts: list[Drift | None]
 
 
 def classical_estimates(analysis: Analysis) -> Classical:
@@ -55,11 +55,11 @@ def classical_estimates(analysis: Analysis) -> Classical:
         for name, method in methods.items()
     }
     by_zone["waters"] = waters_qp(analysis.velocities[0])
-    if analysis.data.logs is not None:
-        drifts = [_drift(analysis, at) for at in levels]
-        by_zone["drift"] = np.array([drift and drift.q for drift in drifts], dtype=float)
+    if drifts := [_drift(analysis, at) for at in levels if analysis.data.logs is not None]:
+        by_zone["drift"] = np.array([drift_q(drift)[1] for drift in drifts])
     whole = _drift(analysis, np.arange(survey.depth.size))
-    return Classical(down, up, spectra, _ratio_logs(analysis, spectra, levels), by_zone, whole)
+    ratio_logs = _ratio_logs(analysis, spectra, levels)
+    return Classical(down, up, spectra, ratio_logs, by_zone, whole, drifts)
 
 
 def _ratio_logs(analysis: Analysis, spectra: LevelSpectra, zones: list[Index]) -> list[RatioLog]:
@@ -77,14 +77,9 @@ def _ratio_logs(analysis: Analysis, spectra: LevelSpectra, zones: list[Index]) -
 
 def _drift(analysis: Analysis, levels: Index) -> Drift | None:
     """Drift with these levels for check shots, if the logs reach them."""
-    logs, survey = analysis.data.logs, analysis.survey
-    if logs is not None:
-        seismic = 1 / float(np.median(analysis.screened.breaks.period))
-        times = np.interp(survey.depth[levels], analysis.curve.depth, analysis.curve.time)
-        vp, sonic = (
-            logs.logged[0],
-            analysis.options.sonic_frequency,
-        )
-        with suppress(InputError):
-            return sonic_drift(logs.depth, vp, survey.depth[levels], times, sonic, seismic)
-    return None
+    if (logs := analysis.data.logs) is None:
+        return None
+    depth, sonic = analysis.survey.depth[levels], analysis.options.sonic_frequency
+    seismic = 1 / float(np.median(analysis.screened.breaks.period))
+    times = np.interp(depth, analysis.curve.depth, analysis.curve.time)
+    return formation_drift(logs.depth, logs.logged[0], depth, times, sonic, seismic)

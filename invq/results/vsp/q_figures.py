@@ -37,6 +37,8 @@ def q_log(analysis: Analysis, fit: Fit, classical: Classical, bounded: Collectio
     for log, colour in zip(classical.ratio_logs, PALETTE[2:] * 9, strict=False):
         shown = log.q > 0
         ratios.plot(log.q[shown], log.depth[shown], ".", color=colour, ms=3, label=log.label)
+    if "drift" in classical.by_zone:
+        ratios.plot(*_steps(analysis, classical.by_zone["drift"]), color=DATA, label="sonic drift")
     ratios.set_xlabel("Q by spectral ratio, if positive")
     limits = min(q.min() / 1.5, 10), max(q[np.isfinite(q)].max(initial=0) * 1.5, 300)
     for axis in (posterior, ratios):

@@ -12,7 +12,9 @@ import pandas as pd
 from invq.data.csv_text import write_csv
 from invq.models.vsp import checks
 from invq.models.vsp.analysis import Analysis
+from invq.processing.vsp.drift import drift_q
 from invq.results.attenuation import frequency_dependence
+from invq.results.drift import drift_in_words
 from invq.results.findings import Findings, Section, Writer
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
@@ -23,8 +25,8 @@ from invq.wording import listing, number
 
 _METHODS = {
     "spectral_ratio": "Spectral ratio",
-    "centroid_shift": "Centroid shift",
     "drift": "Sonic drift",
+    "centroid_shift": "Centroid shift",
     "waters": "Waters' rule",
 }
 
@@ -134,8 +136,9 @@ class _Report:
             "The classical estimates",
             "The table compares the first and last level of each zone, on the downgoing field. The "
             "histograms hold the spectral ratio from a reference level to each level below it, in "
-            "1/Q so that wild values stay on the page. These methods include scattering, and give "
-            f"no error of their own. {classical.drift.statement if classical.drift else ''}",
+            "1/Q so that wild values stay on the page. These methods include scattering, and "
+            "take Q to be constant. Only sonic drift, where there are logs, has an interval. "
+            f"{classical.drift.statement if classical.drift else ''}",
             partial(histograms, analysis, fit, classical),
             self._classical_table(),
         )
@@ -186,8 +189,12 @@ class _Report:
 
     def _classical_table(self) -> pd.DataFrame:
         table = {"Zone": list(self.names), "This study": [self.answer(zone) for zone in self.names]}
-        for method, values in self.classical.by_zone.items():
-            table[_METHODS[method]] = [number(q) if q > 0 else "no positive Q" for q in values]
+        found = self.classical.by_zone
+        for method in filter(found.__contains__, _METHODS):
+            cells = [number(q) if q > 0 else "no positive Q" for q in found[method]]
+            table[_METHODS[method]] = cells
+        if drifts := self.classical.zone_drifts:
+            table[_METHODS["drift"]] = [drift_in_words(drift) for drift in drifts]
         return pd.DataFrame(table)
 
     def write_intervals(self, path: Path) -> None:
@@ -204,6 +211,9 @@ class _Report:
             **dict(zip(("vp", "vp_sd"), analysis.velocities, strict=True)),
             **{f"qp_{method}": values for method, values in self.classical.by_zone.items()},
         }
+        if drifts := self.classical.zone_drifts:
+            low, _, high = np.transpose([drift_q(drift) for drift in drifts])
+            columns |= {"qp_drift_q05": low, "qp_drift_q95": high}
         write_csv(path, columns, zip(*columns.values(), strict=True))
 
 
