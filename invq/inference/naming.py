@@ -69,6 +69,7 @@ def named(observation: Composite, name: str, shared: Collection[str]) -> Composi
         common=observation.common,
         key=[scope.outer(own) for own in observation.key],
         nuisance=[scope.outer(own) for own in observation.nuisance],
+        particular=observation.particular,
         units=scope.outward(observation.units),
         coordinates=scope.outward(observation.coordinates),
         mirrors=[_mirror(scope, mirror) for mirror in observation.mirrors],

@@ -86,6 +86,8 @@ class Composite(Observation):
         key: The quantities that the user came for, most important first.
         nuisance: Derived quantities and unknowns that draw no figures or warnings, beyond those of
             its own `prior`.
+        particular: Derived quantities of layers that rest on this observation's own geometry or
+            logs. Where several observations derive one, each is also given under their names.
         units: SI units, of quantities whose names do not imply one.
         coordinates: As in `Problem`.
         mirrors: As in `Problem`.
@@ -104,6 +106,7 @@ class Composite(Observation):
     common: Prior | None = None
     key: Sequence[str] = ()
     nuisance: Collection[str] = ()
+    particular: Collection[str] = ()
     units: Mapping[str, str] = field(default_factory=dict)
     coordinates: Mapping[str, Coordinate] = field(default_factory=dict)
     mirrors: Sequence[Mirror] = ()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -46,16 +47,24 @@ class Quantities:
 def quantities_of(problem: Problem) -> Quantities:
     """What the observations of a problem say about its quantities."""
     built_in = composites(problem)
-    derivations = [each.derived for each in problem.observations if each.derived]
+    claims = Counter(name for each in built_in for name in each.particular)
+    apart = {each.name: [n for n in each.particular if claims[n] > 1] for each in built_in}
+
+    def derive(values: Values) -> Values:
+        found: dict[str, Array] = {}
+        for each in problem.observations:
+            own = each.derived(values) if each.derived else {}
+            found |= {**own, **{f"{each.name}.{n}": own[n] for n in apart.get(each.name, ())}}
+        return found
+
+    units = {name: unit for each in built_in for name, unit in each.units.items()}
+    units |= {f"{by}.{n}": units[n] for by, names in apart.items() for n in names if n in units}
     own_priors = [each.prior for each in problem.observations if each.prior]
     own_priors += [part.prior for each in built_in for part in each.marginalised]
     key = list(dict.fromkeys(name for each in built_in for name in each.key))
     nuisance = {name for prior in own_priors for name in prior.support}
     return Quantities(
-        lambda values: {name: x for derive in derivations for name, x in derive(values).items()},
-        {name: unit for each in built_in for name, unit in each.units.items()},
-        key,
-        nuisance.union(*(each.nuisance for each in built_in)).difference(key),
+        derive, units, key, nuisance.union(*(each.nuisance for each in built_in)).difference(key)
     )
 
 

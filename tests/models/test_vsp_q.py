@@ -6,6 +6,7 @@ import pytest
 
 import invq
 from invq.errors import InputError
+from invq.results.fit import quantities_of
 from priors import Earth, LogUniform, Rock, Uniform
 from tests.studies import vsp_earths
 
@@ -92,3 +93,22 @@ def test_bad_arguments_are_named(mistake, message):
     good = {"earth": two_zones(), "traces": direct_wave(), "depths": DEPTH, "dt": DT, "band": BAND}
     with pytest.raises(InputError, match=message):
         invq.models.vsp_q(**good | mistake)
+
+
+def test_two_vsps_keep_their_own_t_star():
+    earth, traces = two_zones(), direct_wave()
+    parts = {"whole": slice(None), "lower": slice(4, None)}
+    vsps = [
+        invq.models.vsp_q(earth, traces[own], DEPTH[own], DT, band=BAND, name=name)
+        for name, own in parts.items()
+    ]
+    quantities = quantities_of(invq.Problem(earth, vsps))
+    model = {"a.qp": np.array([50.0]), "b.qp": np.array([25.0])}
+    found = quantities.derive(model)
+    missed = (DEPTH[4] - DEPTH[0]) / VP[0] / 50
+    assert found["whole.b.t_star"] - found["lower.b.t_star"] == pytest.approx(missed, rel=0.02)
+    assert quantities.units["whole.b.t_star"] == "s"
+    assert set(quantities_of(invq.Problem(earth, vsps[:1])).derive(model)) == {
+        "a.t_star",
+        "b.t_star",
+    }

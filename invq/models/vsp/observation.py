@@ -98,6 +98,7 @@ def observe(zones: Zones, data: VspData, options: VspOptions) -> Composite:
     if options.attenuation.definition == "energy-loss":
         _require_energy_loss_range(zones)
     analysis, exponent = analyse(zones, data, options), options.exponent
+    own = ["t_star", *(["qp_scattering", "qp_total"] if data.logs else [])]
     spectra = Composite(
         "VSP",
         parts=[spectral_observation(analysis)],
@@ -105,6 +106,7 @@ def observe(zones: Zones, data: VspData, options: VspOptions) -> Composite:
         derived=partial(_derived, analysis),
         key=unknown_q,
         nuisance=[EXPONENT] if exponent else (),
+        particular=[f"{name}.{key}" for key in own for name in zones.names],
         errors=exponent.scores if exponent else None,
         units={f"{name}.t_star": "s" for name in zones.names},
         coordinates={} if zones.smoothness else dict.fromkeys(unknown_q, "reciprocal"),

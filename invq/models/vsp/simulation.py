@@ -43,7 +43,7 @@ def simulate(
     Given a `noise` level, the source is a sweep over the band. If not, the wavelet and the noise
     are those of the traces in `data`. A velocity that `truth` lacks comes from the logs, the picks
     of those traces, or a gentle gradient. With any `errors`, each level's spectrum is bent a
-    little, and the noise may take the wavelet's colour.
+    little, one reflector is in no zone or log, and the noise may take the wavelet's colour.
     """
     survey = data.survey.select(zones.inside(data.survey.depth))
     q, law = zones.column("qp", truth)[0], options.attenuation
@@ -64,6 +64,10 @@ def simulate(
         layering = layering.dispersed(zones.tops, q, law, options.sonic_frequency)
         rays = _rays(survey, edges, layering.average_vp(np.append(edges, edges[-1] + 10)))
         layering = layering.tied(rays, zones.tops)
+    if errors["stray"]:
+        step = np.exp(rng.normal(0, 2 * errors["stray"]))  # Reflects half of its logarithm.
+        below = layering.tops > rng.uniform(survey.depth[0], survey.depth[-1])
+        layering = replace(layering, rho=layering.rho * step**below)
 
     clean = _record(survey, rays, layering, zones.tops, q, law, wavelet)
     gains = np.exp(_COUPLING * rng.standard_normal((len(clean), 1)))

@@ -44,10 +44,9 @@ def describe(measured: Measurement, fit: Fit) -> Findings:
     dependence = frequency_dependence(fit, law, allowance.errors, allowance.exponent)
     sections = list(_sections(measured, fit, published))
     details = {
-        "layers": [
-            {"name": name, "top": top, "vp": vp}
-            for name, top, vp in intervals[["name", "top (m)", "vp (m/s)"]].itertuples(index=False)
-        ],
+        "layers": intervals.rename(columns=lambda title: title.split()[0])
+        .filter(["name", "top", "vp", "vs"])
+        .to_dict("records"),
         "left_out": [
             {"event": measured.label(o), "reason": str(o.reason), "offsets": o.offsets.tolist()}
             for o in measured.omissions
