@@ -34,6 +34,8 @@ _ROTATED, _LOWEST = 35.0, 5.0
 _CLEAR, _UNUSUAL = 1.5, 2.5
 """A moveout is followed at so many of its own standard deviations, and noted at so many of the
 usual ones."""
+_PASSES = 3
+"""Moveout passes for noise until it is followed, so the two are measured in turn so many times."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,14 +162,18 @@ def pick_amplitudes(
     notes: tuple[str, ...] = ()
     curve = moveout_curve(angles, angles.max())
     pivot = float(np.average(curve, weights=found.mean**2 + 1e-300)) if reach else 0.0
-    delay, moveout_error = _moveout(window, gathers.dt, angles, pivot, moveout, noise)
-    if delay:
-        shifts = np.zeros((live.size, 1))
+    straight, delay = window, 0.0
+    for _ in range(_PASSES):
+        measured, moveout_error = _moveout(straight, gathers.dt, angles, pivot, moveout, noise)
+        if not measured:
+            break
+        delay, shifts = measured, np.zeros((live.size, 1))
         shifts[live, 0] = delay * (curve - pivot)
         followed = flatten(gathers, snapped, lags + shifts)[:, live]
         windows = np.where(np.isnan(followed), windows, followed)
         found = agreement(windows[..., middle])
         window = EventWindow(agreement(windows).mean, time + lags, found)
+        noise = _noise(key, angles, window) or noise
     if abs(delay) > _UNUSUAL * moveout:
         notes += (
             f"The {key} events are not flat: the widest angle comes {1000 * abs(delay):.0f} ms "
