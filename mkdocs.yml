@@ -21,6 +21,7 @@ nav:
       - thin-bed.md
       - wells.md
       - real-earth.md
+      - volumes.md
       - vsp-q.md
       - ava.md
       - rock-physics.md

@@ -1,11 +1,12 @@
 """`invq.models.volume` against PyLops' prestack inversion, on the same simulated stacks.
 
-Run ``python -m experiments.benchmarks.volume_pylops [SIDE]``, with PyLops installed.
+Run ``python -m experiments.benchmarks.volume_pylops [REPEATS]``, with PyLops installed. It takes a
+simulated tile, and then that tile mirrored so many times each way.
 
 invq's time includes its ties, wavelets, blind wells and intervals. PyLops estimates none of these,
-so it is handed invq's wavelet and trend, and the damping that comes nearest to the truth. Only one
-of its runs is timed. It is run both ways that it offers: trace by trace, and with its lateral
-regularisation, which is the counterpart of invq's coupling.
+so it is handed invq's wavelet and trend, and the damping that comes nearest to the truth on the
+tile. It is run both ways that it offers: trace by trace, and with its lateral regularisation, which
+is the counterpart of invq's coupling. That is too slow for more than a middling size.
 """
 
 import sys
@@ -16,19 +17,35 @@ import numpy as np
 from pylops.avo.prestack import PrestackInversion
 
 import invq.models
-from experiments.accuracy.volume_earths import Setting, simulate
+from experiments.accuracy.volume_earths import Setting, Simulated, simulate
 from invq.models.elastic.public import as_survey
 from invq.models.elastic.training import Options, train
 
+SIDE = 24
 TRIED = {
-    "trace by trace": [{"explicit": True, "epsI": x} for x in (1e-4, 1e-3, 1e-2, 3e-2, 1e-1)],
-    "regularised": [{"epsI": 0.03, "epsR": x, "iter_lim": 30} for x in (0.03, 0.1, 0.3)],
+    "trace by trace": [{"explicit": True, "epsI": x} for x in (1e-3, 1e-2, 3e-2, 1e-1)],
+    "regularised": [
+        {"epsR": x, "damp": damp, "iter_lim": 30}
+        for x, damp in ((0.1, 0.1), (0.3, 0.1), (0.1, 0.3))
+    ],
 }
 
 
-def main(side: int = 60) -> None:
-    made = simulate(Setting("hard sands", shape=(side, side), spacing=25, thickness=0.2), 100)
-    given, rows = made.arguments, []
+def mirrored(made: Simulated, repeats: int) -> Simulated:
+    """A larger survey, with the wells in its first tile."""
+
+    def grown(x: np.ndarray) -> np.ndarray:
+        return np.pad(x, [(0, SIDE * (repeats - 1))] * 2 + [(0, 0)] * (x.ndim - 2), "symmetric")
+
+    given = made.arguments
+    changes = {"stacks": grown(given["stacks"].astype("f4")), "zone": [*map(grown, given["zone"])]}
+    return Simulated(given | changes, {key: grown(x.astype("f4")) for key, x in made.truth.items()})
+
+
+def compare(made: Simulated, tried: dict[str, list[dict]]) -> dict[str, list[dict]]:
+    """Print each method's time and errors, and give the best options of each of PyLops'."""
+    given, rows, best = made.arguments, [], {}
+    side = len(given["stacks"])
     survey, wells, _ = as_survey(**given)
     training = train(survey, wells, Options())  # This also loads what a first call loads.
     started = time.process_time()
@@ -56,7 +73,7 @@ def main(side: int = 60) -> None:
             np.sqrt(np.mean(np.log(result[k] / made.truth[k])[zone] ** 2)) for k in ("ip", "vp_vs")
         ]
 
-    for name, trials in TRIED.items():
+    for name, trials in tried.items():
         runs = []
         for options in trials:
             started = time.process_time()
@@ -72,10 +89,21 @@ def main(side: int = 60) -> None:
                     {"ip": whole[0] * whole[2], "vp_vs": whole[0] / whole[1]},
                 )
             )
-        rows.append(min(runs, key=lambda run: sum(errors(run[2]))))
+        chosen = int(np.argmin([sum(errors(run[2])) for run in runs]))
+        rows.append(runs[chosen])
+        best[name] = [trials[chosen]]
     print(f"{side**2:,} traces of three stacks; processor seconds, and rms errors in the zone")
     for name, seconds, result in rows:
         print("{:26} {:7.2f} s   Ip {:.2%}   Vp/Vs {:.2%}".format(name, seconds, *errors(result)))
+    return best
+
+
+def main(repeats: int = 8) -> None:
+    tile = simulate(Setting("hard sands", shape=(SIDE, SIDE), spacing=50, thickness=0.2), 100)
+    best = compare(tile, TRIED)
+    print(best)
+    compare(mirrored(tile, 3), best)
+    compare(mirrored(tile, repeats), {"trace by trace": best["trace by trace"]})
 
 
 if __name__ == "__main__":

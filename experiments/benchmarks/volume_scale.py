@@ -20,6 +20,8 @@ import numpy as np
 
 from experiments.accuracy.volume_earths import Setting, simulate
 
+MOST_BY_SEGYIO = 100_000
+"""It holds a whole stack in memory, and is slow, so larger sizes go without it."""
 FILES, TILE = 12, (25, 25)
 SETTING = Setting("hard sands", shape=TILE, spacing=25, body=200, thickness=0.18)
 
@@ -114,11 +116,12 @@ def main(scratch: str, *sizes: str) -> None:
     for traces in map(int, sizes):
         with tempfile.TemporaryDirectory(dir=scratch) as name:
             write_survey(Path(name), traces)
-            for work in WORK:
+            for work in list(WORK)[traces > MOST_BY_SEGYIO :]:
                 cpu, elapsed, memory = measure(work, Path(name))
                 print(
                     f"{traces:>9,} traces {work:10} {cpu:6.1f} s of processor "
-                    f"{elapsed:6.1f} s elapsed {memory:5.0f} MB"
+                    f"{elapsed:6.1f} s elapsed {memory:5.0f} MB",
+                    flush=True,
                 )
 
 

@@ -165,7 +165,7 @@ def _sections(
             "A well that ties well is compared at its tied times. Any other is compared at its "
             "check shots' times, moved by the other wells' mean shift.",
             partial(wells.prediction_figure, training.blind, model.properties),
-            blind.assign(property=blind["property"].map(NAMES)),
+            blind.round(3).assign(property=blind["property"].map(NAMES).str.replace(" ", "\xa0")),
         )
     else:
         own = [predict(training.survey, model, tie) for tie in training.ties.wells]

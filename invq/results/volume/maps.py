@@ -89,7 +89,8 @@ def _plan_view(ax: Axes, training: Training, maps: Maps, values: Array, colours:
     low, high = np.quantile(finite, [0.005, 0.995]) if finite.size else (0, 1)
     thinned = np.sqrt(maps.survey.zoned.sum() / len(xy))
     step = maps.survey.geometry.spacing / 1000 * thinned * (1 if thinned == 1 else 1.5)
-    size = np.clip(190 * step / (np.ptp(xy, axis=0).max() + step), 1.2, 24)
+    least = np.clip(100 / len(xy) ** 0.5, 1.2, 8)  # So that distant islands of traces show.
+    size = np.clip(190 * step / (np.ptp(xy, axis=0).max() + step), least, 24)
     points = ax.scatter(
         *xy.T, size**2, values, marker="s", cmap=colours, vmin=low, vmax=high, linewidths=0
     )
