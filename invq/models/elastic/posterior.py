@@ -74,11 +74,11 @@ class Posterior:
     misfit: Single
     live: Mask
 
-    def percentiles(self) -> Single:
-        """(P10 P50 P90, place, property, sample) of the properties; zero off the zone."""
+    def percentiles(self, outside: float = 0.0) -> Single:
+        """(P10 P50 P90, place, property, sample) of the properties; `outside` off the zone."""
         out = np.empty((3, *self.mean.shape), np.float32)
         np.exp(self.mean, out=out[1])
-        out[1] *= self.inside[:, None]
+        out[1] *= np.where(self.inside, np.float32(1), np.float32(outside))[:, None]
         np.exp(np.float32(P90) * np.sqrt(self.variance), out=out[2])
         np.divide(out[1], out[2], out=out[0])
         out[2] *= out[1]

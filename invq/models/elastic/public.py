@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import ArrayLike
 
 from invq.arrays import Array, Single
@@ -16,11 +17,11 @@ from invq.models.elastic.training import Options, train
 from invq.models.errors import ErrorsLike, as_errors
 from invq.processing.logs import Logs, vertical_logs
 from invq.processing.volume.geometry import Geometry
-from invq.processing.volume.stacks import ArrayStacks, cut
+from invq.processing.volume.stacks import ArrayStacks
 from invq.processing.volume.survey import Sites, Survey, checked_zone
 from invq.processing.volume.ties import PlacedWell
 
-_BLOCK = 2048
+_BLOCK = 1024
 WellLogs = tuple[ArrayLike, ArrayLike, ArrayLike | None, ArrayLike | None]
 
 
@@ -82,11 +83,11 @@ def volume(
     training = train(survey, placed, Options(errors=as_errors(errors)))
     model, zoned = training.model, np.flatnonzero(survey.zoned)
     out = np.full((3, len(model.properties), len(survey.sites), samples), np.nan, np.float32)
+    windows = sliding_window_view(out, model.window.count, axis=-1, writeable=True)
     for places in np.split(zoned, range(_BLOCK, len(zoned), _BLOCK)):
         posterior = model.invert(survey.patch(places))
-        for own, values in zip(out, posterior.percentiles(), strict=True):
-            whole = cut(values, (t0 - posterior.start) / dt, samples)
-            own[:, places] = np.where(whole > 0, whole, np.nan).swapaxes(0, 1)
+        first = np.round((posterior.start - t0) / dt).astype(np.intp)
+        windows[:, :, places, first] = posterior.percentiles(np.nan).swapaxes(1, 2)
     p10, p50, p90 = (
         dict(zip(model.properties, x.reshape(-1, *shape, samples), strict=True)) for x in out
     )
