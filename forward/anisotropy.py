@@ -141,7 +141,8 @@ def squared_vertical_slownesses(medium: VTI, p: Array) -> tuple[Complex, Complex
     middle = c33 * along + c55 * across + ((c13 + c55) * p) ** 2
     root = np.sqrt(middle**2 - 4 * c33 * c55 * along * across + 0j)
     twice = 2 * c33 * np.where(c55 > 0, c55, 1)
-    return np.where(c55 > 0, middle - root, 2 * along) / twice, (middle + root) / twice
+    fast = np.asarray(np.where(c55 > 0, middle - root, 2 * along) / twice, complex)
+    return fast, (middle + root) / twice
 
 
 def _downgoing(medium: VTI, p: Array) -> list[Complex]:

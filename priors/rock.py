@@ -6,6 +6,7 @@ from functools import cached_property
 from numbers import Real
 
 import numpy as np
+from numpy.typing import NDArray
 
 from priors._arrays import Array
 from priors.distributions import Bounds, Distribution
@@ -115,7 +116,7 @@ class Rock:
 
 def _has_positive_energy(
     vs_vp: Array | float, epsilon: Array | float, delta: Array | float
-) -> Array:
+) -> NDArray[np.bool_]:
     """Whether a solid has a real c13, under the root of c11 c33, and P faster than S sideways."""
     c55 = np.square(vs_vp)
     with np.errstate(invalid="ignore"):

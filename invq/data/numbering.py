@@ -24,6 +24,9 @@ _MOST_PLACES = 20_000
 class HasHeaders(Protocol):
     """`Traces`, a `TraceIndex`, or `Placed` traces."""
 
+    @property
+    def source(self) -> str: ...
+
     def header(self, key: str | int) -> np.ndarray: ...
 
 
@@ -34,6 +37,10 @@ class Placed:
     index: HasHeaders
     words: Words
     rows: np.ndarray | slice
+
+    @property
+    def source(self) -> str:
+        return self.index.source
 
     def header(self, key: str | int) -> np.ndarray:
         return self.index.header(self.words.get(str(key), key))[self.rows]

@@ -66,7 +66,8 @@ def _earth(top: Array, rng: np.random.Generator) -> tuple[Array, Array]:
 
 def _stack(rocks: Array, angle: float, delay: float, rng: np.random.Generator) -> Array:
     """(place, sample): exact coefficients and noise, under a stretched and rotated wavelet."""
-    series = zoeppritz(*rocks[..., :-1], *rocks[..., 1:], [angle])[0].real[..., 0]
+    (vp1, vs1, rho1), (vp2, vs2, rho2) = rocks[..., :-1], rocks[..., 1:]
+    series = zoeppritz(vp1, vs1, rho1, vp2, vs2, rho2, [angle])[0].real[..., 0]
     size = 2 * len(_TIMES)
     hertz = np.fft.rfftfreq(size, _FINE)
     turn = np.exp(1j * np.radians(_PHASE) - 2j * np.pi * hertz * (delay + _FINE / 2))

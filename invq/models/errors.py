@@ -4,8 +4,6 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Literal, NamedTuple, TypeAlias
 
-import numpy as np
-
 from invq.errors import InputError
 from invq.models.arguments import is_finite
 from invq.processing.wavelets import Sampled, Wavelet
@@ -84,7 +82,7 @@ class Errors:
         measured = {"wavelet": wavelet.shape_error} if wavelet.tie or wavelet.estimated else {}
         if wavelet.tie:
             measured |= {"frequency": 0.0, "scale": wavelet.scale_error}
-        if wavelet.tie and isinstance(wavelet, Sampled) and np.size(wavelet.angles) > 1:
+        if wavelet.tie and isinstance(wavelet, Sampled) and wavelet.amplitude.ndim > 1:
             measured["gain"] = wavelet.scale_error
         if wavelet.phase_error is not None:
             measured["phase"] = max(wavelet.phase_error, _LEAST_PHASE_ERROR)

@@ -41,7 +41,7 @@ def convert_axes(figure: Figure, wanted: Collection[str]) -> None:
 
 
 def _alike(one: Axis, other: Axis) -> bool:
-    first, second = one.get_view_interval(), other.get_view_interval()
+    first, second = np.array([one.get_view_interval(), other.get_view_interval()])
     return bool(np.abs(first - second).max() < 0.25 * np.ptp(first))
 
 

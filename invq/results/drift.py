@@ -99,4 +99,4 @@ def preview(drift: Drift, well: Well, depth: Array, formations: Sequence[Formati
 
 
 def _line(drift: Drift) -> Array:
-    return np.polyval(np.polyfit(drift.sonic_time, drift.drift, 1), drift.sonic_time)
+    return np.asarray(np.polyval(np.polyfit(drift.sonic_time, drift.drift, 1), drift.sonic_time))

@@ -67,7 +67,7 @@ def load(study: DriftStudy) -> DriftData:
             f"checkshots.kelly_bushing is missing: the log's depths are {well.reference} and the "
             f"shots' are {shots.reference}. Give the elevation of the bushing."
         )
-    tops = study.well.tops and on_datum(read_tops(*study.well.tops.arguments), path)
+    tops = on_datum(read_tops(*study.well.tops.arguments), path) if study.well.tops else None
     return well, path, shots, tops
 
 

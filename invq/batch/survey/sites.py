@@ -135,7 +135,7 @@ def _horizon_times(
     if missing == chosen.sum():
         raise InputError(
             f"{table.file} has no point at any chosen gather. Check that the horizon and "
-            f"{traces.index.source} number or place their gathers alike"
+            f"{traces.source} number or place their gathers alike"
         )
     notes = [f"{name} has no pick at {missing:,} of the gathers, which were left out."]
     return times, [*said, *(notes if missing else ())]

@@ -128,7 +128,7 @@ def _filters(
     own, shared = distortions.smooth_filters(
         errors, measured.wavelet, operator.mode, *rays, highest, centre
     )
-    statics = np.eye(len(angles))[..., None] * 2j * np.pi * recording.recorded
+    statics = np.asarray(np.eye(len(angles))[..., None] * 2j * np.pi * recording.recorded, complex)
     own["moveout"] = errors["moveout"] * _UNEVEN_MOVEOUT * statics
     own["stray"] = errors["stray"] * distortions.stray_terms(recording.recorded, angles)
     if operator.scale is None:

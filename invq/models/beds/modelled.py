@@ -62,7 +62,7 @@ class ModelledGather(FittedGather):
         expected = (expected.T * np.exp(gains)).T
         if not self.operator.waveform:
             expected = rice_mean(expected, self.floor(values))
-        misfit = (self.observation.data - expected).reshape(len(expected), -1)
+        misfit = (np.asarray(self.observation.data) - expected).reshape(len(expected), -1)
         return misfit + np.outer(gains, self.linear.reflection)
 
     def whitened(self, changes: Array) -> Array:
@@ -130,8 +130,8 @@ def modelled_gather(
     priors, sampled = _unknowns(operator, found)
     name = "waveform" if waveform else "amplitude"
     common = measured, name, observation, priors | measured.priors, operator.scales, floor
-    rest = weights, own, linear, apart, sampled, matched, alone
-    return ModelledGather(*common, found, operator, moments, missing, *rest)
+    rest = own, linear, apart, sampled, matched, alone
+    return ModelledGather(*common, found, operator, moments, missing, weights, *rest)
 
 
 def _operator(

@@ -60,8 +60,8 @@ def observe(setup: Setup, records: Sequence[Record], pay: Sequence[BedPay] = ())
             '`replaces` nor the sizes of [errors]. Use "amplitude" or "waveform"'
         )
     setup = with_likeness(setup, records[0])
-    sized = stated or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie)
-    sized = sized or (setup.errors and likelihood != "correlated")
+    sized = bool(stated or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie))
+    sized |= bool(setup.errors) and likelihood != "correlated"
     gathers: dict[str, FittedGather] = {}
     for record in records:
         if likelihood == "waveform" or (sized and likelihood not in EXACT_MODEL):

@@ -254,10 +254,8 @@ class Model:
         # The zone's own slow changes are part of the layering, and must not count twice.
         spread = np.maximum(spread - np.diag(self.layering.slow.mean(axis=0))[:, None], spread / 4)
         scatter = np.sqrt(spread).astype(single)
-        spread = np.stack(
-            [_quadratic(scatter, np.outer(x, x) * self.trend_correlation) for x in mixing], axis=1
-        )
-        trend_variance = _along(spread, straight)
+        mixed = [_quadratic(scatter, np.outer(x, x) * self.trend_correlation) for x in mixing]
+        trend_variance = _along(np.stack(mixed, axis=1), straight)
         edges = (np.column_stack([sites.top, sites.base]) - start[:, None]) / window.dt
         if stepped := self.trend.steps.any():
             under = below(np.arange(window.count, dtype=single), edges.astype(single), 1)

@@ -116,7 +116,7 @@ def as_survey(
         raise InputError("give dt and t0 in s, and a positive spacing in m, as in dt=0.004")
     shape, samples = data.shape[:-2], data.shape[-1]
     lines = np.indices((*shape, 1)[:2]).reshape(2, -1)
-    geometry = Geometry.of_numbers(float(spacing) * lines.T, *lines)
+    geometry = Geometry.of_numbers(spacing * lines.T.astype(float), *lines)
     try:
         top, base = (np.broadcast_to(np.asarray(x, float), shape).ravel() for x in zone)
     except (TypeError, ValueError):

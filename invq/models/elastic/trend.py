@@ -14,7 +14,7 @@ import numpy as np
 from scipy import ndimage
 from scipy.spatial.distance import cdist
 
-from invq.arrays import Array
+from invq.arrays import Array, Mask
 from invq.models.elastic.properties import logged_unknowns
 from invq.processing.velocity import VelocityField
 from invq.processing.volume.survey import Sites
@@ -247,7 +247,7 @@ def _field(
     values, measured, xy = values[has], measured[has], xy[has]
     known = np.isfinite(values) & (sonic[has] > 0.5)
     known[~known.any(axis=1)] = np.isfinite(values)[~known.any(axis=1)]
-    values, weights = np.where(known, values, 0), known * near
+    values, weights = np.where(known, values, 0), np.where(known, near, 0)
     line = _line(unknown, times, values, weights)
     anomalies, cover = np.zeros((2, *values.shape))
     for n, (own, logged) in enumerate(zip(values - line, known, strict=True)):
@@ -289,7 +289,7 @@ def _line(unknown: int, times: Array, values: Array, weights: Array) -> Array:
 
 
 def _variances(
-    anomalies: Array, known: Array, distances: Array, spread: float, length: float
+    anomalies: Array, known: Mask, distances: Array, spread: float, length: float
 ) -> tuple[float, float, float]:
     """The posterior means of the regional and local variance, and how many differences gave them.
 

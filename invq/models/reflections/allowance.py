@@ -65,7 +65,7 @@ class Allowance:
         slopes, trials = [], []
         for event, own, block in zip(events, shapes, blocks, strict=True):
             ripples = stray_terms(event.frequencies[None], np.zeros(1)).real[:, 0]
-            terms = self.errors["stray"] * own.projector @ np.linalg.qr(ripples, mode="r").T
+            terms = self.errors["stray"] * own.projector @ np.transpose(np.linalg.qr(ripples, "r"))
             slopes.append(np.linalg.norm(terms[:, 0].mean(axis=0)))
             trials.append(replace(block, random=np.vstack(own.whitener @ terms)))
         factor = common_size(trials, prior, _STRAY_FACTORS, _STRAY_CHANCES)

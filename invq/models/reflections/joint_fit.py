@@ -108,7 +108,8 @@ class _Search:
         """Move the law to the exponent that the last step asked for; true if it changed."""
         prior = self._prior(self.error)
         precision = self.likelihood.gram[:-1, :-1] + prior.gram[: self.kept, : self.kept]
-        step, sd = self.solution.step[self.count], np.sqrt(np.linalg.inv(precision)[-1, -1])
+        step = float(self.solution.step[self.count])
+        sd = float(np.sqrt(np.linalg.inv(precision)[-1, -1]))
         before = self.law
         self.law, self.x[: self.count] = self._expansion().moved(self.x[: self.count], step, sd)
         return self.law != before

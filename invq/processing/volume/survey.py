@@ -36,7 +36,7 @@ class Window:
     @property
     def lags(self) -> Array:
         """The time of each sample since the first."""
-        return self.dt * np.arange(self.count)
+        return self.dt * np.arange(self.count, dtype=float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -104,7 +104,7 @@ class WellTraces:
         margin = np.abs(self.shifts).max() + 0.2
         fine = np.arange(self.times[0] - margin, self.times[-1] + margin, _FINE)
         frequencies, signals = np.fft.fftfreq(len(fine), _FINE).astype(float), []
-        for stack in np.flatnonzero(self.live):
+        for stack in np.flatnonzero(self.live).tolist():
             own, spikes = self.reflectivity[stack], np.zeros(len(fine))
             at = (own.times - fine[0]) / _FINE
             inside = (at >= 0) & (at < len(fine) - 1)
@@ -159,7 +159,7 @@ class WellTraces:
             return self._ties[phase]
         shift = float(self.shifts[self.log_posterior[phase].argmax()])
         span, turn = self.times[[0, -1]], np.exp(1j * _PHASES[phase])
-        knots = np.linspace(*span, max(round(np.ptp(span) / _KNOT_TIME), 1) + 1)
+        knots = np.linspace(span[0], span[1], max(round(np.ptp(span) / _KNOT_TIME), 1) + 1)
         hats = np.array([np.interp(self.times, knots, row) for row in np.eye(len(knots))]).T
         centred = np.eye(len(knots)) - 1 / len(knots)
         error = min(self._time_error, _MOST_STRETCH)
@@ -283,7 +283,7 @@ def traces_along(
             "trace nearby, or leave it out"
         )
     traces = data[along, :, np.arange(len(times))].T.astype(float) * usable[:, None]
-    shifts = _FINE * np.arange(-round(max_shift / _FINE), round(max_shift / _FINE) + 1)
+    shifts = _FINE * np.arange(-round(max_shift / _FINE), round(max_shift / _FINE) + 1, dtype=float)
     return WellTraces(
         well, well.place(survey), times, traces, usable, survey.angles, shapes, shifts
     )

@@ -92,7 +92,15 @@ def _plan_view(ax: Axes, training: Training, maps: Maps, values: Array, colours:
     least = np.clip(100 / len(xy) ** 0.5, 1.2, 8)  # So that distant islands of traces show.
     size = np.clip(190 * step / (np.ptp(xy, axis=0).max() + step), least, 24)
     points = ax.scatter(
-        *xy.T, size**2, values, marker="s", cmap=colours, vmin=low, vmax=high, linewidths=0
+        xy[:, 0],
+        xy[:, 1],
+        size**2,
+        values,
+        marker="s",
+        cmap=colours,
+        vmin=low,
+        vmax=high,
+        linewidths=0,
     )
     ax.figure.colorbar(points, ax=ax, shrink=0.8)
     for tie, well in zip(training.ties.wells, training.model.wells / 1000, strict=True):

@@ -53,7 +53,7 @@ def load_seismic(study: VolumeStudy) -> Seismic:
         ]
         angles = np.array(reader.stack_angles or [reader.spread[0] if pp.angle_header else 0.0])
         low, high = pp.angle_range or (0, 90)
-        if not (used := np.flatnonzero((angles >= low) & (angles <= high))).size:
+        if not (used := np.flatnonzero((angles >= low) & (angles <= high)).tolist()):
             raise InputError("pp.angle_range holds none of the stacks. Widen it")
         stacks = FileStacks([reader.files[n] for n in used], [matched[n] for n in used])
         angles = angles[used]
@@ -209,7 +209,7 @@ def _surface(given: float | HorizonFile, name: str, placed: Placed, geometry: Ge
     if np.isnan(picked).all():
         raise InputError(
             f"zone.{name}: {given.file.name} is off the data: none of its points lies at a trace "
-            f"of {Path(placed.index.source).name}. Check that both number or place "
+            f"of {Path(placed.source).name}. Check that both number or place "
             "their traces alike"
         )
     times = geometry.filled(picked)
