@@ -70,7 +70,7 @@ def local_cluster(jobs: int) -> Iterator[LocalCluster]:
                     threads_per_worker=1,
                     worker_class=_tidy_nanny(),
                     env=_ONE_THREAD | {"NUMBA_NUM_THREADS": "1"},
-                    preload=[__name__],
+                    preload=[*dask.config.get("distributed.worker.preload"), __name__],
                     host=_LOOPBACK,
                     scheduler_port=0,
                     dashboard_address=f"{_LOOPBACK}:0",

@@ -186,9 +186,10 @@ def _figure(budget: ErrorBudget) -> Figure:
     if len(shown) < len(ranked):
         bars["other errors"] = table[ranked.index[len(shown) :]].sum(axis=1), "#e6d9c3"
     figure, ((axes,),) = panels(1, 1, max(0.9 + 0.35 * len(table), 0.6 + 0.22 * len(bars)))
-    left = np.zeros(len(table))
+    left, rows = np.zeros(len(table)), np.arange(len(table))
+    axes.set_yticks(rows, table.index)
     for label, (share, colour) in bars.items():
-        axes.barh(table.index, 100 * share, 0.7, left, color=colour, label=label)
+        axes.barh(rows, 100 * share, 0.7, left, color=colour, label=label)
         left = left + 100 * share.to_numpy()
     axes.set(xlabel="share of the variance (%)", xlim=(0, 100), ylim=(len(table) - 0.5, -0.5))
     axes.legend(loc="center left", bbox_to_anchor=(1.01, 0.5))

@@ -15,7 +15,7 @@ ROWS = "angle,amplitude\n5,0.06\n15,0.05\n25,0.04\n"
 
 @pytest.fixture
 def file(tmp_path, monkeypatch):
-    monkeypatch.setattr("invq.results.report.render", lambda draw: b"")
+    monkeypatch.setattr("invq.results.report.render", lambda *_: b"")
     (tmp_path / "pp.csv").write_text(ROWS)
     return tmp_path / "pp.csv"
 

@@ -49,7 +49,7 @@ def test_a_run_stopped_again_and_again_gives_the_very_same_draws(tmp_path):
 
 @pytest.mark.parametrize("change", [None, "study", "damage"])
 def test_a_study_resumes_unless_something_changed(change, tmp_path, monkeypatch):
-    monkeypatch.setattr("invq.results.report.render", lambda draw: b"")
+    monkeypatch.setattr("invq.results.report.render", lambda *_: b"")
 
     def interrupt(stage, share):
         if stage == "Sampling":

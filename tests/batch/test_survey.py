@@ -84,8 +84,8 @@ def test_one_gather_reruns_to_the_same_draws(channel):
 
 
 def test_a_new_selection_and_a_horizon_by_coordinates_reuse_the_gathers(channel, monkeypatch):
-    monkeypatch.setattr("invq.batch.survey.findings.render", lambda draw: b"")
-    monkeypatch.setattr("invq.results.report.render", lambda draw: b"")
+    monkeypatch.setattr("invq.results.style.render", lambda *_: b"")
+    monkeypatch.setattr("invq.results.report.render", lambda *_: b"")
     folder, result = channel
     (folder / "again").mkdir()
     (folder / "again" / ".invq-journal").write_bytes((folder / "out/.invq-journal").read_bytes())
@@ -97,8 +97,8 @@ def test_a_new_selection_and_a_horizon_by_coordinates_reuse_the_gathers(channel,
 
 
 def test_a_trial_run_in_the_same_folder_loses_no_gather(channel, monkeypatch, tmp_path):
-    monkeypatch.setattr("invq.batch.survey.findings.render", lambda draw: b"")
-    monkeypatch.setattr("invq.results.report.render", lambda draw: b"")
+    monkeypatch.setattr("invq.results.style.render", lambda *_: b"")
+    monkeypatch.setattr("invq.results.report.render", lambda *_: b"")
     folder, result = channel
     out = shutil.copytree(folder / "out", tmp_path / "out")
     trial = {"survey.inlines": 101, "survey.crosslines": 201, "method.ess": 100}

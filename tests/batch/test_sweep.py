@@ -102,7 +102,7 @@ def test_failures_are_listed_and_a_changed_input_is_noticed(tmp_path):
 
 
 def test_kept_runs_follow_the_sweep_as_it_changes(tmp_path, monkeypatch):
-    monkeypatch.setattr("invq.results.report.render", lambda draw: b"")
+    monkeypatch.setattr("invq.results.report.render", lambda *_: b"")
 
     def reused(values):
         sweep = {"study": AVA, "vary": {TRUE_VP: values}, "keep": True}

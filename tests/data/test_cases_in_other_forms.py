@@ -38,7 +38,7 @@ each_form = pytest.mark.parametrize("form", TOLERANCE, ids=lambda form: form.__n
 
 def answer(study, overrides=None):
     """How the log-likelihood varies over some seeded models. A gain adds only a constant."""
-    problem = prepared_study(study, overrides)[1].problem
+    problem = prepared_study(study, {"errors.preset": "none", **(overrides or {})})[1].problem
     values = problem.log_likelihood(problem.prior.sample(np.random.default_rng(0), 24))
     values = values[np.isfinite(values)]
     assert len(values) > 8

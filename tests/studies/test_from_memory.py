@@ -69,6 +69,7 @@ def amplitude_study(table):
         "kind": "ava",
         "layers": [above, below],
         "pp": {"file": table, "scale": 1, "noise": 1e-4},
+        "errors": {"preset": "none"},
     }
 
 
