@@ -3,12 +3,7 @@
 Frequency is the last axis of every array, so each inner loop vectorises over it. ``delay`` and
 ``loss`` are (node, frequency) tables of the phase and the nepers of one vertical step at unit
 slowness, and ``node`` is a fractional row of them: that is how any attenuation law gets in.
-
-A depth step calls `diffract` and `refract` alone, between its two Fourier transforms. Threads queue
-for the interpreter's lock after every call, so the calls are few and long.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -21,28 +16,6 @@ f32 = np.float32
 
 # Beyond 70 degrees from the vertical, compensation fades into the decay of evanescent waves.
 _FADE = f32(1 / np.cos(np.radians(70)) ** 2)
-# For what only other kernels call, which needs no wrapper for Python.
-_part = kernel(fastmath=True, no_cpython_wrapper=True, no_cfunc_wrapper=True)
-
-
-class Steps(NamedTuple):
-    """The medium of every depth step, the loss counted so far, and the factors of the last step."""
-
-    slowness: Real  # (row, x)
-    node: Real
-    references: Real  # (reference, slowness or node)
-    first_reference: NDArray[np.intp]  # of each row, and after the last
-    delay: Real
-    loss: Real
-    sponge: Real
-    kx_dz: Real
-    signs: Real
-    ceiling: np.float32
-    room: Real
-    spent_in_x: Real
-    spent_in_kx: Real
-    lens: Complex
-    shifts: Complex
 
 
 @kernel(inline="always", fastmath=True)
@@ -58,7 +31,7 @@ def _phasor(nepers: np.float32, lag: np.float32) -> complex:
     return complex(f32(1) + re, im)
 
 
-@_part
+@kernel(fastmath=True)
 def _look_up(table: Real, node: np.float32, slowness: np.float32, out: Real) -> None:
     row = min(int(node), len(table) - 2)
     upper = f32(node - row) * slowness
@@ -66,8 +39,8 @@ def _look_up(table: Real, node: np.float32, slowness: np.float32, out: Real) -> 
         out[f] = (slowness - upper) * table[row, f] + upper * table[row + 1, f]
 
 
-@_part
-def _fill_lens(
+@kernel(fastmath=True)
+def fill_lens(
     lens: Complex,
     slowness: Real,
     node: Real,
@@ -101,8 +74,8 @@ def _fill_lens(
                 out[f] = _phasor(sign * nepers[f] - damping, lag[f])
 
 
-@_part
-def _fill_shifts(
+@kernel(fastmath=True)
+def fill_shifts(
     shifts: Complex,
     references: Real,
     delay: Real,
@@ -149,8 +122,8 @@ def _fill_shifts(
             spent[k, f] = after[k, f]
 
 
-@_part
-def _shift(spectra: Complex, shifts: Complex, out: Complex) -> None:
+@kernel(fastmath=True)
+def shift(spectra: Complex, shifts: Complex, out: Complex) -> None:
     """Multiply the spectrum of each field by the shifts of each reference."""
     fields, size, count = spectra.shape
     for r in range(len(out)):
@@ -162,8 +135,8 @@ def _shift(spectra: Complex, shifts: Complex, out: Complex) -> None:
                     target[f] = source[f] * factor[f]
 
 
-@_part
-def _blend(shifted: Complex, position: Real, lens: Complex, out: Complex) -> None:
+@kernel(fastmath=True)
+def blend(shifted: Complex, position: Real, lens: Complex, out: Complex) -> None:
     """Interpolate each column between its two references, and pass it through the lens."""
     fields, size, count = out.shape
     for j in range(fields):
@@ -188,30 +161,3 @@ def correlate(fields: Complex, first: int, image: Real, illumination: Real) -> N
             power += light[f].real * light[f].real + light[f].imag * light[f].imag
         image[x] += product
         illumination[x] += power
-
-
-@kernel(fastmath=True)
-def diffract(steps: Steps, row: int, spectra: Complex, out: Complex) -> None:
-    """Fill the lens and shifts of the step below ``row``, and shift ``spectra`` into ``out``."""
-    delay, loss, signs, room = steps.delay, steps.loss, steps.signs, steps.room
-    slowness, node, sponge = steps.slowness[row], steps.node[row], steps.sponge
-    spent, ceiling = steps.spent_in_x, steps.ceiling
-    _fill_lens(steps.lens, slowness, node, delay, loss, sponge, signs, spent, ceiling, room)
-    references = steps.references[steps.first_reference[row] : steps.first_reference[row + 1]]
-    _fill_shifts(steps.shifts, references, delay, loss, steps.kx_dz, signs, steps.spent_in_kx, room)
-    _shift(spectra, steps.shifts, out)
-
-
-@kernel(fastmath=True)
-def refract(
-    shifted: Complex,
-    position: Real,
-    lens: Complex,
-    fields: Complex,
-    first: int,
-    image: Real,
-    illumination: Real,
-) -> None:
-    """End a step in ``fields``, and `correlate` them into a row of an image, if not empty."""
-    _blend(shifted, position, lens, fields)
-    correlate(fields, first, image, illumination)

@@ -10,11 +10,9 @@ REFERENCE_SPACING = 0.1  # in log velocity, for PSPI
 
 @dataclass(frozen=True)
 class References:
-    """The (slowness, loss) ``media`` of every row in turn, where each row's begin and the last
-    row's end, and each column's fractional index among those of its row."""
+    """For each row, its (slowness, loss) ``media``, and each column's fractional index in them."""
 
-    media: NDArray[np.float32]
-    first: NDArray[np.intp]
+    media: list[NDArray[np.float32]]
     position: NDArray[np.float32]
 
 
@@ -49,4 +47,4 @@ def choose_references(
     ladder = np.where(gaps > 0, ladder, slowness.mean(axis=1, keepdims=True))
     media = np.stack([ladder[used], on_rungs(loss)[used] / weight[used]], 1).astype(np.float32)
     position = np.take_along_axis(used.cumsum(axis=1) - 1, lower, axis=1) + share
-    return References(media, np.append(0, used.sum(axis=1).cumsum()), position.astype(np.float32))
+    return References(np.split(media, used.sum(axis=1).cumsum()[:-1]), position.astype(np.float32))

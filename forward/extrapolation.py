@@ -24,7 +24,6 @@ _Q_NODES = 33
 _SPONGE_WAVELENGTHS = 6
 _SPONGE_COLUMNS = 32, 256  # the fewest and the most on each side
 _SPONGE_STRENGTH = 20.0  # nepers lost by a wave that crosses both sponges at 45 degrees
-_NO_IMAGE = np.empty(0, np.float32)
 
 
 @dataclass(frozen=True)
@@ -139,70 +138,71 @@ class Stepper:
         self.first = (self.width - columns) // 2
         self.inside = slice(self.first, self.first + columns)
         self.kx = 2 * np.pi * fft.fftfreq(self.width, grid.dx)
-        kx_dz = (np.abs(self.kx[: self.width // 2 + 1]) * grid.dz).astype(np.float32)
-        slowness, node, delay, loss = self._tabulate(grid, extrapolator, frequencies)
-        spacing = REFERENCE_SPACING if extrapolator.method == "pspi" else None
-        references = choose_references(slowness, node, spacing)
-        self._position, self._counts = references.position, np.diff(references.first).tolist()
+        self._kx_dz = (np.abs(self.kx[: self.width // 2 + 1]) * grid.dz).astype(np.float32)
+        self._signs = np.array(signs, np.float32)
+        self._limit = np.float32(min(limit * NEPERS_PER_DB, 1e30))
+        self._tabulate(grid, extrapolator, frequencies)
         self._sponge = self._sponge_profile(grid)
-        self._steps = kernels.Steps(
-            slowness,
-            node,
-            references.media,
-            references.first,
-            delay,
-            loss,
-            self._sponge,
-            kx_dz,
-            signs=np.array(signs, np.float32),
-            ceiling=np.float32(min(limit * NEPERS_PER_DB, 1e30)),
-            room=np.empty(count, np.float32),
-            spent_in_x=np.zeros((self.width, count), np.float32),
-            spent_in_kx=np.zeros((len(kx_dz), count), np.float32),
-            lens=np.empty((len(signs), self.width, count), np.complex64),
-            shifts=np.empty((max(self._counts), len(signs), len(kx_dz), count), np.complex64),
-        )
+        self._room = np.empty(count, np.float32)
+        self._spent_in_x = np.zeros((self.width, count), np.float32)
+        self._spent_in_kx = np.zeros((len(self._kx_dz), count), np.float32)
+        self._lens = np.empty((len(signs), self.width, count), np.complex64)
+        most = max(map(len, self._references.media))
+        self._shifts = np.empty((most, len(signs), len(self._kx_dz), count), np.complex64)
         self._shifted = np.empty((0, 0, self.width, count), np.complex64)
 
-    def down(
-        self,
-        fields: NDArray[np.complex64],
-        row: int,
-        image: NDArray[np.float32] = _NO_IMAGE,
-        illumination: NDArray[np.float32] = _NO_IMAGE,
-    ) -> None:
-        """Step ``fields``, in place, from ``row`` to the next, and add to any image of that."""
-        if not len(self._shifted):
-            self._shifted = np.empty((max(self._counts), *fields.shape), np.complex64)
-        steps, shifted = self._steps, self._shifted[: self._counts[row]]
-        kernels.diffract(steps, row, fft.fft(fields, axis=1, overwrite_x=True), shifted)
+    def down(self, fields: NDArray[np.complex64], row: int) -> None:
+        """Step ``fields``, in place, from ``row`` to the next."""
+        shifts = self._prepare(row)
+        if len(self._shifted) < len(shifts):
+            self._shifted = np.empty((len(self._shifts), *fields.shape), np.complex64)
+        shifted = self._shifted[: len(shifts)]
+        kernels.shift(fft.fft(fields, axis=1, overwrite_x=True), shifts, shifted)
         shifted = fft.ifft(shifted, axis=2, overwrite_x=True)
-        position = self._position[row]
-        kernels.refract(shifted, position, steps.lens, fields, self.first, image, illumination)
+        kernels.blend(shifted, self._references.position[row], self._lens, fields)
 
     def up(self, wavefield: NDArray[np.complex64], row: int) -> NDArray[np.complex64]:
         """One (column, frequency) field stepped up to ``row``: the transpose of `down`."""
-        kernels.diffract(self._steps, row, wavefield[None], self._shifted[:0])
-        shifts, lens = self._steps.shifts[: self._counts[row], 0], self._steps.lens[0]
+        shifts = self._prepare(row)[:, 0]
         rungs = np.arange(len(shifts), dtype=np.float32)[:, None]
-        weights = np.maximum(1 - np.abs(self._position[row] - rungs), 0)
-        spectra = fft.fft(weights[..., None] * (wavefield * lens), axis=1)
+        weights = np.maximum(1 - np.abs(self._references.position[row] - rungs), 0)
+        spectra = fft.fft(weights[..., None] * (wavefield * self._lens[0]), axis=1)
         k = np.arange(self.width)
         spectra *= shifts[:, np.minimum(k, self.width - k)]
         return fft.ifft(spectra.sum(axis=0), axis=0, overwrite_x=True)
 
-    def _tabulate(
-        self, grid: EarthGrid, extrapolator: Extrapolator, frequencies: NDArray
-    ) -> list[NDArray[np.float32]]:
-        """Slowness and node by (row, padded column); delay and loss by (node, frequency)."""
+    def _prepare(self, row: int) -> NDArray[np.complex64]:
+        """Fill the lens for the step below ``row``, and give its shifts."""
+        medium = self._slowness[row], self._node[row]
+        references = self._references.media[row]
+        shifts, law, signs = self._shifts[: len(references)], self._law, self._signs
+        kernels.fill_lens(
+            self._lens,
+            *medium,
+            *law,
+            self._sponge,
+            signs,
+            self._spent_in_x,
+            self._limit,
+            self._room,
+        )
+        kernels.fill_shifts(
+            shifts, references, *law, self._kx_dz, signs, self._spent_in_kx, self._room
+        )
+        return shifts
+
+    def _tabulate(self, grid: EarthGrid, extrapolator: Extrapolator, frequencies: NDArray) -> None:
         slowness, inverse_q = grid.steps()
         nodes = np.linspace(inverse_q.min(), inverse_q.max(), _Q_NODES)
         relative = extrapolator.compensation.relative_slowness(nodes, frequencies)
         lag = relative * 2 * np.pi * frequencies * grid.dz
+        self._law = lag.real.astype(np.float32), np.abs(lag.imag).astype(np.float32)
         node = (inverse_q - nodes[0]) * ((_Q_NODES - 1) / max(nodes[-1] - nodes[0], 1e-12))
         nearest = np.clip(np.arange(self.width) - self.first, 0, len(slowness) - 1)
-        tables = slowness[nearest].T, node[nearest].T, lag.real, np.abs(lag.imag)
-        return [np.ascontiguousarray(table, np.float32) for table in tables]
+        self._slowness = np.ascontiguousarray(slowness[nearest].T, np.float32)
+        self._node = np.ascontiguousarray(node[nearest].T, np.float32)
+        spacing = REFERENCE_SPACING if extrapolator.method == "pspi" else None
+        self._references = choose_references(self._slowness, self._node, spacing)
 
     def _sponge_profile(self, grid: EarthGrid) -> NDArray[np.float32]:
         """Nepers lost in each column at each step, rising as the square of the way out."""

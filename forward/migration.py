@@ -91,9 +91,6 @@ def migrate_shot(
         injections = receivers.inject(spectra[:, block].conj())
         fields = np.zeros((len(_SIGNS[imaging]) + 1, *source.shape), np.complex64)
         for row in range(len(image)):
-            if row and row != start and row not in injections:
-                stepper.down(fields, row - 1, image[row], illumination[row])
-                continue
             if row:
                 stepper.down(fields, row - 1)
             if row == start:
