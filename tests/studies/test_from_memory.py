@@ -28,7 +28,7 @@ def in_memory(value, folder):
             return np.load(path)
         if path.suffix == ".txt":
             return np.loadtxt(path)
-        return pd.read_csv(path)
+        return pd.read_csv(path, float_precision="round_trip")
     return np.asarray(value)[()] if isinstance(value, int | float) else value
 
 

@@ -94,7 +94,7 @@ class Analysis:
     @cached_property
     def t_star(self) -> Regression:
         """Each level's t* against the zones' 1/Q."""
-        return self.traces.t_star()
+        return self.traces.t_star(stray=self.options.errors["stray"])
 
     @cached_property
     def loss(self) -> Moments:

@@ -36,6 +36,9 @@ _LOSS_CHANGE = 0.015
 """Keeps wild values of thin zones out of the model. It is no part of the posterior."""
 _TRIALS, _TRIAL_ERROR = 8, 0.01
 """Trial errors of the logs. Their size only keeps them linear: the misfit scales the result."""
+_STRAY_LOSS = 0.015
+"""The 1/Q that a stray event as strong as the direct wave gives a zone one cycle thick. It was set
+on seeds 0 to 69 of ``experiments/accuracy/rough_vsp.py``."""
 _OVERBURDEN_TIME_ERROR = 0.2
 """Relative standard deviation of the rays' extra time in the overburden; our choice, and wide."""
 
@@ -95,9 +98,16 @@ class TraceFit:
         """The change of t* that each level asks for, from the frequencies `within` a mask."""
         return fit_slopes(self.residual, self.decay, self.weights * within)
 
-    def t_star(self, within: Array | float = 1.0) -> Regression:
-        """Each level's t* against the time that its ray spends in each zone."""
-        return self.model.paths.t_star_regression(self.slopes(within), self.model.loss, self.log_sd)
+    def t_star(self, within: Array | float = 1.0, stray: float = 0.0) -> Regression:
+        """Each level's t* against the time that its ray spends in each zone.
+
+        Events of relative size `stray`, which the model lacks, tilt the spectra of the levels near
+        them. Part of that passes for absorption, and it averages out over a thick zone.
+        """
+        paths = self.model.paths
+        cycles = np.ptp(self.arrivals.frequencies) * paths.vertical_times
+        unseen = np.hypot(self.log_sd, _STRAY_LOSS * stray / np.sqrt(cycles.clip(1)))
+        return paths.t_star_regression(self.slopes(within), self.model.loss, unseen)
 
     @cached_property
     def expansion(self) -> Expansion:
