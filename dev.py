@@ -109,6 +109,7 @@ def main(task: str = "", *arguments: str) -> None:
             run(["invq", "example", "thin-bed", "demo"])
         run(["invq", "run", str(ROOT / "demo" / "study.toml")])
     elif task == "test":
+        os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # The workers already fill the cores.
         run(["pytest", "-n", "auto", *arguments])
     elif task == "lint":
         run(["ruff", "check"], ["ruff", "format", "--check"], ["mypy"], ["lint-imports"])

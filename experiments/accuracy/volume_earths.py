@@ -10,6 +10,7 @@ import numpy as np
 from scipy import ndimage, signal
 
 FINE, DT = 0.001, 0.004
+NAMES, LOGGED = ("shale", "brine sand", "gas sand"), slice(60, -60)
 ROCKS = {
     "hard sands": [(2900, 1400, 2400), (3500, 2000, 2330), (3300, 2050, 2220)],
     "soft sands": [(2450, 1050, 2260), (2600, 1350, 2150), (2150, 1400, 1980)],
@@ -41,10 +42,23 @@ class Setting:
 
 @dataclass(frozen=True)
 class Simulated:
-    """The arguments of `invq.models.volume`, and the true `ip`, `vp_vs` and `rho`."""
+    """The arguments of `invq.models.volume`, and the true `ip`, `vp_vs` and `rho`.
+
+    `facies` has the codes 0, 1 and 2 on the fine grid, and `metres` the thickness of each of its
+    cells in the zone. `with_facies` are the arguments with the wells' codes.
+    """
 
     arguments: dict
     truth: dict[str, np.ndarray]
+    facies: np.ndarray
+    metres: np.ndarray
+
+    @property
+    def with_facies(self) -> dict:
+        wells = {k: (*x, self.facies[k][LOGGED]) for k, x in self.arguments["wells"].items()}
+        met = np.unique([x[-1] for x in wells.values()])
+        names = {code: NAMES[code] for code in met.tolist()}
+        return self.arguments | {"wells": wells, "facies": names, "net": list(names.values())[1:]}
 
 
 def _field(rng: np.random.Generator, shape: tuple, sigmas: tuple | float) -> np.ndarray:
@@ -87,7 +101,8 @@ def simulate(setting: Setting, seed: int) -> Simulated:
     flat = times - 1.75
     sand = (channel > 0.35) & (flat > 0) & (flat < setting.thickness)
     charged = sand & (flat < 0.3 * setting.thickness - (top - 1.75)[..., None])
-    logs = np.log(np.array(ROCKS[setting.rocks]).T)[:, 1 * sand + charged]
+    facies = 1 * sand + charged
+    logs = np.log(np.array(ROCKS[setting.rocks]).T)[:, facies]
     strength = 0.055 if setting.rocks == "layers" else 0.02
     common, shear, density = (
         sum(_field(rng, cube, (n * body, n * body, s)) for n, s in ((1, 0.7), (2, 3), (4, 12)))
@@ -106,6 +121,9 @@ def simulate(setting: Setting, seed: int) -> Simulated:
         knots = [top[place] - 1, top[place], base[place], base[place] + 1]
         along = np.interp(times, knots, [-1, 0, setting.thickness, setting.thickness + 1])
         logs[:, *place] = [np.interp(along, flat, log) for log in logs[:, *place]]
+        facies[place] = facies[place][
+            np.round((along - flat[0]) / FINE).astype(int).clip(0, count - 1)
+        ]
     rocks = np.exp(logs)
 
     hertz, stacks = np.fft.rfftfreq(2 * count, FINE), []
@@ -125,9 +143,8 @@ def simulate(setting: Setting, seed: int) -> Simulated:
         )
     gain = np.exp(setting.gain * _field(rng, shape, wide))[..., None, None]
     corners = rng.choice(np.prod(shape), setting.wells, replace=False)
-    logged = slice(60, count - 60)
     wells = {
-        place: (times[logged] + rng.normal(0, 0.001), *rocks[:, *place, logged])
+        place: (times[LOGGED] + rng.normal(0, 0.001), *rocks[:, *place, LOGGED])
         for place in zip(*np.unravel_index(corners, shape), strict=True)
     }
     picks = tuple(x + 0.001 * _field(rng, shape, 1) for x in (top, base))
@@ -142,6 +159,6 @@ def simulate(setting: Setting, seed: int) -> Simulated:
     }
     true = {"ip": rocks[0] * rocks[2], "vp_vs": rocks[0] / rocks[1], "rho": rocks[2]}
     boxcar = np.array([0.5, 1, 1, 1, 0.5]) / 4
-    return Simulated(
-        arguments, {k: ndimage.convolve1d(x, boxcar)[..., 2::4] for k, x in true.items()}
-    )
+    truth = {k: ndimage.convolve1d(x, boxcar)[..., 2::4] for k, x in true.items()}
+    zone = (times > top[..., None] - FINE) & (times < base[..., None] + FINE)
+    return Simulated(arguments, truth, facies, zone * rocks[0] * FINE / 2)

@@ -71,7 +71,7 @@ def main(folder: str) -> None:
         )
         found = predict(survey, model, replace(tie, at=away))
         inside = (found.times > judged[0]) & (found.times < judged[1]) & np.isfinite(found.logs[0])
-        log, (mean, spread) = found.logs[0, inside], found.posterior[:, 0, inside]
+        log, (low, mean, high) = found.logs[0, inside], found.posterior[:, 0, inside]
         near = data.seismic.survey.stacks.select(np.array([tie.at.place]))
         summed = -np.cumsum(near.read(found.times[:1], len(found.times))[0, 0])[inside]
         passed = signal.sosfiltfilt(band, [log, mean, summed])
@@ -83,8 +83,8 @@ def main(folder: str) -> None:
                 "of the summed trace": np.corrcoef(passed)[0, 2],
                 "log over P50, in that band": passed[0] @ passed[1] / (passed[1] @ passed[1]),
                 "error": np.sqrt(np.mean((log - mean) ** 2)),
-                "standard deviation": spread.mean(),
-                "coverage": np.mean(np.abs(log - mean) < 1.2816 * spread),
+                "half-width": np.mean(high - low) / 2,
+                "coverage": np.mean((log >= low) & (log <= high)),
             }
         )
     print(pd.DataFrame(rows).round(3).to_string())

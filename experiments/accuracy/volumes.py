@@ -11,7 +11,7 @@ import pandas as pd
 
 import invq.models
 from experiments.accuracy.volume_earths import Setting, simulate
-from invq.models.elastic.public import Volume
+from invq.models.volumes import Volume
 
 SETTINGS = {
     "hard sands, Ormsby at -60°": Setting("hard sands", phase=-60),

@@ -18,8 +18,8 @@ from pylops.avo.prestack import PrestackInversion
 
 import invq.models
 from experiments.accuracy.volume_earths import Setting, Simulated, simulate
-from invq.models.elastic.public import as_survey
 from invq.models.elastic.training import Options, train
+from invq.models.volumes import as_survey
 
 SIDE = 24
 TRIED = {

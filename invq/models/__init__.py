@@ -6,9 +6,9 @@ from invq import _lazy
 
 if TYPE_CHECKING:
     from invq.models.beds.public import thin_bed
-    from invq.models.elastic.public import volume
     from invq.models.interface.observation import ava
     from invq.models.reflections.observation import gather_q
+    from invq.models.volumes import volume
     from invq.models.vsp.observation import vsp_q
 
 __all__ = ["ava", "gather_q", "thin_bed", "volume", "vsp_q"]
@@ -19,7 +19,7 @@ _HOMES = {
     "beds.public": "thin_bed",
     "reflections.observation": "gather_q",
     "vsp.observation": "vsp_q",
-    "elastic.public": "volume",
+    "volumes": "volume",
 }
 
 

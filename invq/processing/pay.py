@@ -52,25 +52,42 @@ def net_rock(
 
     Net rock has the `least` porosity, by its `curve` or from density, and passes the `cutoffs`.
     """
+    porosity = porosity_log(logs, curve, "pay.porosity")
+    return np.where(np.isfinite(porosity), porosity >= least, np.nan) * passing(
+        logs, cutoffs, "pay.cutoffs"
+    ), porosity
+
+
+def porosity_log(logs: Logs, curve: str | None, key: str) -> Array:
+    """A `curve` as a fraction; with none, the porosity of quartz and brine of the logged density."""
     if curve is None:
         grain, brine = MINERALS["quartz"].rho, FLUIDS["brine"].rho
-        porosity = (grain - logs.logged[2]) / (grain - brine)
-    else:
-        porosity = _curve(logs, curve, "pay.porosity")
-        if np.mean(porosity[np.isfinite(porosity)] > 1.5) > 0.5:
-            porosity = porosity / 100
-    known, net = np.isfinite(porosity), porosity >= least
+        return np.asarray((grain - logs.logged[2]) / (grain - brine))
+    porosity = named_curve(logs, curve, key)
+    return porosity / 100 if np.mean(porosity[np.isfinite(porosity)] > 1.5) > 0.5 else porosity
+
+
+def passing(logs: Logs, cutoffs: Mapping[str, tuple[float, float]], key: str) -> Array:
+    """At each sample: 1 if every curve is within its range, 0 if not, NaN if one is missing."""
+    passed = np.ones(len(logs.md))
     for name, (low, high) in cutoffs.items():
-        log = _curve(logs, name, f"pay.cutoffs.{name}")
-        known, net = known & np.isfinite(log), net & (log >= low) & (log <= high)
-    return np.where(known, net, np.nan), porosity
+        log = named_curve(logs, name, f"{key}.{name}")
+        passed *= np.where(np.isfinite(log), (log >= low) & (log <= high), np.nan)
+    return passed
 
 
-def _curve(logs: Logs, name: str, key: str) -> Array:
-    for own, curve in logs.curves.items():
-        if plain_name(own) == plain_name(name) and np.isfinite(curve).any():
-            return curve
-    raise InputError(f"{key}: {logs.source} has no curve {name!r}. It has {', '.join(logs.curves)}")
+def find_curve(logs: Logs, name: str) -> Array | None:
+    """The curve of this name, in any case, unless it is empty."""
+    own = (x for key, x in logs.curves.items() if plain_name(key) == plain_name(name))
+    return next((curve for curve in own if np.isfinite(curve).any()), None)
+
+
+def named_curve(logs: Logs, name: str, key: str) -> Array:
+    """The same, where the study's `key` needs it."""
+    if (curve := find_curve(logs, name)) is None:
+        has = ", ".join(logs.curves)
+        raise InputError(f"{key}: {logs.source} has no curve {name!r}. It has {has}")
+    return curve
 
 
 def pay_trends(

@@ -11,9 +11,9 @@ import invq
 from experiments.accuracy.volume_earths import Setting, simulate, zoeppritz
 from experiments.accuracy.volumes import scores
 from invq.models.elastic.operator import sensitivities
-from invq.models.elastic.public import as_survey
 from invq.models.elastic.realisations import Realiser
 from invq.models.elastic.training import Options, train
+from invq.models.volumes import as_survey
 
 SHAPE = (10, 12)
 

@@ -63,7 +63,9 @@ def test_a_well_takes_scattering_out_of_q():
     survey, (depth, vp, rho) = vsp_earths.record(true, rng, spacing=20), true.logs(rng)
     earth = Earth([Rock(f"z{k}", {"top": top, "qp": ANY_Q}) for k, top in enumerate(true.tops)])
     logs = {"well": invq.Well(depth, vp, vp * np.nan, rho), "sonic_frequency": 12500}
-    vsp = invq.models.vsp_q(earth, survey.data, survey.depth, survey.dt, band=(12, 100), **logs)
+    vsp = invq.models.vsp_q(
+        earth, survey.data, survey.depth, survey.dt, band=(12, 100), errors="none", **logs
+    )
     draws = invq.sample(invq.Problem(earth, [vsp]), seed=1).draws
     q = np.array([draws[f"z{k}.qp"] for k in range(3)])
     assert np.all(np.abs(q.mean(axis=1) - true.q) < 3 * q.std(axis=1))

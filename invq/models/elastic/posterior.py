@@ -7,6 +7,7 @@ trend lies below the seismic's band, so the data leave its error as it was.
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import ClassVar
 
 import numpy as np
 from scipy import linalg
@@ -95,6 +96,8 @@ class Model:
     (well, 2).
     """
 
+    deep: ClassVar[bool] = False
+    """Whether it needs patches with two rings of neighbours."""
     properties: Sequence[str]
     window: Window
     conditioner: Conditioner

@@ -74,12 +74,13 @@ class Layering:
     `background` holds everywhere, above the trend's band. A zone between horizons may have an
     `excess` of its own, such as that of its sands. That holds at every frequency, since against
     quieter rocks above and below, the seismic can see the mean of a thin zone. `slow` is the part
-    of the excess that lies in the trend's band.
+    of the excess that lies in the trend's band. `outer` is an excess of the rocks outside the zone.
     """
 
     background: Array
     excess: Array
     slow: Array
+    outer: Array
     vp_vs: float
 
     @property
@@ -89,17 +90,25 @@ class Layering:
 
     def covariance(self, together: Array) -> Array:
         """(unknown, sample, unknown, sample), given the chance that two samples are in the zone."""
-        background, excess = (
-            covariance_matrix(x, len(together)) for x in (self.background, self.excess)
-        )
-        return background + excess * together[:, None]
+        inside, count = np.diag(together), len(together)
+        total = covariance_matrix(self.background, count)
+        total += covariance_matrix(self.excess, count) * together[:, None]
+        if self.outer.any():
+            apart = 1 - inside[:, None] - inside + together
+            total += covariance_matrix(self.outer, count) * apart[:, None]
+        return total
 
 
-def measure_layering(ties: Ties, sites: Sites, bounded: bool) -> Layering:
-    """The layering of some wells at `sites`, in a zone that may be `bounded` by horizons."""
-    dt = ties.wells[0].at.dt
+def measure_layering(
+    ties: Sequence[WellTie], sites: Sites, bounded: bool, stripped: bool = False
+) -> Layering:
+    """The layering of some wells at `sites`, in a zone that may be `bounded` by horizons.
+
+    Where the zone's logs are `stripped` of their facies, the rocks outside it may be the louder.
+    """
+    dt = ties[0].at.dt
     zone, beyond = [], []
-    for tie, top, base in zip(ties.wells, sites.top, sites.base, strict=True):
+    for tie, top, base in zip(ties, sites.top, sites.base, strict=True):
         (values, measured), times = _held(tie, 0), tie.at.times
         inside = ndimage.gaussian_filter1d(1.0 * ((times >= top) & (times <= base)), 0.006 / dt)
         usable = taper(len(times), 0.1) * np.maximum(measured[0], 0.01)
@@ -109,16 +118,20 @@ def measure_layering(ties: Ties, sites: Sites, bounded: bool) -> Layering:
             bridged = np.array([np.interp(times, times[outside], x[outside]) for x in values])
             beyond.append(_Logged(bridged, measured, usable * outside))
     spectra, vp_vs = _pooled(zone, dt)
-    excess = 0 * spectra
-    if bounded and beyond:
-        # The part of the zone's spectra that lies above those outside, along each principal axis.
-        root = np.linalg.cholesky(spectra)
-        inverse = np.linalg.inv(root)
-        ratios, axes = np.linalg.eigh(inverse @ _pooled(beyond, dt)[0] @ inverse.swapaxes(1, 2))
-        above = root @ axes * np.sqrt(np.clip(1 - ratios / _ALIKE, 0, _MOST_EXCESS))[:, None]
-        excess = above @ above.swapaxes(1, 2)
+    outside = _pooled(beyond, dt)[0] if beyond else spectra
+    excess = _surplus(spectra, outside) if bounded and beyond else 0 * spectra
+    outer = _surplus(outside, spectra) if stripped and beyond else 0 * spectra
     slow = low_pass(np.fft.rfftfreq(_SIZE, dt).astype(float))[:, None, None]
-    return Layering((spectra - excess) * (1 - slow), excess, excess * slow, vp_vs)
+    return Layering((spectra - excess) * (1 - slow), excess, excess * slow, outer, vp_vs)
+
+
+def _surplus(spectra: Array, others: Array) -> Array:
+    """The part of some spectra that lies above the others, along each principal axis."""
+    root = np.linalg.cholesky(spectra)
+    inverse = np.linalg.inv(root)
+    ratios, axes = np.linalg.eigh(inverse @ others @ inverse.swapaxes(1, 2))
+    above = root @ axes * np.sqrt(np.clip(1 - ratios / _ALIKE, 0, _MOST_EXCESS))[:, None]
+    return np.asarray(above @ above.swapaxes(1, 2))
 
 
 class _Logged(NamedTuple):

@@ -9,7 +9,7 @@ from invq.arrays import Array, Index
 from invq.errors import InputError
 from invq.models.elastic.operator import Operator
 from invq.models.elastic.posterior import Model, Posterior
-from invq.models.elastic.properties import P90, logged_unknowns, reported
+from invq.models.elastic.properties import logged_unknowns, reported
 from invq.models.elastic.spectra import measure_layering, measure_noise
 from invq.models.elastic.trend import Drift, fit_trend
 from invq.models.errors import Errors
@@ -55,7 +55,7 @@ class Prediction:
     """A well's logs in the zone, and what a model predicts there with and without the seismic.
 
     `logs` is (property, sample) at `times`, NaN where a log was not measured. `posterior` and
-    `prior` are (mean and standard deviation, property, sample). All are of logarithms.
+    `prior` are (P10 P50 P90, property, sample). All are of logarithms.
     """
 
     name: str
@@ -72,22 +72,32 @@ class Prediction:
         log = self.logs[row, known]
         with_seismic, without = (
             Score(
-                correlation(np.exp(log), np.exp(mean)),
-                float(np.sqrt(np.mean((log - mean) ** 2))),
-                float(np.mean(np.abs(log - mean) <= P90 * spread)),
+                correlation(np.exp(log), np.exp(middle)),
+                float(np.sqrt(np.mean((log - middle) ** 2))),
+                float(np.mean((log >= low) & (log <= high))),
             )
-            for mean, spread in (self.posterior[:, row, known], self.prior[:, row, known])
+            for low, middle, high in (self.posterior[:, row, known], self.prior[:, row, known])
         )
         return with_seismic, without
 
 
 @dataclass(frozen=True, eq=False)
+class Fold:
+    """The `model` from some `others` of the wells, and the `tie` of the one left out."""
+
+    model: Model
+    others: list[WellTie]
+    tie: WellTie
+
+
+@dataclass(frozen=True, eq=False)
 class Training:
-    """The `model` from all the wells and their `ties`, and each well as predicted `blind`."""
+    """The `model` from all the wells and their `ties`, and each of the `folds` as predicted `blind`."""
 
     survey: Survey
     ties: Ties
     model: Model
+    folds: list[Fold]
     blind: list[Prediction]
 
 
@@ -100,7 +110,7 @@ def train(survey: Survey, wells: Sequence[PlacedWell], options: Options) -> Trai
     ]
     along = [traces_along(x, survey, conditioner, shapes, options.max_shift) for x in wells]
     rng = np.random.default_rng(options.seed)
-    ties, blind = tie_wells(along, options.wavelet_length, rng), []
+    ties, folds = tie_wells(along, options.wavelet_length, rng), []
     for left_out in along if len(along) > 1 else ():
         try:
             rest = tie_wells([x for x in along if x is not left_out], options.wavelet_length, rng)
@@ -111,16 +121,17 @@ def train(survey: Survey, wells: Sequence[PlacedWell], options: Options) -> Trai
             # A poor tie may be a chance likeness, which would flatter the prediction.
             usual = np.average([own.shift for own in rest.wells], weights=rest.weights)
             tie = replace(tie, delays=np.full(len(tie.knots), usual))
-        blind.append(predict(survey, build_model(survey, conditioner, rest, options), tie))
-    return Training(survey, ties, build_model(survey, conditioner, ties, options), blind)
+        folds.append(Fold(build_model(survey, conditioner, rest, options), rest.wells, tie))
+    # Each prediction is by a copy, so that the large matrices of its posterior are not kept.
+    blind = [predict(survey, replace(own.model, _gains={}), own.tie) for own in folds]
+    return Training(survey, ties, build_model(survey, conditioner, ties, options), folds, blind)
 
 
 def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: Options) -> Model:
     """The model that some tied wells give."""
     sites, window = survey.sites[np.array([x.at.place for x in ties.wells])], survey.window(_MARGIN)
     some = survey.sites[survey.spread(500)]
-    bounded = bool(np.ptp(some.top) or np.ptp(some.base))
-    layering = measure_layering(ties, sites, bounded)
+    layering = measure_layering(ties.wells, sites, survey.bounded)
     times = window.start(some.top)[:, None] + window.lags
     inside = 1.0 * (times >= some.top[:, None] - _SLACK) * (times <= some.base[:, None] + _SLACK)
     operator, errors = Operator.of(ties.wavelets, survey.angles, layering.vp_vs), options.errors
@@ -134,7 +145,7 @@ def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: O
         window,
         conditioner,
         operator,
-        fit_trend(ties.wells, sites, survey.thickness, options.drift, bounded),
+        fit_trend(ties.wells, sites, survey.thickness, options.drift, survey.bounded),
         layering,
         inside.T @ inside / len(inside),
         measure_noise(ties, operator),
@@ -150,7 +161,8 @@ def predict(survey: Survey, model: Model, tie: WellTie) -> Prediction:
     well, window = tie.at.well, model.window
     times = window.start(survey.sites.top[[tie.at.place]]) + window.lags
     places, along = np.unique(well.path(survey, times), return_inverse=True)
-    posterior, prior = model.invert(survey.patch(places)), model.prior(survey.sites[places])
+    posterior = model.invert(survey.patch(places, deep=model.deep))
+    prior = model.prior(survey.sites[places])
     columns = np.round((times - posterior.start[along]) / window.dt).astype(np.intp)
     columns = columns.clip(0, window.count - 1)
     inside = posterior.inside[along, columns]
@@ -164,5 +176,4 @@ def predict(survey: Survey, model: Model, tie: WellTie) -> Prediction:
 
 
 def _sampled(posterior: Posterior, rows: Index, columns: Index) -> Array:
-    mean, variance = (x[rows, :, columns].T for x in (posterior.mean, posterior.variance))
-    return np.array([mean, np.sqrt(variance)], float)
+    return np.log([x[rows, :, columns].T for x in posterior.percentiles(1.0)], dtype=float)

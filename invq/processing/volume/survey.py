@@ -41,31 +41,38 @@ class Window:
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """Some places: `xy` in m, the times of the zone's `top` and `base`, and their `cdp` numbers."""
+    """Some places: `xy` in m, the times of the zone's `top` and `base`, and their `cdp` numbers.
+
+    `depth` is that of the top below sea level, where a study gives it.
+    """
 
     xy: Array
     top: Array
     base: Array
     cdp: Array
+    depth: Array | None = None
 
     def __len__(self) -> int:
         return len(self.top)
 
     def __getitem__(self, rows: Index | Mask | slice) -> "Sites":
-        return Sites(self.xy[rows], self.top[rows], self.base[rows], self.cdp[rows])
+        depth = None if self.depth is None else self.depth[rows]
+        return Sites(self.xy[rows], self.top[rows], self.base[rows], self.cdp[rows], depth)
 
 
 @dataclass(frozen=True, eq=False)
 class Patch:
     """The `stacks` at some `sites`, of which those at `own` are wanted and the rest border them.
 
-    `neighbours` is (own, neighbour): positions among the sites, or -1.
+    `neighbours` is (own, neighbour): positions among the sites, or -1. In a `wider` patch, all the
+    sites are its own.
     """
 
     stacks: Stacks
     sites: Sites
     own: Index
     neighbours: Index
+    wider: "Patch | None" = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +100,11 @@ class Survey:
         """The zone's usual thickness, in s."""
         return max(float(np.nanmedian(self.sites.base - self.sites.top)), self.dt)
 
+    @cached_property
+    def bounded(self) -> bool:
+        """Whether the zone follows a horizon, and does not lie between two times."""
+        return any(np.nanmax(x) > np.nanmin(x) for x in (self.sites.top, self.sites.base))
+
     def spread(self, most: int) -> Index:
         """No more than so many places that have a zone, scattered evenly through the file."""
         places = np.flatnonzero(self.zoned)
@@ -108,8 +120,11 @@ class Survey:
         count = min(thickest + 2 * lead + 2, self.samples)
         return Window(self.dt, self.t0, self.samples, lead, count)
 
-    def patch(self, places: Index, step: int = 1) -> Patch:
-        """Some places that have a zone, with their ring of neighbours `step` cells away."""
+    def patch(self, places: Index, step: int = 1, deep: bool = False) -> Patch:
+        """Some places that have a zone, with their ring of neighbours `step` cells away.
+
+        A `deep` patch has a wider one too.
+        """
         around = self.geometry.neighbours(places, step)
         present = (around >= 0) & self.zoned[around]
         low = min(places.min(), around[present].min(initial=places[0]))
@@ -117,7 +132,8 @@ class Survey:
         needed[places - low] = needed[around[present] - low] = True
         rows, position = low + np.flatnonzero(needed), np.cumsum(needed) - 1
         neighbours = np.where(present, position[np.where(present, around - low, 0)], -1)
-        return Patch(self.stacks.select(rows), self.sites[rows], position[places - low], neighbours)
+        own, wider = position[places - low], self.patch(rows) if deep else None
+        return Patch(self.stacks.select(rows), self.sites[rows], own, neighbours, wider)
 
 
 def checked_zone(

@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from invq.models.elastic.properties import P90
 from invq.models.elastic.training import Prediction, Training
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, band, panels
 from invq.results.volume.maps import SHOWN, label
@@ -81,12 +80,11 @@ def prediction_figure(predictions: Sequence[Prediction], properties: Sequence[st
     figure, axes = panels(-(-len(cells) // columns), columns, 3.8)
     for ax, (well, name) in zip(axes.flat, cells, strict=False):
         row, factor = properties.index(name), SHOWN[name][0]
-        mean, spread = well.posterior[:, row]
-        low, middle, high = (factor * np.exp(mean + k * P90 * spread) for k in (-1, 0, 1))
+        low, middle, high = factor * np.exp(well.posterior[:, row])
         ax.fill_betweenx(
             well.times, low, high, color=POSTERIOR, alpha=0.25, linewidth=0, label="P10 to P90"
         )
-        ax.plot(factor * np.exp(well.prior[0, row]), well.times, "--", color=ACCENT, label="Trend")
+        ax.plot(factor * np.exp(well.prior[1, row]), well.times, "--", color=ACCENT, label="Trend")
         ax.plot(factor * np.exp(well.logs[row]), well.times, color=DATA, linewidth=0.9, label="Log")
         ax.plot(middle, well.times, color=POSTERIOR, label="P50")
         ax.set(title=well.name, xlabel=label(name))
