@@ -1,13 +1,16 @@
-"""Simulated surveys with known earths, made without any of invq's own code.
+"""Simulated surveys with known earths, made without any of invq's own physics.
 
 The earth is built on a 1 ms grid. Coefficients come from solving Zoeppritz's equations here, so
 the data share neither the linearisation, nor the wavelets, nor the statistics of the inversion.
 """
 
 from dataclasses import dataclass
+from pathlib import Path
 
 import numpy as np
 from scipy import ndimage, signal
+
+from invq import read_well
 
 FINE, DT = 0.001, 0.004
 NAMES, LOGGED = ("shale", "brine sand", "gas sand"), slice(60, -60)
@@ -17,6 +20,7 @@ ROCKS = {
     "hidden sands": [(2750, 1250, 2350), (2950, 1620, 2190), (2850, 1640, 2140)],
     "carbonates": [(3700, 1900, 2480), (4700, 2520, 2600), (4000, 2250, 2350)],
     "layers": [(3000, 1500, 2380)] * 3,
+    "logged": [(3000, 1500, 2380)] * 3,
 }
 """Vp, Vs and density of the background, and of two facies in the zone."""
 
@@ -45,7 +49,8 @@ class Simulated:
     """The arguments of `invq.models.volume`, and the true `ip`, `vp_vs` and `rho`.
 
     `facies` has the codes 0, 1 and 2 on the fine grid, and `metres` the thickness of each of its
-    cells in the zone. `with_facies` are the arguments with the wells' codes.
+    cells in the zone. `with_facies` are the arguments with the wells' codes; where they met too little
+    gas to learn it from, it counts as brine sand.
     """
 
     arguments: dict
@@ -56,14 +61,31 @@ class Simulated:
     @property
     def with_facies(self) -> dict:
         wells = {k: (*x, self.facies[k][LOGGED]) for k, x in self.arguments["wells"].items()}
-        met = np.unique([x[-1] for x in wells.values()])
-        names = {code: NAMES[code] for code in met.tolist()}
-        return self.arguments | {"wells": wells, "facies": names, "net": list(names.values())[1:]}
+        gas = sum(np.sum(x[-1] == 2) for x in wells.values())
+        names = dict(enumerate(NAMES if gas > 8 else (*NAMES[:2], NAMES[1])))
+        net = sorted(set(names.values()) - {NAMES[0]})
+        return self.arguments | {"wells": wells, "facies": names, "net": net}
 
 
 def _field(rng: np.random.Generator, shape: tuple, sigmas: tuple | float) -> np.ndarray:
     noise = ndimage.gaussian_filter(rng.standard_normal(shape), sigmas, mode="wrap")
     return noise / noise.std()
+
+
+def _logged(rng: np.random.Generator, cube: tuple, body: float) -> tuple[np.ndarray, np.ndarray]:
+    """Logarithms of the rocks, and facies: a real log, whose beds dip through the zone and thicken
+    and thin. Sand is where the gamma ray is under 65 API."""
+    well = read_well(Path(__file__).resolve().parents[3] / "shared/field/wells/well_2.las")
+    columns = np.array([well.depth, well.vp, well.vs, well.rho, well.curve("GR")])
+    depth, *rocks, gamma = columns[:, np.isfinite(columns).all(axis=0)][:, :-1]
+    time = np.cumsum(2 * np.gradient(depth) / rocks[0])
+    steps = FINE * np.exp(0.25 * _field(rng, cube, (body, body, 10)))
+    along = np.cumsum(steps, axis=2) + 0.03 * _field(rng, cube[:2], 2 * body)[..., None]
+    along = np.abs((along + rng.uniform(0, 2 * time[-1])) % (2 * time[-1]) - time[-1])  # Mirrored.
+    *logs, gamma = (
+        np.interp(along, time, ndimage.uniform_filter1d(x, 9)) for x in (*np.log(rocks), gamma)
+    )
+    return np.array(logs), 1 * (gamma < 65)
 
 
 def zoeppritz(upper: np.ndarray, lower: np.ndarray, angle: float) -> np.ndarray:
@@ -117,6 +139,8 @@ def simulate(setting: Setting, seed: int) -> Simulated:
         1.4 * common + 0.6 * strength * shear,
         0.25 * common + 0.2 * strength * density,
     ]
+    if setting.rocks == "logged":
+        logs, facies = _logged(rng, cube, body)
     for place in np.ndindex(shape):
         knots = [top[place] - 1, top[place], base[place], base[place] + 1]
         along = np.interp(times, knots, [-1, 0, setting.thickness, setting.thickness + 1])

@@ -2,6 +2,6 @@
 
 from invq.data.horizons.columns import PLACES
 from invq.data.horizons.horizon import Horizon
-from invq.data.horizons.reading import read_horizon
+from invq.data.horizons.reading import read_depth_horizon, read_horizon
 
-__all__ = ["PLACES", "Horizon", "read_horizon"]
+__all__ = ["PLACES", "Horizon", "read_depth_horizon", "read_horizon"]

@@ -1,5 +1,6 @@
 """From a file of any format to a horizon in two-way time."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
@@ -48,12 +49,38 @@ def read_horizon(
     `curves` and `units` override the columns and units of the roles `time` or `owt`, `inline`,
     `crossline`, `cdp`, `x` and `y`.
     """
+    return _read(path, curves, units, name, line, _two_way_times)
+
+
+def read_depth_horizon(
+    path: str | Path,
+    curves: Curves = None,
+    units: Units = None,
+    name: str | None = None,
+    line: str | None = None,
+) -> Horizon:
+    """The same for one in depth, whose role is `depth`. In place of times it has metres, downwards."""
+    curves, units = (
+        {"time" if role == "depth" else role: x for role, x in (given or {}).items()}
+        for given in (curves, units)
+    )
+    return _read(path, curves, units, name, line, _depths)  # type: ignore[arg-type]
+
+
+def _read(
+    path: str | Path,
+    curves: Curves,
+    units: Units,
+    name: str | None,
+    line: str | None,
+    picks: Callable[[Table, Domain], tuple[np.ndarray, list[str]]],
+) -> Horizon:
     export = parse_export(path, name)
     header = read_header(export.header) if export.header else export.table.header
     table = replace(export.table, curves=dict(curves or {}), units=dict(units or {}), header=header)
     table = without_false_names(table) if export.commented else table
     table = with_roles(table, name if export.name is None else None, line)
-    time, notes = _two_way_times(table, stated_domain(header))
+    time, notes = picks(table, stated_domain(header))
     keys = places(table)
     rows = np.sort(complete_rows(table, 1, time=time, **keys))
     keys = {key: values[rows] for key, values in keys.items()}
@@ -115,6 +142,24 @@ def _two_way_times(table: Table, stated: Domain) -> tuple[np.ndarray, list[str]]
     elif (known < 0).any():
         said.append("Some of its times are negative and some are not; took them as written.")
     return time, [*notes, *on_unit, *said]
+
+
+def _depths(table: Table, stated: Domain) -> tuple[np.ndarray, list[str]]:
+    """The depth of every row in metres, NaN at a null, and the notes on what was assumed."""
+    column = table.require("time", *_DEPTHS, *_UNSAID, "elevation", *_TIMES)
+    unit = table.units.get("time") or column.unit or stated.unit
+    timed = (
+        quantity_of(unit) == "time" or plain_name(column.name) in _TIMES or "time" in stated.name
+    )
+    if timed and "time" not in table.units:
+        raise InputError(
+            f"{table.source}: the horizon is in time, and one in depth is needed here. If it is in "
+            'depth after all, say so beside `file`, as in units = { depth = "m" }.'
+        )
+    values, notes = _without_nulls(column.values(), table.header.null)
+    if quantity_of(unit) != "length":
+        unit, notes = "m", [*notes, "Its depths have no unit; took them as metres."]
+    return np.abs(values) * unit_size(unit, "length"), notes
 
 
 def _picks(table: Table) -> tuple[str, Column]:

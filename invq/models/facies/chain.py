@@ -60,15 +60,19 @@ class Chain:
         """The relative error of those, which is the same at every place."""
         return np.sqrt(1 / (self.ended.sum(axis=0) + 0.5) + 1 / (self.shape * len(self.xy)))
 
+    @property
+    def strength(self) -> Array:
+        """How many beds the prior of each rate counts for, far from the wells."""
+        return np.asarray(1 / (1 / self.shape + self.rate_error**2 / 2))
+
     def rates(self, xy: Array, length: float, cell: float) -> Array:
         """(place, rock, 2): the beta distribution of the chance that a rock ends in a cell.
 
         A well's own beds count as far as the traces are alike, over some `length`.
         """
         near = np.exp(-np.linalg.norm(xy[:, None] - self.xy, axis=2) / length)
-        shape = 1 / (1 / self.shape + self.rate_error**2 / 2)
-        ended = shape + near @ self.ended
-        lasted = (shape / self.mean_rates + near @ self.lasted) / cell
+        ended = self.strength + near @ self.ended
+        lasted = (self.strength / self.mean_rates + near @ self.lasted) / cell
         return np.stack([ended, np.maximum(lasted - ended, ended)], axis=-1)
 
     def fluids(

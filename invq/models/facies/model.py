@@ -19,7 +19,7 @@ from invq.models.facies.depths import Depths
 from invq.models.facies.neighbours import pulls
 from invq.models.facies.posterior import FaciesPosterior, Layerings, summarised
 from invq.models.facies.rocks import Rocks
-from invq.models.facies.sampler import Column
+from invq.models.facies.sampler import Column, Draws
 from invq.models.facies.scheme import Scheme
 from invq.models.facies.traces import Trace
 from invq.processing.volume.survey import Patch, Sites
@@ -115,7 +115,8 @@ class FaciesModel(Model):
         start = self.window.start(patch.wider.sites.top)
         data, live = self.conditioner.traces(patch.wider, start, self.window.count)
         traces = self._traces(patch.sites, data, self.residual.given(patch.sites, data, live))
-        first, own = np.array([trace.first_run() for trace in traces]), []
+        draws, moments = zip(*(trace.first_run() for trace in traces), strict=True)
+        first, own = np.array(moments), []
         usual = self.rocks.samples[: len(self.scheme.names)].argmax()
         for place, ring in zip(patch.own, patch.neighbours, strict=True):
             trace, around = traces[place], ring[(ring >= 0) & live[ring].any(axis=1)]
@@ -125,18 +126,20 @@ class FaciesModel(Model):
                 trace = replace(trace, column=trace.column._replace(pulls=tilt))
             own.append(trace)
         base = self.residual.given(patch.sites[patch.own], data[patch.own], live[patch.own])
-        return self._posterior(own, base)
+        return self._posterior(own, [draws[place] for place in patch.own], base)
 
     def given(self, sites: Sites, data: Single, live: Mask) -> FaciesPosterior:
         """The posterior of each of some conditioned traces (place, stack, sample) by itself."""
         base = self.residual.given(sites, data, live)
-        return self._posterior(self._traces(sites, data, base), base)
+        return self._posterior(self._traces(sites, data, base), [None] * len(sites), base)
 
-    def _posterior(self, traces: Sequence[Trace], base: Posterior) -> FaciesPosterior:
+    def _posterior(
+        self, traces: Sequence[Trace], after: Sequence[Draws | None], base: Posterior
+    ) -> FaciesPosterior:
         groups = np.unique(list(self.scheme.groups.values()), axis=0)
         each = [
-            Layerings(x, x.sample(groups), self.residual, self.reduced(x.live).operator)
-            for x in traces
+            Layerings(x, x.sample(groups, last), self.residual, self.reduced(x.live).operator)
+            for x, last in zip(traces, after, strict=True)
         ]
         return summarised(each, base, self.scheme, self.rocks, self.quantities)
 

@@ -249,10 +249,23 @@ def _draw_rates(column: Column, edges: Index, states: Index, rates: Array) -> No
 
 
 @kernel
+def _beds(cells: Cells, facies: int, edges: Index, states: Index) -> int:
+    """Write the layering of some cells, and give its count of edges."""
+    count, states[0] = 0, facies
+    for edge in range(len(cells) + 1):
+        state = cells[edge] if edge < len(cells) else facies + 1
+        if state != states[count]:
+            edges[count], states[count + 1] = edge, state
+            count += 1
+    return count
+
+
+@kernel
 def climb(
     column: Column,
     powers: Array,
-    start: int,
+    start: tuple[Cells, Single],
+    hottest: float,
     moves: int,
     warm_up: int,
     thinning: int,
@@ -261,29 +274,30 @@ def climb(
 ) -> None:
     """Fill `out` from a ladder whose likelihoods have these `powers`, falling from 1.
 
-    Every rung starts as one bed of the facies `start`. A sweep is so many `moves` on each rung,
-    Gibbs's steps, and exchanges between the rungs. A draw is kept every `thinning` sweeps.
+    Every rung has the cells and multiples of `start` at first. A sweep is Gibbs's steps, so many
+    `moves` on each rung, and exchanges between the rungs. In the first half of the warm-up the
+    powers rise from `hottest`, so that none is caught by the first layering that fits. After it, a
+    draw is kept every `thinning` sweeps.
     """
     np.random.seed(seed)
     rungs, facies, modes = len(powers), len(column.rock), len(column.data)
     edges, states = np.zeros((2, rungs, len(column.steps) + 4), np.intp)
-    counts, order = np.full(rungs, 2), np.arange(rungs)
-    multiples = np.zeros((rungs, len(column.directions)), np.float32)
+    counts, order = np.zeros(rungs, np.intp), np.arange(rungs)
+    multiples = np.empty((rungs, len(column.directions)), np.float32)
     offsets = np.empty((rungs, facies + 2, 3), np.float32)
     residuals, rates = np.empty((rungs, modes), np.float32), np.empty((rungs, 2, facies))
     precision, fit = np.ones(rungs), np.zeros(rungs)
     new, into, cells, more = np.zeros((4, facies + 5), np.intp)
     work = new, into, np.zeros(modes, np.float32), cells[: facies + 2], more[: facies + 2]
     for r in range(rungs):
-        edges[r, 0] = np.argmax(column.ends[0])
-        edges[r, 1] = max(np.argmax(column.ends[1]), edges[r, 0] + 1)
-        states[r, 0], states[r, 1], states[r, 2] = facies, start, facies + 1
-        offsets[r] = column.mean
+        counts[r] = _beds(start[0], facies, edges[r], states[r])
+        multiples[r], offsets[r] = start[1], column.mean
+        for d in range(len(column.directions)):
+            offsets[r] += start[1][d] * column.directions[d]
     for sweep in range(warm_up + thinning * len(out.cells)):
-        # The data come in gradually, so that no rung is caught by the first layering that fits.
-        share = powers[-1] ** max(1 - 2 * sweep / max(warm_up, 1), 0.0)
+        share = hottest ** max(1 - 2 * sweep / warm_up, 0.0)
         for rung, r in enumerate(order):
-            power, own, left = max(share * powers[rung], powers[-1]), edges[r], residuals[r]
+            power, own, left = share * powers[rung], edges[r], residuals[r]
             weight = power * precision[r]
             _draw_rates(column, own[: counts[r]], states[r], rates[r])
             _draw_offsets(

@@ -1,5 +1,6 @@
-"""One trace's draws: a short first run, and two ladders that run until they agree."""
+"""One trace's draws: a short first run, and two chains that run until they agree."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,16 +11,19 @@ from invq.inference.diagnostics import array_stats
 from invq.models.facies.sampler import Column, Draws, climb
 
 DRAWS = 200
-"""Half come from each ladder."""
+"""Half come from each chain."""
 R_HAT_LIMIT, LEAST_ESS = 1.05, 80.0
 """A trace has converged if every thickness meets both. P10 and P90 are then good to about a fifth
 of a standard deviation."""
-_THINNINGS = (3, 9, 27, 81)
-_WARM_UP = 60
-_RUNG, _HOTTEST = 0.5, 30.0
-"""The ratio of neighbouring powers, and the signal to noise that the hottest rung is left with."""
-_MOVES = 1.0
-"""Moves in a sweep, for each cell of the zone."""
+_WARM_UP = 50
+_HOTTEST = 10.0
+"""The ratio of signal to noise that is left at the highest temperature."""
+_RUNG = 0.4
+"""The ratio of the powers of neighbouring rungs."""
+_DOUBLINGS, _TEMPERED = 6, (16, 64)
+"""Two plain chains double their length so many times. If they still disagree, they are in separate
+modes, and ladders are run with these sweeps between draws. Where plain chains do mix, they cost
+under half as much."""
 
 
 class Sampled(NamedTuple):
@@ -39,7 +43,7 @@ class Trace:
     """One place's `column`, and the `modes` of its `live` stacks less the trend's.
 
     `signal` is the ratio of signal to noise that the facies are expected to have, summed over the
-    modes. The ladders `start` in two facies, with random numbers from a `seed`. `speeds` (state) and
+    modes. The chains `start` in two facies, with random numbers from a `seed`. `speeds` (state) and
     `depths` (edge) are in SI, and `depth_error` is a standard deviation. `along` and `past` are what
     `Chain.fluids` took.
     """
@@ -61,38 +65,74 @@ class Trace:
         """The cells between the picked horizons."""
         return max(int(self.column.ends[1].argmax() - self.column.ends[0].argmax()), 1)
 
-    def _run(self, thinning: int, rng: np.random.Generator) -> tuple[Draws, Array]:
-        """The draws, and (facies, ladder, draw), how many cells each has."""
-        column, shape = self.column, (2, DRAWS // 2)
-        hottest = min(_HOTTEST / max(self.signal, 1e-9), 1)
-        powers = _RUNG ** np.arange(1 + np.ceil(np.log(hottest) / np.log(_RUNG)))
-        sizes = [(len(column.directions),), (len(column.rock),), (), (len(column.data),)]
+    def _run(
+        self,
+        after: Draws | None,
+        count: int,
+        thinning: int,
+        warm_up: int,
+        rng: np.random.Generator,
+        tempered: bool = False,
+    ) -> Draws:
+        """(chain, draw): `count` more of each chain, which start afresh unless `after` others."""
+        column, facies, cells = self.column, len(self.column.rock), len(self.column.steps) - 1
+        hottest = min(_HOTTEST / max(self.signal, 1e-9), 1.0)
+        powers = _RUNG ** np.arange(1 + tempered * np.ceil(np.log(hottest) / np.log(_RUNG)))
+        sizes = [(len(column.directions),), (facies,), (), (len(column.data),)]
         out = Draws(
-            np.empty((*shape, len(column.steps) - 1), np.int8),
-            *(np.empty((*shape, *size), np.float32) for size in sizes),
+            np.empty((2, count, cells), np.int8),
+            *(np.empty((2, count, *size), np.float32) for size in sizes),
         )
-        moves, warm_up = max(int(_MOVES * self.zone), 30), int(_WARM_UP * thinning**0.7)
-        for n, start in enumerate(self.start):
-            own = Draws(*(x[n] for x in out))
-            climb(column, powers, start, moves, warm_up, thinning, rng.integers(2**32), own)
-        counts = np.array([(out.cells == k).sum(axis=2) for k in range(len(column.rock))], float)
-        return Draws(*(x.reshape(DRAWS, *x.shape[2:]) for x in out)), counts
+        top, moves = min(int(column.ends[0].argmax()), cells - 1), max(self.zone, 30)
+        for n, own in enumerate(self.start):
+            if after is None:
+                one_bed = np.repeat([facies, own, facies + 1], [top, self.zone, cells])[:cells]
+                start = one_bed.astype(np.int8), np.zeros(sizes[0], np.float32)
+            else:
+                start = after.cells[n, -1], after.multiples[n, -1]
+            heat, seed = hottest if after is None else 1.0, rng.integers(2**32)
+            chain = Draws(*(x[n] for x in out))
+            climb(column, powers, start, heat, moves, warm_up, thinning, seed, chain)
+        return out
 
-    def first_run(self) -> Array:
-        """(mean and variance, facies): roughly, each one's share of the zone."""
-        shares = self._run(1, np.random.default_rng([0, *self.seed]))[1] / self.zone
-        return np.array([shares.mean(axis=(1, 2)), shares.var(axis=(1, 2))])
+    def _counts(self, draws: Draws) -> Array:
+        """(facies, chain, draw): how many cells each has."""
+        return np.array(
+            [(draws.cells == k).sum(axis=2) for k in range(len(self.column.rock))], float
+        )
 
-    def sample(self, groups: Mask) -> Sampled:
+    def first_run(self) -> tuple[Draws, Array]:
+        """A few draws, and (mean and variance, facies): roughly, each one's share of the zone."""
+        draws = self._run(None, DRAWS // 8, 6, _WARM_UP, np.random.default_rng([0, *self.seed]))
+        shares = self._counts(draws) / self.zone
+        last = Draws(*(x[:, -1:].copy() for x in draws))
+        return last, np.array([shares.mean(axis=(1, 2)), shares.var(axis=(1, 2))])
+
+    def sample(self, groups: Mask, after: Draws | None = None) -> Sampled:
         """Each row of `groups` marks the facies of a thickness that must converge."""
-        rng, stats = np.random.default_rng(self.seed), array_stats()
-        for thinning in _THINNINGS:
-            draws, counts = self._run(thinning, rng)
+        rng = np.random.default_rng(self.seed)
+        for draws in self._longer_runs(after or self.first_run()[0], rng):
             # The blur is the grid's own error. Without it, an absent facies would seem stuck.
-            cells = np.tensordot(1.0 * groups, counts, 1)
+            cells = np.tensordot(1.0 * groups, self._counts(draws), 1)
             cells += rng.uniform(-0.5, 0.5, cells.shape)
-            ess = float(np.min(stats.ess(cells, method="bulk")))
-            found = Sampled(draws, float(np.max(stats.rhat(cells))), ess)
+            found = Sampled(Draws(*(x.reshape(DRAWS, *x.shape[2:]) for x in draws)), *mixing(cells))
             if found.converged:
                 break
         return found
+
+    def _longer_runs(self, after: Draws, rng: np.random.Generator) -> Iterator[Draws]:
+        yield (draws := self._run(after, DRAWS // 2, 3, _WARM_UP // 2, rng))
+        for doubling in range(1, _DOUBLINGS + 1):
+            more = self._run(draws, DRAWS // 4, 3 << doubling, 2, rng)
+            pairs = zip(draws, more, strict=True)
+            yield (draws := Draws(*(np.hstack([old[:, 1::2], new]) for old, new in pairs)))
+        for thinning in _TEMPERED:
+            yield (draws := self._run(draws, DRAWS // 2, thinning, thinning * _WARM_UP, rng, True))
+
+
+def mixing(values: Array) -> tuple[float, float]:
+    """The worst R-hat and the least effective size of some (quantity, chain, draw)."""
+    stats = array_stats()
+    return float(np.max(stats.rhat(values, method="split"))), float(
+        np.min(stats.ess(values, method="mean"))
+    )

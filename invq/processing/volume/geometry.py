@@ -69,6 +69,14 @@ class Geometry:
         apart = np.linalg.norm(self.xy[around] - self.xy[some, None], axis=2)[around >= 0]
         return max(float(np.median(apart)), 1.0) if apart.size else 1.0
 
+    @cached_property
+    def bin_area(self) -> float:
+        """The usual area that a place of a cube stands for, in m2."""
+        around = self.neighbours(self.spread(_TRIED))[:, [1, 6, 3, 4]]
+        up, down, left, right = self.xy[around[(around >= 0).all(axis=1)].T]
+        sides = np.stack([down - up, right - left], axis=1) / 2
+        return float(np.median(np.abs(np.linalg.det(sides)))) if len(sides) else self.spacing**2
+
     def nearest(self, points: Array) -> Index:
         """The place nearest to each of some points that lie close together, such as a path's."""
         from scipy.spatial import KDTree
