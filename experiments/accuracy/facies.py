@@ -8,6 +8,7 @@ The settings take turns. The method's constants were chosen on seeds under 100.
 import argparse
 import time
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -70,9 +71,12 @@ def judge(made: Simulated) -> dict[str, float]:
     true = np.take_along_axis(facies, centres, axis=1)[found.inside]
     chances = found.probability.swapaxes(0, 1)[:, found.inside]
     held = np.minimum(true, len(chances) - 1) == np.arange(len(chances))[:, None]
-    for low, high in zip(BINS, BINS[1:], strict=False):
+    for low, high in pairwise(BINS):
         if (given := (chances >= low) & (chances < high + 1e-6)).any():
-            row |= {f"given {high:.1f}": chances[given].mean(), f"were {high:.1f}": held[given].mean()}
+            row |= {
+                f"given {high:.1f}": chances[given].mean(),
+                f"were {high:.1f}": held[given].mean(),
+            }
     return row
 
 

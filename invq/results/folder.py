@@ -1,6 +1,7 @@
 """Writing a result folder so that nothing is lost."""
 
 import os
+import re
 import shutil
 import signal
 import threading
@@ -55,6 +56,15 @@ def _listed(folder: Path) -> set[str]:
         return {RECORD} | {name for name in listed if Path(name).name == name}
     except (InputError, KeyError, TypeError):
         return set()
+
+
+def file_name(words: str, suffix: str, taken: Collection[str], spaces: bool = False) -> str:
+    """A name from a user's words that any file system takes, and that is not yet `taken`."""
+    words = words.replace(">", "over").replace(" -", " minus ")
+    stem = re.sub(r"[^\w. ]+" if spaces else r"[^\w.]+", "-", words).strip("-. ")
+    while f"{stem}.{suffix}".lower() in map(str.lower, taken):
+        stem += "_"
+    return f"{stem}.{suffix}"
 
 
 def refuse_to_overwrite(folder: Path, names: Collection[str], inputs: Collection[Path]) -> None:

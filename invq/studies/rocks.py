@@ -27,19 +27,30 @@ class Fluid(Settings):
     """Its density."""
 
 
-class WellInterval(WellLogs):
-    """A joint log-normal prior, with the centre and spread of an interval of a well."""
+class FluidChange(Settings):
+    """Another fluid in a logged rock."""
 
-    depths: tuple[Marker, Marker]
-    """The measured depths, or tops, of the interval."""
-    backus: Annotated[Length, Positive] | None = None
-    """Average the logs over this length, by Backus's method."""
     fluid: Literal["oil", "gas"] | Fluid | None = None
     """Replace the brine of the logged rock with `oil`, `gas`, or a table of `vp` and `rho`."""
     saturation: Annotated[Number, Field(ge=0, le=1)] = 0.8
     """The share of the pores that `fluid` fills."""
     mineral: Literal["quartz", "calcite", "dolomite"] = "quartz"
     """The grains of the rock whose fluid is replaced."""
+
+    @property
+    def material(self) -> Material | None:
+        if isinstance(own := self.fluid, Fluid):
+            return Material(own.rho * own.vp**2, own.rho)
+        return FLUIDS[own] if own else None
+
+
+class WellInterval(FluidChange, WellLogs):
+    """A joint log-normal prior, with the centre and spread of an interval of a well."""
+
+    depths: tuple[Marker, Marker]
+    """The measured depths, or tops, of the interval."""
+    backus: Annotated[Length, Positive] | None = None
+    """Average the logs over this length, by Backus's method."""
 
     @model_validator(mode="after")
     def _has_fluid(self) -> "WellInterval":
@@ -60,11 +71,7 @@ class WellInterval(WellLogs):
     def prior(self, keys: tuple[str, ...]) -> JointLogNormal:
         """The prior for some of Vp, Vs and density, from the samples that were logged."""
         depth, rocks = logged_samples(*self.read(), self.depths, keys)
-        if isinstance(own := self.fluid, Fluid):
-            fluid: Material | None = Material(own.rho * own.vp**2, own.rho)
-        else:
-            fluid = FLUIDS[own] if own else None
-        rocks = condition(depth, rocks, self.backus, fluid, self.saturation, self.mineral)
+        rocks = condition(depth, rocks, self.backus, self.material, self.saturation, self.mineral)
         return JointLogNormal.fit(np.column_stack([rocks[ELASTIC.index(key)] for key in keys]))
 
 

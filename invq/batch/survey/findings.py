@@ -1,6 +1,5 @@
 """The files and the report of a survey."""
 
-import re
 from collections.abc import Callable, Mapping, Sequence
 from functools import partial
 
@@ -15,6 +14,7 @@ from invq.batch.survey.maps import Maps
 from invq.batch.survey.sections import LayerSection, Line
 from invq.results.answer import MEANING, PERCENTILES
 from invq.results.findings import Findings, Section, Writer
+from invq.results.folder import file_name
 from invq.results.netcdf import write_netcdf
 from invq.results.result import write_table
 from invq.results.style import save_figure
@@ -34,12 +34,7 @@ class _Contents:
         self.files: dict[str, Writer] = {}
 
     def add_file(self, words: str, suffix: str, writer: Writer) -> None:
-        stem = re.sub(r"[^\w.]+", "-", words.replace(">", "over").replace(" -", " minus ")).strip(
-            "-."
-        )
-        while f"{stem}.{suffix}".lower() in map(str.lower, self.files):
-            stem += "_"
-        self.files[f"{stem}.{suffix}"] = writer
+        self.files[file_name(words, suffix, self.files)] = writer
 
     def add_figure(self, words: str, title: str, text: str, draw: Callable[[], Figure]) -> None:
         self.sections.append(Section(title, text, draw))

@@ -24,7 +24,7 @@ from invq.processing.volume.survey import Patch
 from invq.results.folder import cannot_write
 from invq.studies.volume.seismic import Seismic
 
-_MAPS = "maps.f32"
+_MAPS, _SUMS = "maps.f32", "sums-"
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,16 +32,21 @@ class Output:
     """What a product gives for a patch's own places.
 
     `volumes` yields the samples (place, sample) of each file in turn, from the time `start` at each
-    place. `maps` is (place, map).
+    place. `maps` is (place, map). `sums`, of any shape, are added up over the blocks.
     """
 
     start: Array
     volumes: Iterator[Single]
     maps: Single
+    sums: Array | None = None
 
 
 class Product(Protocol):
     """What is to be worked out at every place. It is pickled for each block."""
+
+    @property
+    def deep(self) -> bool:
+        """Whether it needs patches with two rings of neighbours."""
 
     @property
     def files(self) -> Mapping[str, str]:
@@ -72,6 +77,7 @@ class _Blocks(Sequence[Block]):
 
     seismic: Seismic
     size: int
+    deep: bool
 
     def __len__(self) -> int:
         return -(-len(self.seismic.rows) // self.size)
@@ -85,7 +91,7 @@ class _Blocks(Sequence[Block]):
             return [self[n] for n in range(len(self))[index]]
         first, survey = range(len(self))[index] * self.size, self.seismic.survey
         zoned = np.flatnonzero(survey.zoned[first : first + self.size])
-        patch = survey.patch(first + zoned) if zoned.size else None
+        patch = survey.patch(first + zoned, deep=self.deep) if zoned.size else None
         return Block(first, self.seismic.rows[first : first + self.size], zoned, patch)
 
 
@@ -106,6 +112,8 @@ class _Work:
                 output.maps,
                 output.volumes,
             )
+            if output.sums is not None:
+                np.save(self.folder / f"{_SUMS}{block.position}.npy", output.sums)
         paths = (self.folder / name for name in product.files)
         self.writer.write(block.position, block.rows, start, zip(paths, volumes, strict=True))
         with (self.folder / _MAPS).open("r+b") as file:
@@ -129,6 +137,10 @@ class Streamed:
                 part = np.fromfile(file, "<f4", size * len(names)).reshape(-1, len(names))
                 parts.append(part[places[(places >= first) & (places < first + size)] - first])
         return dict(zip(names, np.vstack(parts).T.astype(float), strict=True))
+
+    def sums(self) -> Array:
+        """The blocks' sums, added in one order."""
+        return np.asarray(sum(np.load(path) for path in sorted(self.folder.glob(f"{_SUMS}*.npy"))))
 
     def deliver(self, name: str, path: Path) -> None:
         """Put a file at `path`: as a second link to it while it is unfinished work, else a copy."""
@@ -168,7 +180,7 @@ def stream(
         raise cannot_write(folder, error) from None
     outcomes = run_batch(
         _Work(product, writer, work),
-        _Blocks(seismic, size),
+        _Blocks(seismic, size, product.deep),
         folder,
         [identity, attempt],
         inputs=inputs,

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from invq.arrays import Array, Single
+from invq.arrays import Single
 from invq.batch.volume.blocks import Output
 from invq.models.elastic.posterior import Model, Posterior
 from invq.models.elastic.properties import NAMES
@@ -25,6 +25,10 @@ class Elastic:
     realisations: int
 
     @property
+    def deep(self) -> bool:
+        return False
+
+    @property
     def files(self) -> dict[str, str]:
         kinds = ["p10", "p50", "p90", *(f"realisation-{n + 1}" for n in range(self.realisations))]
         return {
@@ -39,12 +43,14 @@ class Elastic:
 
     def __call__(self, patch: Patch) -> Output:
         posterior = self.model.invert(patch)
-        volumes = self._volumes(posterior, patch.sites.xy[patch.own])
-        return Output(posterior.start, volumes, zone_maps(posterior))
+        return Output(posterior.start, self.volumes(posterior, patch), zone_maps(posterior))
 
-    def _volumes(self, posterior: Posterior, xy: Array) -> Iterator[Single]:
+    def volumes(self, posterior: Posterior, patch: Patch) -> Iterator[Single]:
+        """The samples of each file. Realisations are always of the realiser's Gaussian model."""
         for percentile in posterior.percentiles():
             yield from percentile.swapaxes(0, 1)
+        if self.realisations and self.realiser.model is not self.model:
+            posterior = self.realiser.model.invert(patch)
         for number in range(self.realisations):
-            drawn = np.exp(self.realiser.draw(number, xy, posterior)) * posterior.inside[:, None]
-            yield from drawn.swapaxes(0, 1)
+            drawn = np.exp(self.realiser.draw(number, patch.sites.xy[patch.own], posterior))
+            yield from (drawn * posterior.inside[:, None]).swapaxes(0, 1)

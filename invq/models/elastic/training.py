@@ -156,19 +156,23 @@ def build_model(survey: Survey, conditioner: Conditioner, ties: Ties, options: O
     )
 
 
+def logs_along(survey: Survey, model: Model, tie: WellTie) -> tuple[Array, Array]:
+    """The times of the window at a well, and there its logs of the model's properties, or NaN."""
+    times = model.window.start(survey.sites.top[[tie.at.place]]) + model.window.lags
+    values, measured = logged_unknowns(tie, times)
+    known = (model.mixing != 0) @ (measured < 0.9) == 0
+    return times, np.where(known, model.mixing @ values, np.nan)
+
+
 def predict(survey: Survey, model: Model, tie: WellTie) -> Prediction:
     """A model's prediction along a well's path through the zone."""
-    well, window = tie.at.well, model.window
-    times = window.start(survey.sites.top[[tie.at.place]]) + window.lags
+    well, window, (times, logs) = tie.at.well, model.window, logs_along(survey, model, tie)
     places, along = np.unique(well.path(survey, times), return_inverse=True)
     posterior = model.invert(survey.patch(places, deep=model.deep))
     prior = model.prior(survey.sites[places])
     columns = np.round((times - posterior.start[along]) / window.dt).astype(np.intp)
     columns = columns.clip(0, window.count - 1)
     inside = posterior.inside[along, columns]
-    values, measured = logged_unknowns(tie, times)
-    known = (model.mixing != 0) @ (measured < 0.9) == 0
-    logs = np.where(known, model.mixing @ values, np.nan)
     with_seismic, without = (
         _sampled(x, along[inside], columns[inside]) for x in (posterior, prior)
     )

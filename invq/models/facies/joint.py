@@ -138,7 +138,10 @@ class Joint:
         """(place, realisation), the thickness of the first volume's rock; and (total, volume,
         realisation), the sum over these places of the thickness of each, in m."""
         model, weights = self.model, np.array(list(self.volumes.values()))
-        local, deep = self._field(2, _ALIKE * model.conditioner.length, xy), self._field(3, DEPTH_LENGTH, xy)
+        local, deep = (
+            self._field(2, _ALIKE * model.conditioner.length, xy),
+            self._field(3, DEPTH_LENGTH, xy),
+        )
         within = [
             np.ones(len(xy), bool) if x.polygon is None else x.polygon.contains(xy) for x in totals
         ]

@@ -5,7 +5,7 @@ and the sampler sees only the beds.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from typing import ClassVar
 
@@ -62,6 +62,11 @@ class FaciesModel(Model):
     horizon_error: float
     seed: int
     _reduced: dict[tuple[bool, ...], Reduced] = field(default_factory=dict)
+
+    @cached_property
+    def gaussian(self) -> Model:
+        """The model that knows nothing of the facies."""
+        return Model(**{own.name: getattr(self, own.name) for own in fields(Model)})
 
     @property
     def cell(self) -> float:

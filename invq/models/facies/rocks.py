@@ -58,7 +58,7 @@ class Column:
     @cached_property
     def times(self) -> Array:
         """The middles of the cells, in and round the zone."""
-        first, last = np.round((np.array([-_AROUND, _AROUND]) + [self.top, self.base]) / _CELL)
+        first, last = np.round(np.array([self.top - _AROUND, self.base + _AROUND]) / _CELL)
         return _CELL * np.arange(first, last)
 
     @cached_property

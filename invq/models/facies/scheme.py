@@ -65,6 +65,11 @@ class Scheme:
                 raise InputError(
                     f"facies.{key}: no facies is called {name!r}. {suggestion(name, self.names)}"
                 )
+        for name in {"net", "pay", "gross", "porosity"} & set(self.names):
+            if list(getattr(self, name, ())) != [name]:
+                raise InputError(
+                    f"facies: {name!r} names a sum of facies, so call this one otherwise"
+                )
         if dry := [name for name in self.pay if name not in self.net]:
             raise InputError(f"facies.pay: {listing(dry)} must be in facies.net too")
         if wrong := [x for x in sources if x in self.pay or x in self.substitutions]:

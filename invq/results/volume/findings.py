@@ -9,14 +9,18 @@ import pandas as pd
 from invq.models.elastic.properties import NAMES, P90
 from invq.models.elastic.reliability import BLIND_COLUMNS, LITTLE_GAIN, assess, blind_rows
 from invq.models.elastic.training import Training, predict
+from invq.models.facies.reliability import THICKNESS_COLUMNS
+from invq.models.facies.reliability import blind_rows as facies_rows
+from invq.models.facies.training import FaciesTraining
 from invq.processing.logs import gaps
 from invq.processing.volume.survey import Survey
 from invq.processing.volume.ties import PlacedWell
 from invq.results.findings import Findings, Section
 from invq.results.result import write_table
 from invq.results.verdict import cautioned, judge
+from invq.results.volume import facies, sections, wells
 from invq.results.volume import maps as map_figures
-from invq.results.volume import sections, wells
+from invq.results.volume.facies_tables import Mapped
 from invq.results.volume.maps import Maps
 from invq.wording import listing
 
@@ -84,13 +88,13 @@ def _wavelet_table(training: Training) -> pd.DataFrame:
     return pd.DataFrame(columns)
 
 
-def describe(training: Training, maps: Maps | None) -> Findings:
+def describe(training: Training, maps: Maps | None, mapped: Mapped | None) -> Findings:
     """The findings of a run; with no `maps`, of its work at the wells alone."""
     model, reliability = training.model, assess(training)
     blind, ties = pd.DataFrame(blind_rows(training), columns=BLIND_COLUMNS), _tie_table(training)
     warnings, count = list(reliability.warnings), int(training.survey.zoned.sum())
     names = listing(NAMES[name] for name in model.properties)
-    headline = f"{names} at {count:,} traces. " if maps else ""
+    doubt, headline = "", f"{names} at {count:,} traces. " if maps else ""
     if reliability.blind is None:
         tied = np.nanmean(ties.filter(like="correlation").to_numpy())
         headline += f"The tie correlates at {tied:.2f}, and no blind well tests the result."
@@ -98,7 +102,7 @@ def describe(training: Training, maps: Maps | None) -> Findings:
         seen, unseen = reliability.blind
         if not reliability.informed:
             gain = "nothing" if seen.error >= unseen.error else "almost nothing"
-            headline = f"The seismic adds {gain} to the wells' trend. {headline}"
+            doubt = f"The seismic adds {gain} to the wells' trend. "
         headline += (
             f"At {reliability.blind_wells} blind well{'s' * (reliability.blind_wells > 1)}, P "
             f"impedance correlates at {seen.correlation:.2f} and is {seen.error:.1%} off "
@@ -107,23 +111,29 @@ def describe(training: Training, maps: Maps | None) -> Findings:
         )
     if maps is not None:
         warnings += _map_warnings(maps)
-    verdict = judge(True, reliability.poor_fit, reliability.too_narrow, reliability.informed)
-    files = {BLIND_WELLS: blind, TIES: ties, WAVELETS: _wavelet_table(training)}
+    through, first, rows = sections.Traverse(training), Findings(""), blind
+    if isinstance(training, FaciesTraining):
+        first = facies.describe(training, maps, mapped, through)
+        listed = [*blind_rows(training), *facies_rows(training)]
+        rows = pd.DataFrame(listed, columns=[*BLIND_COLUMNS, *THICKNESS_COLUMNS])
+    converged = facies.failed(mapped) < 0.5  # As in a survey, the median trace decides.
+    verdict = judge(converged, reliability.poor_fit, reliability.too_narrow, reliability.informed)
+    files = {BLIND_WELLS: rows, TIES: ties, WAVELETS: _wavelet_table(training)}
     details = {
         "traces": count,
         "phase": training.ties.degrees,
         "ties": ties.to_dict("records"),
         "stacks": _stack_table(training).to_dict("records"),
-        "blind_wells": blind.to_dict("records"),
+        "blind_wells": rows.to_dict("records"),
         "variance_removed": reliability.removed,
         "only_prior": reliability.only_prior,
     }
     return Findings(
-        cautioned(verdict, headline),
-        warnings,
-        list(_sections(training, maps, blind, ties, reliability.removed)),
-        details,
-        {name: partial(write_table, table) for name, table in files.items()},
+        cautioned(verdict, doubt + first.headline + headline),
+        [*first.warnings, *warnings],
+        [*first.sections, *_sections(through, maps, blind, ties, reliability.removed)],
+        details | dict(first.details),
+        {name: partial(write_table, table) for name, table in files.items()} | dict(first.files),
         verdict=verdict,
     )
 
@@ -148,12 +158,13 @@ def _map_warnings(maps: Maps) -> Iterator[str]:
 
 
 def _sections(
-    training: Training,
+    through: sections.Traverse,
     maps: Maps | None,
     blind: pd.DataFrame,
     ties: pd.DataFrame,
     removed: dict[str, float],
 ) -> Iterator[Section]:
+    training = through.training
     model, conditioner = training.model, training.model.conditioner
     if training.blind:
         yield Section(
@@ -178,7 +189,7 @@ def _sections(
         "Through the wells",
         "The strips are the logs, in the section's colours. Under 6 Hz the section is the wells' "
         "trend, and above it the seismic's: the wells are not pasted in.",
-        partial(sections.section_figure, training),
+        partial(sections.section_figure, through),
     )
     if maps is not None:
         yield Section(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,8 @@ from invq.models.elastic.posterior import Posterior
 from invq.models.elastic.properties import NAMES, P90
 from invq.models.elastic.training import Training
 from invq.processing.volume.survey import Survey
-from invq.results.style import ACCENT, DATA, panels
+from invq.results.plan_view import PlanView
+from invq.results.style import ACCENT, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -53,8 +54,15 @@ def zone_maps(posterior: Posterior) -> Single:
 
 
 def mapped_places(survey: Survey) -> Index:
-    """As many places as a figure can show."""
-    return survey.spread(_MOST_POINTS)
+    """As many places as a figure can show: in a cube, every so many lines each way."""
+    geometry, zoned = survey.geometry, np.flatnonzero(survey.zoned)
+    if not geometry.width:
+        return survey.spread(_MOST_POINTS)
+    step, lines = (
+        int(np.ceil(np.sqrt(len(zoned) / _MOST_POINTS))),
+        divmod(geometry.cells[zoned], geometry.width),
+    )
+    return zoned[np.all([(x - x[0]) % step == 0 for x in lines], axis=0)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,49 +74,38 @@ class Maps:
     values: Mapping[str, Array]
 
 
-def map_figure(training: Training, maps: Maps, drawn: Sequence[tuple[str, Array, str]]) -> Figure:
-    """Each title, with its values at the maps' places and their colours. A line gets profiles."""
+class Map(NamedTuple):
+    """Values at the maps' places, with the `limits` of their `colours` if those are fixed."""
+
+    title: str
+    values: Array
+    colours: str
+    limits: tuple[float, float] | None = None
+
+
+def map_figure(training: Training, maps: Maps, drawn: Sequence[Map]) -> Figure:
+    """Some maps with the wells. A line gets profiles."""
     cube = bool(maps.survey.geometry.width)
     columns = (2 if len(drawn) in (2, 4) else min(len(drawn), 3)) if cube else 1
     figure, axes = panels(
         -(-len(drawn) // columns), columns, 8.0 / max(columns, 2) if cube else 1.7
     )
-    for ax, (title, values, colours) in zip(axes.flat, drawn, strict=False):
-        ax.set_title(title)
+    wells = dict(zip((tie.name for tie in training.ties.wells), training.model.wells, strict=True))
+    view = PlanView(maps.survey.sites.xy[maps.places], wells)
+    for ax, own in zip(axes.flat, drawn, strict=False):
+        ax.set_title(own.title)
         if cube:
-            _plan_view(ax, training, maps, values, colours)
+            finite = own.values[np.isfinite(own.values)]
+            low, high = own.limits or (
+                np.quantile(finite, [0.005, 0.995]) if finite.size else (0, 1)
+            )
+            figure.colorbar(view.draw(ax, own.values, (low, high), own.colours), ax=ax, shrink=0.7)
         else:
-            _profile(ax, training, maps, values)
+            _profile(ax, training, maps, own.values)
+            ax.set_ylim(own.limits or ax.get_ylim())
     for ax in axes.flat[len(drawn) :]:
         ax.set_visible(False)
     return figure
-
-
-def _plan_view(ax: Axes, training: Training, maps: Maps, values: Array, colours: str) -> None:
-    xy, finite = maps.survey.sites.xy[maps.places] / 1000, values[np.isfinite(values)]
-    low, high = np.quantile(finite, [0.005, 0.995]) if finite.size else (0, 1)
-    thinned = np.sqrt(maps.survey.zoned.sum() / len(xy))
-    step = maps.survey.geometry.spacing / 1000 * thinned * (1 if thinned == 1 else 1.5)
-    least = np.clip(100 / len(xy) ** 0.5, 1.2, 8)  # So that distant islands of traces show.
-    size = np.clip(190 * step / (np.ptp(xy, axis=0).max() + step), least, 24)
-    points = ax.scatter(
-        xy[:, 0],
-        xy[:, 1],
-        size**2,
-        values,
-        marker="s",
-        cmap=colours,
-        vmin=low,
-        vmax=high,
-        linewidths=0,
-    )
-    ax.figure.colorbar(points, ax=ax, shrink=0.8)
-    for tie, well in zip(training.ties.wells, training.model.wells / 1000, strict=True):
-        ax.plot(*well, "o", color="white", markeredgecolor=DATA, markersize=5)
-        box = {"facecolor": "white", "alpha": 0.7, "linewidth": 0, "pad": 1}
-        ax.annotate(tie.name, tuple(well), (5, 5), textcoords="offset points", fontsize=8, bbox=box)
-    ax.set(aspect="equal", xlabel="x (km)", ylabel="y (km)")
-    ax.locator_params(nbins=4)
 
 
 def _profile(ax: Axes, training: Training, maps: Maps, values: Array) -> None:
@@ -130,9 +127,9 @@ def property_maps(training: Training, maps: Maps) -> Figure:
     """The zone's mean of impedance and Vp/Vs, and the widths of their intervals."""
     drawn = []
     for name in (name for name in ("ip", "vp_vs") if name in maps.values):
-        drawn.append((label(name), SHOWN[name][0] * maps.values[name], "viridis"))
+        drawn.append(Map(label(name), SHOWN[name][0] * maps.values[name], "viridis"))
         drawn.append(
-            (f"Half-width of {NAMES[name]} (%)", 100 * maps.values[f"{name} width"], "magma_r")
+            Map(f"Half-width of {NAMES[name]} (%)", 100 * maps.values[f"{name} width"], "magma_r")
         )
     return map_figure(training, maps, drawn)
 
@@ -142,12 +139,16 @@ def data_maps(training: Training, maps: Maps) -> Figure:
     survey = maps.survey
     gain, _, delay = training.model.conditioner.balance.at(survey.sites.xy[maps.places])
     drawn = [
-        ("Residual (% of the data)", 100 * maps.values["misfit"], "magma_r"),
-        ("Gain, beside the wells'", np.exp(gain.mean(axis=1, dtype=float)), "cividis"),
+        Map("Residual (% of the data)", 100 * maps.values["misfit"], "magma_r"),
+        Map("Gain, beside the wells'", np.exp(gain.mean(axis=1, dtype=float)), "cividis"),
     ]
     for stack in np.unique([(len(survey.angles)) // 2, len(survey.angles) - 1]):
         if stack:
             drawn.append(
-                (f"Delay at {survey.angles[stack]:.3g}° (ms)", 1000.0 * delay[:, stack], "cividis")
+                Map(
+                    f"Delay at {survey.angles[stack]:.3g}° (ms)",
+                    1000.0 * delay[:, stack],
+                    "cividis",
+                )
             )
     return map_figure(training, maps, drawn)

@@ -3,16 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from invq.arrays import Array, Index, Single
+from invq.models.elastic.posterior import Posterior
 from invq.models.elastic.properties import NAMES, P90
-from invq.models.elastic.training import Training, predict
+from invq.models.elastic.training import Training, logs_along
 from invq.processing.volume.stacks import cut
-from invq.processing.volume.survey import Survey
+from invq.processing.volume.survey import Patch, Survey
 from invq.processing.volume.ties import PlacedWell
 from invq.results.style import DATA, panels, seismic
 from invq.results.volume.maps import SHOWN, label
@@ -21,15 +24,17 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_MOST_TRACES = 500
+_MOST_TRACES, _MOST_SAMPLED = 500, 120
+"""The traces in a section, and in one whose facies must be sampled anew."""
+Limits = tuple[float, float]
 _BEYOND = 0.2
 """How far a section runs past its first and last well, as a share of the survey's size."""
 
 
-def traverse(survey: Survey, wells: Sequence[int]) -> Index:
+def traverse(survey: Survey, wells: Sequence[int], most: int = _MOST_TRACES) -> Index:
     """The places along a line; or in a cube, along a path from well to well."""
     if not survey.geometry.width:
-        return np.union1d(survey.spread(10**9)[:: len(survey.sites) // _MOST_TRACES + 1], wells)
+        return np.union1d(survey.spread(10**9)[:: len(survey.sites) // most + 1], wells)
     from scipy.spatial import KDTree
 
     xy, step = survey.sites.xy, survey.geometry.spacing
@@ -56,9 +61,7 @@ def traverse(survey: Survey, wells: Sequence[int]) -> Index:
     near = near[np.lexsort((distance[near], nearest[near]))]
     path = near[np.unique(nearest[near], return_index=True)[1]]
     path = np.append(path, np.setdiff1d(wells, path))
-    return path[
-        (np.arange(len(path)) % (len(path) // _MOST_TRACES + 1) == 0) | np.isin(path, wells)
-    ]
+    return path[(np.arange(len(path)) % (len(path) // most + 1) == 0) | np.isin(path, wells)]
 
 
 def _on_one_axis(values: Single, start: Array, dt: float) -> tuple[Single, Array]:
@@ -99,60 +102,108 @@ def preview(survey: Survey, wells: Sequence[PlacedWell]) -> Figure:
     return figure
 
 
-def section_figure(training: Training) -> Figure:
-    """The P50 with the logs laid over it, the width, and the data with their residual."""
-    survey, model = training.survey, training.model
-    wells = {tie.name: tie.at.place for tie in training.ties.wells}
-    path = traverse(survey, list(wells.values()))
-    places, order = np.unique(path, return_inverse=True)
-    patch = survey.patch(places)
-    data, live = model.conditioner.traces(
-        patch, model.window.start(patch.sites.top), model.window.count
-    )
-    posterior = model.given(survey.sites[places], data, live)
-    start, inside = posterior.start[order], posterior.inside[order]
-    shown = [name for name in ("ip", "vp_vs") if name in model.properties]
-    logs = [predict(survey, model, tie) for tie in training.ties.wells]
-    figure, axes = panels(len(shown) + 3, 1, 2.3)
-    across, half = np.arange(len(path), dtype=float), max(len(path) / 160, 0.35)
+@dataclass(frozen=True, eq=False)
+class Traverse:
+    """A path through the wells of a `training`. The posterior along it is worked out once."""
 
-    def paint(ax: Axes, values: Single, colours: str, title: str) -> tuple[float, float]:
-        image, times = _on_one_axis(values * inside, start, survey.dt)
-        low, high = np.quantile(values[inside], [0.005, 0.995]) if inside.any() else (0, 1)
-        masked = np.ma.masked_equal(image, 0).T
+    training: Training
+
+    @cached_property
+    def wells(self) -> dict[str, int]:
+        return {tie.name: tie.at.place for tie in self.training.ties.wells}
+
+    @cached_property
+    def path(self) -> Index:
+        most = _MOST_SAMPLED if self.training.model.deep else _MOST_TRACES
+        return traverse(self.training.survey, list(self.wells.values()), most)
+
+    @cached_property
+    def patch(self) -> Patch:
+        return self.training.survey.patch(np.unique(self.path), deep=self.training.model.deep)
+
+    @cached_property
+    def posterior(self) -> Posterior:
+        """At the patch's own places."""
+        return self.training.model.invert(self.patch)
+
+    def image(self, values: Single) -> tuple[Single, Array]:
+        """Windows at the patch's own places, along the path and on one axis; and its times."""
+        order = np.unique(self.path, return_inverse=True)[1]
+        return _on_one_axis(values[order], self.posterior.start[order], self.training.survey.dt)
+
+    def outline(self, ax: Axes, title: str) -> None:
+        """Show the zone and the wells."""
+        survey, half = self.training.survey, self._half
+        _outline(ax, survey, self.path, self.wells, title)
+        top, base = survey.sites.top[self.path].min(), survey.sites.base[self.path].max()
+        ax.set_ylim(base + 2 * survey.dt, top - 2 * survey.dt)
+        ax.set_xlim(-0.5 - half, len(self.path) - 0.5 + half)
+
+    @property
+    def _half(self) -> float:
+        return max(len(self.path) / 160, 0.35)
+
+    def paint(
+        self, ax: Axes, values: Single, colours: str, title: str, limits: Limits | None = None
+    ) -> Limits:
+        """Colour the zone by some values, and give the limits of the colours."""
+        inside = self.posterior.inside
+        (image, times), zone = self.image(values), self.image(inside.astype(np.float32))[0]
+        low, high = limits or (
+            np.quantile(values[inside], [0.005, 0.995]) if inside.any() else (0, 1)
+        )
+        masked, across = np.ma.masked_where(zone < 0.5, image).T, np.arange(len(image))
         mesh = ax.pcolormesh(across, times, masked, cmap=colours, vmin=low, vmax=high)
-        figure.colorbar(mesh, ax=ax, pad=0.01)
-        _outline(ax, survey, path, wells, title)
+        ax.figure.colorbar(mesh, ax=ax, pad=0.01)
+        self.outline(ax, title)
         return float(low), float(high)
 
+    def strip(
+        self, ax: Axes, well: str, times: Array, log: Array, colours: str, limits: Limits
+    ) -> None:
+        """Lay a well's log, at evenly spaced times, over a painted section."""
+        if len(known := np.flatnonzero(np.isfinite(log))) < 2:
+            return
+        sides = int(np.argmax(self.path == self.wells[well])) + self._half * np.array([-1, 1])
+        step = times[1] - times[0]
+        edges = np.append(times, times[-1] + step) - step / 2
+        ax.pcolormesh(
+            sides, edges, log[:, None], cmap=colours, vmin=limits[0], vmax=limits[1], zorder=2
+        )
+        ax.vlines(sides, edges[known[0]], edges[known[-1] + 1], DATA, linewidth=0.6, zorder=3)
+
+
+def section_figure(through: Traverse) -> Figure:
+    """The P50 with the logs laid over it, the width, and the data with their residual."""
+    training, posterior, patch = through.training, through.posterior, through.patch
+    survey, model = training.survey, training.model
+    shown = [name for name in ("ip", "vp_vs") if name in model.properties]
+    figure, axes = panels(len(shown) + 3, 1, 2.3)
     for ax, name in zip(axes.flat, shown, strict=False):
         row, factor = model.properties.index(name), SHOWN[name][0]
-        low, high = paint(
-            ax, factor * np.exp(posterior.mean[order, row]), "viridis", f"{label(name)}: P50"
-        )
-        for log in (log for log in logs if len(log.times)):
-            column = int(np.argmax(path == wells[log.name]))
-            sides = np.array([column - half, column + half])
-            edges = np.append(log.times, log.times[-1] + survey.dt) - survey.dt / 2
-            ax.pcolormesh(
-                sides, edges, factor * np.exp(log.logs[row, :, None]), vmin=low, vmax=high, zorder=2
+        values = factor * np.exp(posterior.mean[:, row])
+        limits = through.paint(ax, values, "viridis", f"{label(name)}: P50")
+        for tie in training.ties.wells:
+            times, logs = logs_along(survey, model, tie)
+            zone = (times >= survey.sites.top[tie.at.place]) & (
+                times <= survey.sites.base[tie.at.place]
             )
-            ax.vlines(sides, edges[0], edges[-1], DATA, linewidth=0.6, zorder=3)
-    width = 100 * P90 * np.sqrt(posterior.variance[order, 0])
-    paint(axes[-3, 0], width, "magma_r", f"Half-width of {NAMES['ip']}, from P10 to P90 (%)")
-    residual, limit = data[:, 0] - model.synthetic(survey.sites[places], data, live)[:, 0], None
+            through.strip(
+                ax, tie.name, times[zone], factor * np.exp(logs[row, zone]), "viridis", limits
+            )
+    width = 100 * P90 * np.sqrt(posterior.variance[:, 0])
+    through.paint(
+        axes[-3, 0], width, "magma_r", f"Half-width of {NAMES['ip']}, from P10 to P90 (%)"
+    )
+    start, limit = model.window.start(patch.sites.top), None
+    data, live = model.conditioner.traces(patch, start, model.window.count)
+    residual = data[:, 0] - model.synthetic(patch.sites[patch.own], data, live)[:, 0]
     for ax, traces, title in zip(
         axes[-2:, 0], (data[:, 0], residual), ("Data", "Residual"), strict=True
     ):
-        image, times = _on_one_axis(traces[order], start, survey.dt)
-        drawn = seismic(ax, image.astype(float), across, times)
+        image, times = through.image(traces)
+        drawn = seismic(ax, image.astype(float), np.arange(len(image), dtype=float), times)
         drawn.set_clim(limit := limit or drawn.get_clim())
         figure.colorbar(drawn, ax=ax, pad=0.01)
-        _outline(ax, survey, path, wells, f"{title} at {survey.angles[0]:.3g}°")
-    top, base = survey.sites.top[path].min(), survey.sites.base[path].max()
-    for ax in axes.flat:
-        ax.set(
-            ylim=(base + 2 * survey.dt, top - 2 * survey.dt),
-            xlim=(-0.5 - half, len(path) - 0.5 + half),
-        )
+        through.outline(ax, f"{title} at {survey.angles[0]:.3g}°")
     return figure

@@ -19,6 +19,7 @@ from invq.processing.well_tie import angle_groups
 from invq.studies.gathers.lines import open_line
 from invq.studies.gathers.one_place import open_gathers
 from invq.studies.settings import HorizonFile
+from invq.studies.volume.facies import DepthHorizon
 from invq.studies.volume.settings import VolumeStudy
 
 _SPACING = 25.0
@@ -71,10 +72,14 @@ def load_seismic(study: VolumeStudy) -> Seismic:
     placed = Placed(first, reader.words, rows)
     dt, (t0, samples) = one.interval, _record(first, one.interval)
     record = max(t0, *(_start(x) for x in reader.files)), min(_end(x, dt) for x in reader.files)
-    top, base = (_surface(getattr(study.zone, k), k, placed, geometry) for k in ("top", "base"))
+    top, base = (
+        _surface(getattr(study.zone, k), f"zone.{k}", placed, geometry) for k in ("top", "base")
+    )
     top, base, notes = checked_zone(top, base, dt, record, places.name)
     keep(tuple(notes))
-    sites = Sites(geometry.xy, top, base, places.numbers["cdp"])
+    deep = study.facies.top_depth if study.facies else None
+    depth = _surface(deep, "facies.top_depth", placed, geometry) if deep else None
+    sites = Sites(geometry.xy, top, base, places.numbers["cdp"], depth)
     return Seismic(
         Survey(stacks, angles, dt, t0, samples, geometry, sites), places, first, rows, mapped
     )
@@ -199,16 +204,17 @@ def _geometry(places: Places) -> tuple[Geometry, bool]:
     return (Geometry.of_numbers(xy, *lines) if cube else Geometry.of_line(xy)), mapped
 
 
-def _surface(given: float | HorizonFile, name: str, placed: Placed, geometry: Geometry) -> Array:
-    """The time of the zone's top or base at each place; NaN beyond a horizon's outline."""
+def _surface(given: float | HorizonFile, key: str, placed: Placed, geometry: Geometry) -> Array:
+    """A time, or a horizon's time or depth, at each place; NaN beyond its outline."""
     if not isinstance(given, HorizonFile):
         return np.full(len(geometry), given)
-    from invq.data.horizons import read_horizon
+    from invq.data.horizons import read_depth_horizon, read_horizon
 
-    picked = read_horizon(*given.arguments).times_at(placed)
+    read = read_depth_horizon if isinstance(given, DepthHorizon) else read_horizon
+    picked = read(*given.arguments).times_at(placed)
     if np.isnan(picked).all():
         raise InputError(
-            f"zone.{name}: {given.file.name} is off the data: none of its points lies at a trace "
+            f"{key}: {given.file.name} is off the data: none of its points lies at a trace "
             f"of {Path(placed.source).name}. Check that both number or place "
             "their traces alike"
         )

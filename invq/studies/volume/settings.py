@@ -12,6 +12,7 @@ from invq.studies.quantities import Positive, Time, parse
 from invq.studies.settings import HorizonFile, Study
 from invq.studies.tables import Settings
 from invq.studies.velocity import VelocitySettings
+from invq.studies.volume.facies import Facies, TotalSettings
 from invq.studies.wells import WellSettings
 
 
@@ -59,19 +60,6 @@ class Ties(Settings):
     """The greatest bulk shift of a well to try, up or down."""
 
 
-class Facies(Settings):
-    """The facies in the wells. They are accepted, and not used yet."""
-
-    curve: str
-    """The log that holds their codes."""
-    names: dict[int, str]
-    """The name of each code."""
-    net: tuple[str, ...] = ()
-    """Those that count as reservoir."""
-    pay: tuple[str, ...] = ()
-    """Those of them that hold hydrocarbon."""
-
-
 class VolumeStudy(Study):
     """Elastic properties at every trace of a line or a cube, from its stacks and some wells."""
 
@@ -81,14 +69,17 @@ class VolumeStudy(Study):
     velocity: VelocitySettings | None = None
     tie: Ties = Ties()
     facies: Facies | None = None
+    totals: list[TotalSettings] = Field(default_factory=list)
     errors: ErrorSettings | None = None
     realisations: Annotated[int, Field(ge=0, le=200)] = 0
     """How many laterally coherent draws from the posterior to write, each as SEG-Y."""
 
     @model_validator(mode="after")
     def _named_once(self) -> "VolumeStudy":
-        names = [well.name for well in self.wells]
-        for name in names:
-            if names.count(name) > 1:
-                raise ValueError(f"wells: two are called {name!r:.60}; give each its own name")
+        for key, listed in (("wells", self.wells), ("totals", self.totals)):
+            names = [own.name for own in listed]
+            for name in (name for name in names if names.count(name) > 1):
+                raise ValueError(f"{key}: two are called {name!r:.60}; give each its own name")
+        if self.totals and self.facies is None:
+            raise ValueError("totals are of facies: add [facies]")
         return self

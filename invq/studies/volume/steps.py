@@ -10,21 +10,27 @@ from invq.errors import InputError
 from invq.models.elastic.training import Options, Training, train
 from invq.models.elastic.trend import Drift
 from invq.models.errors import Errors
+from invq.models.facies.joint import Total
+from invq.models.facies.scheme import Scheme
+from invq.models.facies.training import train_facies
 from invq.processing.volume.ties import PlacedWell
-from invq.results.volume import findings, sections
+from invq.results.volume import facies, findings, sections
 from invq.studies.gathers.one_place import choose_place
 from invq.studies.kind import Task
 from invq.studies.volume.seismic import Seismic, load_seismic
 from invq.studies.volume.settings import VolumeStudy, VolumeWell
+from invq.wording import listing
 
 
 @dataclass(frozen=True, eq=False)
 class VolumeData:
-    """The indexed seismic, the wells placed in it, and the seismic velocities if there are any."""
+    """The indexed seismic, the wells placed in it, and any seismic velocities, facies and totals."""
 
     seismic: Seismic
     wells: list[PlacedWell]
     drift: Drift | None
+    scheme: Scheme | None
+    totals: list[Total]
 
 
 def load(study: VolumeStudy) -> VolumeData:
@@ -34,9 +40,17 @@ def load(study: VolumeStudy) -> VolumeData:
         field, survey = study.velocity.load(), seismic.survey
         keep(field.notes)
         drift = Drift.of(field, survey.t0 + survey.dt * survey.samples)
-    if study.facies is not None:
-        keep(("[facies] is not used yet: this run gives elastic properties alone.",))
-    return VolumeData(seismic, wells, drift)
+    scheme = study.facies.scheme(seismic.survey, wells) if study.facies else None
+    totals = [own.total(seismic.survey) for own in study.totals]
+    if study.facies and (study.facies.contact or any(own.above for own in totals)):
+        unknown = [well.name for well in wells if well.logs.path.kelly_bushing is None]
+        if unknown and not study.facies.top_depth:
+            keep(
+                (
+                    f"No kelly_bushing is given for {listing(unknown)}, so depths there were taken to be below sea level.",
+                )
+            )
+    return VolumeData(seismic, wells, drift, scheme, totals)
 
 
 def _placed(well: VolumeWell, seismic: Seismic) -> PlacedWell:
@@ -81,15 +95,16 @@ def trained(study: VolumeStudy, data: VolumeData) -> Training:
     """The ties, the model and the blind wells."""
     errors = study.errors.build() if study.errors else Errors()
     options = Options(study.tie.wavelet_length, study.tie.max_shift, errors, data.drift, study.seed)
-    return train(data.seismic.survey, data.wells, options)
+    training = train(data.seismic.survey, data.wells, options)
+    return train_facies(training, data.scheme, options) if data.scheme else training
 
 
 def prepare(study: VolumeStudy, data: VolumeData) -> Task:
     """The work at the wells alone, as a sweep runs it."""
     survey = data.seismic.survey
     return Task(
-        lambda _: findings.describe(trained(study, data), None),
-        findings.plan(survey, data.wells),
+        lambda _: findings.describe(trained(study, data), None, None),
+        [*findings.plan(survey, data.wells), *([facies.plan(data.scheme)] if data.scheme else [])],
         findings.cautions(survey, data.wells),
         partial(sections.preview, survey, data.wells),
     )
