@@ -22,7 +22,7 @@ _PEAK, _PHASE, _NOISE = 30.0, -35.0, 0.25
 
 
 def write(folder: Path) -> None:
-    """Write the stacks, the two horizons, a polygon, and each well's logs and check shots."""
+    """Write the stacks, the two horizons, and each well's logs and check shots."""
     study = tomllib.loads(Path(__file__).with_suffix(".toml").read_text(encoding="utf-8"))
     rng, (row, column) = np.random.default_rng(5), np.indices(_SHAPE).reshape(2, -1)
     top = 1.87 - 0.03 * np.exp(-((row - 10) ** 2 + (column - 15) ** 2) / 120)
@@ -38,9 +38,6 @@ def write(folder: Path) -> None:
     for name, times in (("top", top), ("base", top + _THICKNESS)):
         picks = zip(*places.values(), np.round(1000 * times, 1), strict=True)
         write_csv(folder / f"{name}.csv", (*places, "twt (ms)"), picks)
-    turn = np.exp(2j * np.pi * np.arange(24) / 24)
-    outline = np.column_stack([400_750 + 500 * turn.real, 6_500_500 + 400 * turn.imag])
-    write_csv(folder / "dome.csv", ("x", "y"), outline.round().tolist())
     for well in study["wells"]:
         place = (well["inline"] - _FIRST[0]) * _SHAPE[1] + well["crossline"] - _FIRST[1]
         depth = np.round(1900 + np.cumsum(rocks[0, place]) * _FINE / 2, 2)

@@ -25,10 +25,10 @@ from invq.processing.volume.ties import Ties
 
 REALISATIONS = 500
 _WAVELETS = 16
-_UNMODELLED = 0.2
-"""The share of a trace's standard deviation that all traces have in common, beyond the errors that
-are modelled. It was set on simulated surveys, whose beds follow no Markov chain."""
-_ALIKE = 1.0
+_UNMODELLED = 0.15
+"""Beyond the errors that are modelled, all traces have in common one cell of each thickness, and
+this share of its standard deviation. It was set on simulated surveys, whose beds follow no Markov
+chain."""
 _SHIFT = 0.2
 
 
@@ -122,11 +122,13 @@ class Joint:
         edges = np.arange(1, cells.shape[1])
         return np.asarray(change[edges, cells[:, :-1], cells[:, 1:]].sum(axis=1) / _SHIFT)
 
-    def _chosen(self, values: Array, scores: Array, local: Single) -> Index:
-        """(quantity, realisation): the draw that each takes, by its `values` (quantity, draw)."""
-        centred = values - values.mean(axis=1, keepdims=True)
-        response = centred @ scores / (DRAWS * centred.std(axis=1, keepdims=True) + 1e-12)
-        response = np.column_stack([response, np.full(len(values), _UNMODELLED)])
+    def _chosen(self, values: Array, cell: Array, scores: Array, local: Single) -> Index:
+        """(quantity, realisation): the draw that each takes, by its `values` (quantity, draw), to
+        which one `cell` adds so much."""
+        centred, spread = values - values.mean(axis=1, keepdims=True), values.std(axis=1) + 1e-9
+        response = centred @ scores / (DRAWS * spread[:, None])
+        unmodelled = np.hypot(_UNMODELLED, cell * np.mean(values > 0, axis=1) / spread)
+        response = np.column_stack([response, unmodelled])
         deviates = response @ self._normal(1, response.shape[1]) + local
         deviates /= np.sqrt(1 + np.sum(response**2, axis=1, keepdims=True))
         ranks = np.minimum(DRAWS * ndtr(deviates), DRAWS - 1).astype(np.intp)
@@ -139,7 +141,7 @@ class Joint:
         realisation), the sum over these places of the thickness of each, in m."""
         model, weights = self.model, np.array(list(self.volumes.values()))
         local, deep = (
-            self._field(2, _ALIKE * model.conditioner.length, xy),
+            self._field(2, model.conditioner.length, xy),
             self._field(3, DEPTH_LENGTH, xy),
         )
         within = [
@@ -153,7 +155,9 @@ class Joint:
             down = np.pad(
                 metres[:, own.sampled.draws.cells].cumsum(axis=2), [(0, 0), (0, 0), (1, 0)]
             )
-            whole = down[rows, self._chosen(down[..., -1], scores, local[n]), -1]
+            whole = down[
+                rows, self._chosen(down[..., -1], metres.max(axis=1), scores, local[n]), -1
+            ]
             first.append(whole[0])
             for total, inside, out in zip(totals, within, sums, strict=True):
                 if inside[n] and total.above is None:
@@ -163,7 +167,9 @@ class Joint:
                     edges = np.interp(
                         levels, trace.depths, np.arange(len(trace.depths)) + 0.5
                     ).astype(np.intp)
-                    chosen = self._chosen(down[..., edges].mean(axis=2), scores, local[n])
+                    chosen = self._chosen(
+                        down[..., edges].mean(axis=2), metres.max(axis=1), scores, local[n]
+                    )
                     out += down[rows, chosen, edges]
         return np.array(first), sums * self._scales()
 

@@ -128,7 +128,7 @@ def _sections(
         )
         yield Section(
             "Realisations",
-            "Each of these maps fits the seismic and the wells. The truth is as rough as they are.",
+            "Each map takes one of the layerings that fit each trace. Their differences are what a total's range is made of.",
             partial(figures.realisation_maps, training, maps),
         )
     yield Section(

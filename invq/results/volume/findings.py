@@ -129,7 +129,7 @@ def describe(training: Training, maps: Maps | None, mapped: Mapped | None) -> Fi
         "only_prior": reliability.only_prior,
     }
     return Findings(
-        cautioned(verdict, doubt + first.headline + headline),
+        cautioned(verdict, (doubt + (first.headline or headline)).strip()),
         [*first.warnings, *warnings],
         [*first.sections, *_sections(through, maps, blind, ties, reliability.removed)],
         details | dict(first.details),
