@@ -49,8 +49,8 @@ class Simulated:
     """The arguments of `invq.models.volume`, and the true `ip`, `vp_vs` and `rho`.
 
     `facies` has the codes 0, 1 and 2 on the fine grid, and `metres` the thickness of each of its
-    cells in the zone. `with_facies` are the arguments with the wells' codes; where they met too little
-    gas to learn it from, it counts as brine sand.
+    cells in the zone. `with_facies` are the arguments with the wells' codes; where they met too
+    little gas to learn it from, it counts as brine sand.
     """
 
     arguments: dict

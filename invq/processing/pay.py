@@ -59,7 +59,8 @@ def net_rock(
 
 
 def porosity_log(logs: Logs, curve: str | None, key: str) -> Array:
-    """A `curve` as a fraction; with none, the porosity of quartz and brine of the logged density."""
+    """A `curve` as a fraction; with none, the porosity of quartz and brine of the logged
+    density."""
     if curve is None:
         grain, brine = MINERALS["quartz"].rho, FLUIDS["brine"].rho
         return np.asarray((grain - logs.logged[2]) / (grain - brine))

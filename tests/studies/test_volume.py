@@ -62,9 +62,12 @@ def accuracy(out, truth, name="ip"):
     return np.corrcoef(truth[zone], middle[zone])[0, 1], held[zone].mean()
 
 
-def test_volume_sands_beats_the_single_trace_trial(shared, tmp_path):
+def test_volume_sands_beats_the_single_trace_trial(shared, tmp_path, monkeypatch):
     case = shared / "cases" / "volume-sands"
-    result = invq.run(case / "volume.toml", tmp_path)
+    keys = tomllib.loads((case / "volume.toml").read_text(encoding="utf-8"))
+    del keys["facies"]
+    monkeypatch.chdir(case)
+    result = invq.run(keys, tmp_path)
     for name, least in (("ip", 0.85), ("vp_vs", 0.78)):
         correlation, coverage = accuracy(tmp_path, read(case / f"truth-{name}.sgy")[0], name)
         assert correlation > least

@@ -59,7 +59,8 @@ def read_depth_horizon(
     name: str | None = None,
     line: str | None = None,
 ) -> Horizon:
-    """The same for one in depth, whose role is `depth`. In place of times it has metres, downwards."""
+    """The same for one in depth, whose role is `depth`. In place of times it has metres,
+    downwards."""
     curves, units = (
         {"time" if role == "depth" else role: x for role, x in (given or {}).items()}
         for given in (curves, units)

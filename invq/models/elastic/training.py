@@ -92,7 +92,8 @@ class Fold:
 
 @dataclass(frozen=True, eq=False)
 class Training:
-    """The `model` from all the wells and their `ties`, and each of the `folds` as predicted `blind`."""
+    """The `model` from all the wells and their `ties`, and each of the `folds` as predicted
+    `blind`."""
 
     survey: Survey
     ties: Ties

@@ -21,8 +21,8 @@ _AT_WELL = 2.0
 
 @dataclass(frozen=True, eq=False)
 class Depths:
-    """The `curves` (time and depth, sample) of the wells at `xy`. Between the wells they are kriged,
-    and far from all the depth has the standard deviation `error`.
+    """The `curves` (time and depth, sample) of the wells at `xy`. Between the wells they are
+    kriged, and far from all the depth has the standard deviation `error`.
 
     Where the sites have a depth of their own, it is used, with the standard deviation `stated`.
     """
@@ -53,7 +53,8 @@ def _alike(a: Array, b: Array) -> Array:
 
 
 def learn_depths(ties: Sequence[WellTie], sites: Sites, stated: float | None = None) -> Depths:
-    """From some tied wells at `sites`. A well with no kelly bushing is taken to start at the sea."""
+    """From some tied wells at `sites`. A well with no kelly bushing is taken to start at the
+    sea."""
     curves = []
     for tie in ties:
         logs, times = tie.at.well.logs, tie.log_times

@@ -85,7 +85,8 @@ class Joint:
         )
 
     def _wavelet_changes(self, live: tuple[bool, ...]) -> Single:
-        """(wavelet, mode, unknown by sample): how each differs from the mean, in the reduced modes."""
+        """(wavelet, mode, unknown by sample): how each differs from the mean, in the reduced
+        modes."""
         if live not in self._changes:
             residual, reduced = self.model.residual, self.model.reduced(live)
             onto = (residual.gain(live).whiten @ reduced.basis).T

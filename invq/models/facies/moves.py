@@ -1,8 +1,8 @@
 """Proposals that move, change, add and remove whole beds.
 
-Bed n lies between `edges` n and n + 1, and has the state n + 1. Each move replaces some neighbouring
-edges by those that it writes into `new`, with the states `into` above, between and below them. It
-gives a `Move`. The sampler refuses edges out of order, and equal neighbours.
+Bed n lies between `edges` n and n + 1, and has the state n + 1. Each move replaces some
+neighbouring edges by those that it writes into `new`, with the states `into` above, between and
+below them. It gives a `Move`. The sampler refuses edges out of order, and equal neighbours.
 """
 
 import numpy as np

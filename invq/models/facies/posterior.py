@@ -43,8 +43,8 @@ class Layerings:
         return (found / split).astype(np.float32).reshape(DRAWS, states, count)
 
     def series(self, shares: Single) -> tuple[Single, Single]:
-        """(draw, unknown, sample): the offsets of each draw's rock; and those as the gain makes them
-        seem, on the samples that the operator takes."""
+        """(draw, unknown, sample): the offsets of each draw's rock; and those as the gain makes
+        them seem, on the samples that the operator takes."""
         column, multiples = self.trace.column, self.sampled.draws.multiples
         own = column.mean + np.tensordot(multiples[:, 1:], column.directions[1:], 1)
         seeming = own + multiples[:, :1, None] * column.directions[0]
@@ -73,8 +73,8 @@ class Layerings:
 class FaciesPosterior(Posterior):
     """`bands` (P10 P50 P90, place, property, sample) are logarithms, and `mean` is the P50.
 
-    `probability` is (place, facies, sample), and `quantities` (place, quantity, draw) has those that
-    the model names.
+    `probability` is (place, facies, sample), and `quantities` (place, quantity, draw) has those
+    that the model names.
     """
 
     bands: Single

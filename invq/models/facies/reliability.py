@@ -76,8 +76,8 @@ def cautions(training: FaciesTraining) -> Iterator[str]:
     rows = [row for row in blind_rows(training) if row["property"] == "net_thickness"]
     if len(rows) > 2 and (held := sum(float(row["coverage"]) for row in rows)) < 0.4 * len(rows):
         yield (
-            f"P10 to P90 holds the net thickness at only {held:.0f} of {len(rows)} blind wells. Check "
-            "the horizons and the facies logs, or part the facies that hold unlike rocks."
+            f"P10 to P90 holds the net thickness at only {held:.0f} of {len(rows)} blind wells. "
+            "Check the horizons and the facies logs, or part the facies that hold unlike rocks."
         )
 
 

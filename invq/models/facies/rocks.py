@@ -1,8 +1,8 @@
 """What the wells show of each facies' rock: its contrast, its trend with depth, and its scatter.
 
 A facies is an offset of the unknowns from a trend that all share. The offsets are fitted in the
-seismic band, since it is the contrasts between neighbouring beds that reflect. Two more states stand
-for the rocks above and below the zone.
+seismic band, since it is the contrasts between neighbouring beds that reflect. Two more states
+stand for the rocks above and below the zone.
 """
 
 from collections.abc import Sequence
@@ -131,8 +131,8 @@ class Rocks:
 
     `scatter` (state, unknown, unknown) is the covariance of its logs about them in the seismic
     band, and `error` that of its offset at one place; a share `shared` of that is the same at all.
-    It was met in so many log `samples`. Each facies has a mean `porosity` with its `porosity_error`,
-    NaN if that is unknown, and is `present` if it could be learned.
+    It was met in so many log `samples`. Each facies has a mean `porosity` with its
+    `porosity_error`, NaN if that is unknown, and is `present` if it could be learned.
     """
 
     offsets: Array

@@ -2,7 +2,8 @@
 
 A layering is a list of `edges` between cells, with a state above the first, between each two, and
 below the last. With K facies, state K is the rock above the zone and K + 1 that below it. Whitened
-data are linear in the jumps at the edges, so a move costs a short sum for each edge that it changes.
+data are linear in the jumps at the edges, so a move costs a short sum for each edge that it
+changes.
 """
 
 from typing import NamedTuple
@@ -23,8 +24,8 @@ class Column(NamedTuple):
     """The posterior of one trace.
 
     `steps` (edge, unknown, mode) is the response of the `data` to a unit step. The states' offsets
-    (state, unknown) are `mean` plus standard normal multiples of `directions`. The noise's precision
-    is a gamma variable of mean 1 with `freedom` degrees.
+    (state, unknown) are `mean` plus standard normal multiples of `directions`. The noise's
+    precision is a gamma variable of mean 1 with `freedom` degrees.
 
     The prior is a Markov chain, in logarithms: `ends` (top and base, edge) places the zone, `jumps`
     (edge, state above, facies below) chooses the next facies, and `stays` (edge, facies) is the

@@ -44,8 +44,8 @@ class Trace:
 
     `signal` is the ratio of signal to noise that the facies are expected to have, summed over the
     modes. The chains `start` in two facies, with random numbers from a `seed`. `speeds` (state) and
-    `depths` (edge) are in SI, and `depth_error` is a standard deviation. `along` and `past` are what
-    `Chain.fluids` took.
+    `depths` (edge) are in SI, and `depth_error` is a standard deviation. `along` and `past` are
+    what `Chain.fluids` took.
     """
 
     column: Column

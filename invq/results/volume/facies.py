@@ -1,4 +1,5 @@
-"""What a volume study found of its facies. It goes before the findings on the elastic properties."""
+"""What a volume study found of its facies. It goes before the findings on the elastic
+properties."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -66,7 +67,8 @@ def describe(
         seen, unseen = (np.sqrt(np.mean(net[x] ** 2)) for x in ("error", "error without seismic"))
         headline += (
             f"At {len(net)} blind well{'s' * (len(net) > 1)} net thickness is {seen:.0f} m off "
-            f"({unseen:.0f} m without the seismic), and P10 to P90 holds it at {net['coverage'].sum():.0f}. "
+            f"({unseen:.0f} m without the seismic), and P10 to P90 holds it at "
+            f"{net['coverage'].sum():.0f}. "
         )
         if seen >= unseen:
             warnings.append(
@@ -122,13 +124,14 @@ def _sections(
             "Thickness",
             f"Summed over the zone, at each trace. {MEANING} The maps of P10 or P90 do not add up "
             f"to a total's. {SURVEY} has these and the other sums.\n\nThe sampler converged at "
-            f"{1 - failed(mapped):.1%} of the traces: two chains agree to an R-hat of {R_HAT_LIMIT}, "
-            f"and hold {LEAST_ESS:.0f} effective draws of every thickness.",
+            f"{1 - failed(mapped):.1%} of the traces: two chains agree to an R-hat of "
+            f"{R_HAT_LIMIT}, and hold {LEAST_ESS:.0f} effective draws of every thickness.",
             partial(figures.thickness_maps, training, maps, shown),
         )
         yield Section(
             "Realisations",
-            "Each map takes one of the layerings that fit each trace. Their differences are what a total's range is made of.",
+            "Each map takes one of the layerings that fit each trace. Their differences are what "
+            "a total's range is made of.",
             partial(figures.realisation_maps, training, maps),
         )
     yield Section(
@@ -143,8 +146,8 @@ def _sections(
         yield Section(
             "Facies at the blind wells",
             "Each well was left out of the wavelets, the rocks and the proportions. The draws all "
-            "fit its trace, and differ in their beds. The error of a thickness is in m. That of the "
-            "facies is the share of the log whose facies is not the likeliest.",
+            "fit its trace, and differ in their beds. The error of a thickness is in m. That of "
+            "the facies is the share of the log whose facies is not the likeliest.",
             partial(figures.blind_figure, training),
             blind.reindex(columns=[*kept, "error without seismic"]).round(2),
         )

@@ -115,7 +115,8 @@ class Facies(Settings):
         if lacking := [well.name for well in wells if well.name not in logs]:
             keep(
                 (
-                    f"There is no {needed} in the zone at {listing(lacking)}, so no facies are learned there.",
+                    f"There is no {needed} in the zone at {listing(lacking)}, so no facies are "
+                    "learned there.",
                 )
             )
         pay = [x for x in self.net if x in self.substitute or x in likely_pay(self.net)]
@@ -188,7 +189,8 @@ class TotalSettings(Settings):
         if not (inside := int(polygon.contains(xy).sum())):
             (x, y), (near_x, near_y) = polygon.rings[0][0], xy[0]
             raise InputError(
-                f"{key}: no trace lies in {self.polygon.name}. It starts at x {x:,.0f}, y {y:,.0f}, "
+                f"{key}: no trace lies in {self.polygon.name}. It starts at x {x:,.0f}, y "
+                f"{y:,.0f}, "
                 f"and the survey at x {near_x:,.0f}, y {near_y:,.0f}. Export it in the same metres"
             )
         # The bins along its edge are in or out by chance.
@@ -197,7 +199,8 @@ class TotalSettings(Settings):
             share = inside * survey.geometry.bin_area / polygon.area
             keep(
                 (
-                    f"Only {share:.0%} of {self.polygon.name} has traces; {self.name} is of that part.",
+                    f"Only {share:.0%} of {self.polygon.name} has traces; {self.name} is of that "
+                    "part.",
                 )
             )
         return Total(self.name, polygon, above)

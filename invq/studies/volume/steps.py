@@ -24,7 +24,8 @@ from invq.wording import listing
 
 @dataclass(frozen=True, eq=False)
 class VolumeData:
-    """The indexed seismic, the wells placed in it, and any seismic velocities, facies and totals."""
+    """The indexed seismic, the wells placed in it, and any seismic velocities, facies and
+    totals."""
 
     seismic: Seismic
     wells: list[PlacedWell]
@@ -47,7 +48,8 @@ def load(study: VolumeStudy) -> VolumeData:
         if unknown and not study.facies.top_depth:
             keep(
                 (
-                    f"No kelly_bushing is given for {listing(unknown)}, so depths there were taken to be below sea level.",
+                    f"No kelly_bushing is given for {listing(unknown)}, so depths there were "
+                    "taken to be below sea level.",
                 )
             )
     return VolumeData(seismic, wells, drift, scheme, totals)
