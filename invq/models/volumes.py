@@ -111,8 +111,9 @@ def volume(
 def _inverted(training: Training, shape: tuple[int, ...]) -> tuple[list[dict[str, Single]], int]:
     """P10, P50, P90 and the probabilities, and at how many traces the sampler did not converge."""
     survey, model, failed = training.survey, training.model, 0
-    sampled = isinstance(model, FaciesModel)
-    names, summed = (model.scheme.names, model.quantities) if sampled else ([], [])
+    names, summed = (
+        (model.scheme.names, model.quantities) if isinstance(model, FaciesModel) else ([], [])
+    )
     count, zoned = len(model.properties), np.flatnonzero(survey.zoned)
     out = np.full((3 * count + len(names), len(survey.sites), survey.samples), np.nan, np.float32)
     sums = np.full((3, len(summed), len(survey.sites)), np.nan, np.float32)
@@ -120,7 +121,7 @@ def _inverted(training: Training, shape: tuple[int, ...]) -> tuple[list[dict[str
     for places in np.split(zoned, range(_BLOCK, len(zoned), _BLOCK)):
         found = model.invert(survey.patch(places, deep=model.deep))
         first = np.round((found.start - survey.t0) / survey.dt).astype(np.intp)
-        windows[: 3 * count, places, first] = np.vstack(found.percentiles(np.nan).swapaxes(1, 2))
+        windows[: 3 * count, places, first] = np.vstack([*found.percentiles(np.nan).swapaxes(1, 2)])
         if isinstance(found, FaciesPosterior):
             chances = np.where(found.inside[:, None], found.probability, np.nan)
             windows[3 * count :, places, first] = chances.swapaxes(0, 1)
@@ -213,7 +214,7 @@ def _placed(index: int | tuple[int, int], given: WellLogs, shape: tuple[int, ...
 def _logs(given: WellLogs, key: str) -> Logs:
     """Logs in time as a vertical well, with the depths that their velocities give."""
     try:
-        nothing = np.full(np.shape(given[0]), np.nan)
+        nothing = np.full(np.asarray(given[0]).shape, np.nan)
         times, vp, vs, rho, *codes = np.array([nothing if x is None else x for x in given], float)
     except (TypeError, ValueError, LookupError):
         raise InputError(f"{key}: give (times, vp, vs, rho), arrays of one length") from None

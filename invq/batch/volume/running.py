@@ -150,7 +150,7 @@ def _mapped(product: WithFacies, streamed: Streamed, data: VolumeData) -> Mapped
         | {key: places.numbers[key][zoned] for key in "xy"}
         | {key: values[key].astype(np.float32) for key in columns(product.joint.model)}
     )
-    sums = streamed.sums() * survey.geometry.bin_area if data.totals else []
+    sums = streamed.sums() * survey.geometry.bin_area if data.totals else np.zeros(0)
     totals = {
         total.name: dict(zip(product.joint.volumes, own, strict=True))
         for total, own in zip(data.totals, sums, strict=True)

@@ -61,11 +61,10 @@ def read_depth_horizon(
 ) -> Horizon:
     """The same for one in depth, whose role is `depth`. In place of times it has metres,
     downwards."""
-    curves, units = (
-        {"time" if role == "depth" else role: x for role, x in (given or {}).items()}
-        for given in (curves, units)
-    )
-    return _read(path, curves, units, name, line, _depths)  # type: ignore[arg-type]
+    role = {"depth": "time"}  # That of the picks, for the steps that both share.
+    curves = {role.get(key, key): x for key, x in (curves or {}).items()}
+    units = {role.get(key, key): x for key, x in (units or {}).items()}
+    return _read(path, curves, units, name, line, _depths)
 
 
 def _read(

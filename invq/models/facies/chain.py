@@ -112,7 +112,7 @@ def _rocks_of(scheme: Scheme, rocks: Rocks) -> Index:
     pay, rock = scheme.among(scheme.pay), np.arange(len(scheme.names))
     wet = np.flatnonzero(scheme.among(scheme.net) & ~pay & rocks.present)
     rigidity = rocks.offsets @ [2, -2, -1]
-    for k in np.flatnonzero(pay):
+    for k in np.flatnonzero(pay).tolist():
         if given := scheme.substitutions.get(scheme.names[k]):
             rock[k] = scheme.names.index(given.source)
         elif wet.size:

@@ -106,8 +106,8 @@ class Joint:
             moved = series.reshape(DRAWS, -1) @ changes.reshape(-1, changes.shape[2]).T
             wavelets = np.einsum("djm,dm->dj", moved.reshape(DRAWS, _WAVELETS, -1), draws.residual)
         rocks = draws.multiples * np.sqrt(np.append(1, model.rocks.shared.repeat(3)))
-        rates = draws.rates[:, np.unique(chain.rock, return_index=True)[1]]
-        rates = rates * chain.strength / (chain.mean_rates * model.cell) * chain.rate_error
+        drawn = draws.rates[:, np.unique(chain.rock, return_index=True)[1]]
+        rates = drawn * chain.strength / (chain.mean_rates * model.cell) * chain.rate_error
         return np.column_stack(
             [wavelets * draws.precision[:, None], rocks, rates, self._fluids(own)]
         )

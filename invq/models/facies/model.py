@@ -95,7 +95,7 @@ class FaciesModel(Model):
 
     def _reduce(self, live: tuple[bool, ...]) -> Reduced:
         dt, single, count = self.window.dt, np.float32, len(self.scheme.names)
-        lags, rocks = dt * (np.arange(self._padded) - self.operator.reach), self.rocks
+        lags, rocks = dt * (np.arange(self._padded, dtype=float) - self.operator.reach), self.rocks
         matrix = self.residual.linear_system(live)[0] if any(live) else np.zeros((0, 3 * len(lags)))
         operator = self.residual.gain(live).whiten.T @ matrix
         # The beds are taken as a process with the contrasts and the thickness of the wells'.

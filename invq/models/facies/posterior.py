@@ -1,7 +1,7 @@
 """What the sampled layerings say: facies' probabilities, thicknesses, and elastic properties."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy.special import ndtri
@@ -109,9 +109,9 @@ def summarised(
     bands, variance, chances, quantities, misfit, strength = (
         np.array(x, np.float32) for x in zip(*rows, strict=True)
     )
-    changed = {"mean": bands[:, 1], "variance": variance, "misfit": misfit, "strength": strength}
+    base = replace(base, mean=bands[:, 1], variance=variance, misfit=misfit, strength=strength)
     return FaciesPosterior(
-        **vars(base) | changed,
+        **vars(base),
         bands=bands.swapaxes(0, 1),
         probability=chances * base.inside[:, None],
         quantities=quantities,

@@ -206,6 +206,7 @@ def _fitted(scheme: Scheme, columns: Sequence[Column]) -> Rocks:
     common = scatter / seen[:, None, None] + (unlogged * _UNLOGGED)[:, None] ** 2 * np.eye(3)
     error = common + _LATERAL * scatter + (_CONTRAST_ERROR * offsets)[:, None] ** 2 * np.eye(3)
     shared = np.trace(common, axis1=1, axis2=2) / np.trace(error, axis1=1, axis2=2)
+    porosity, porosity_error = _porosities(scheme, columns, seen)
     return Rocks(
         offsets,
         slopes,
@@ -214,7 +215,8 @@ def _fitted(scheme: Scheme, columns: Sequence[Column]) -> Rocks:
         error,
         shared,
         samples,
-        *_porosities(scheme, columns, seen),
+        porosity,
+        porosity_error,
         samples[:count] >= FEWEST_SAMPLES,
     )
 

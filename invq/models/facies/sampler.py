@@ -6,7 +6,8 @@ data are linear in the jumps at the edges, so a move costs a short sum for each 
 changes.
 """
 
-from typing import NamedTuple
+from collections.abc import Callable
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -56,6 +57,10 @@ class Draws(NamedTuple):
     rates: Single
     precision: Single
     residual: Single
+
+    def each(self, change: Callable[..., NDArray[Any]], *others: "Draws") -> "Draws":
+        """With a function of each array, and of the same one of some `others`."""
+        return Draws(*map(change, self, *others))
 
 
 @kernel(**_INLINE)
@@ -297,7 +302,8 @@ def climb(
             offsets[r] += start[1][d] * column.directions[d]
     for sweep in range(warm_up + thinning * len(out.cells)):
         share = hottest ** max(1 - 2 * sweep / warm_up, 0.0)
-        for rung, r in enumerate(order):
+        for rung in range(rungs):
+            r = order[rung]
             power, own, left = share * powers[rung], edges[r], residuals[r]
             weight = power * precision[r]
             _draw_rates(column, own[: counts[r]], states[r], rates[r])

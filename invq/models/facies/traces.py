@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +92,7 @@ class Trace:
             else:
                 start = after.cells[n, -1], after.multiples[n, -1]
             heat, seed = hottest if after is None else 1.0, rng.integers(2**32)
-            chain = Draws(*(x[n] for x in out))
+            chain = out.each(itemgetter(n))
             climb(column, powers, start, heat, moves, warm_up, thinning, seed, chain)
         return out
 
@@ -105,7 +106,7 @@ class Trace:
         """A few draws, and (mean and variance, facies): roughly, each one's share of the zone."""
         draws = self._run(None, DRAWS // 8, 6, _WARM_UP, np.random.default_rng([0, *self.seed]))
         shares = self._counts(draws) / self.zone
-        last = Draws(*(x[:, -1:].copy() for x in draws))
+        last = draws.each(lambda x: x[:, -1:].copy())
         return last, np.array([shares.mean(axis=(1, 2)), shares.var(axis=(1, 2))])
 
     def sample(self, groups: Mask, after: Draws | None = None) -> Sampled:
@@ -115,7 +116,7 @@ class Trace:
             # The blur is the grid's own error. Without it, an absent facies would seem stuck.
             cells = np.tensordot(1.0 * groups, self._counts(draws), 1)
             cells += rng.uniform(-0.5, 0.5, cells.shape)
-            found = Sampled(Draws(*(x.reshape(DRAWS, *x.shape[2:]) for x in draws)), *mixing(cells))
+            found = Sampled(draws.each(np.concatenate), *mixing(cells))
             if found.converged:
                 break
         return found
@@ -124,8 +125,7 @@ class Trace:
         yield (draws := self._run(after, DRAWS // 2, 3, _WARM_UP // 2, rng))
         for doubling in range(1, _DOUBLINGS + 1):
             more = self._run(draws, DRAWS // 4, 3 << doubling, 2, rng)
-            pairs = zip(draws, more, strict=True)
-            yield (draws := Draws(*(np.hstack([old[:, 1::2], new]) for old, new in pairs)))
+            yield (draws := draws.each(lambda old, new: np.hstack([old[:, 1::2], new]), more))
         for thinning in _TEMPERED:
             yield (draws := self._run(draws, DRAWS // 2, thinning, thinning * _WARM_UP, rng, True))
 

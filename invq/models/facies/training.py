@@ -40,7 +40,7 @@ class BlindFacies:
         """The logged vertical thickness of each facies in the zone, in m."""
         states, count = self.column.states, self.column.count
         steps = np.gradient(self.column.tie.at.well.logs.depth)
-        return np.bincount(states + 1, steps, count + 3)[1 : count + 1]
+        return np.bincount(states + 1, steps, count + 3)[1 : count + 1].astype(float)
 
 
 @dataclass(frozen=True, eq=False)

@@ -46,7 +46,7 @@ def probability_sections(training: FaciesTraining, through: Traverse) -> Figure:
     """Each facies' probability along the path, with where the wells met it."""
     posterior, model = through.posterior, training.model
     assert isinstance(posterior, FaciesPosterior)
-    shown = np.flatnonzero(model.rocks.present)
+    shown = np.flatnonzero(model.rocks.present).tolist()
     figure, axes = panels(len(shown), 1, 2.3)
     for ax, k in zip(axes.flat, shown, strict=True):
         name = f"Probability of {model.scheme.names[k]}"

@@ -40,7 +40,7 @@ def place_maps(posterior: FaciesPosterior, drawn: Array) -> Single:
     """(place, map), with the first few of some realisations (place, realisation)."""
     checks = [[getattr(own.sampled, key) for key in _CHECKS] for own in posterior.layerings]
     levels = np.quantile(posterior.quantities, LEVELS, axis=2).transpose(1, 2, 0)
-    parts = [checks, levels.reshape(len(drawn), -1), drawn[:, :SHOWN_REALISATIONS]]
+    parts = [np.array(checks), levels.reshape(len(drawn), -1), drawn[:, :SHOWN_REALISATIONS]]
     return np.hstack(parts, dtype=np.float32)
 
 

@@ -144,11 +144,19 @@ class Traverse:
         return max(len(self.path) / 160, 0.35)
 
     def paint(
-        self, ax: Axes, values: Single, colours: str, title: str, limits: Limits | None = None
+        self,
+        ax: Axes,
+        values: Single | Array,
+        colours: str,
+        title: str,
+        limits: Limits | None = None,
     ) -> Limits:
         """Colour the zone by some values, and give the limits of the colours."""
         inside = self.posterior.inside
-        (image, times), zone = self.image(values), self.image(inside.astype(np.float32))[0]
+        (image, times), zone = (
+            self.image(values.astype(np.float32)),
+            self.image(inside.astype(np.float32))[0],
+        )
         low, high = limits or (
             np.quantile(values[inside], [0.005, 0.995]) if inside.any() else (0, 1)
         )
