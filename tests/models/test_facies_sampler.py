@@ -66,8 +66,9 @@ def exact(column):
     predicted = np.einsum("dleu,eum->ldm", np.diff(offsets, axis=2), column.steps)
     residual, spread = column.data - predicted[:, 0], predicted[:, 1:]
     power, axes = np.linalg.eigh(spread.swapaxes(1, 2) @ spread)
-    nodes, weights = special.roots_genlaguerre(20, FREEDOM / 2 - 1)
-    variance = power + (FREEDOM / 2 / nodes)[:, None, None]
+    nodes, weights = special.roots_sh_legendre(20)
+    weights = weights * nodes ** (FREEDOM / 2 - 1) * np.exp(-FREEDOM / 2 * nodes)
+    variance = power + 1 / nodes[:, None, None]
     squares = np.einsum("lm,lmk->lk", residual, axes) ** 2
     likelihood = weights @ np.exp(-0.5 * np.sum(squares / variance + np.log(variance), axis=2))
     chance = likelihood * np.exp(np.array(logs) - max(logs))

@@ -16,9 +16,9 @@ from invq.models.facies.rocks import Column, Rocks
 from invq.models.facies.scheme import Scheme
 
 _SHAPES = np.geomspace(0.4, 20, 15)
-_SHAPE, _SHAPE_SPREAD = 2.5, 0.6
+_SHAPE, _SHAPE_SPREAD = 1.5, 0.6
 """The prior of the shape of a rate's gamma distribution over the survey, and of the standard
-deviation of its logarithm. Our choice: beds are half or twice as thick here and there."""
+deviation of its logarithm. Our choice: beds are a third or twice as common here and there."""
 _BAND = 0.25
 """The share of the zone over which the wells' chance of pay is smoothed."""
 _TRUSTED = 0.98

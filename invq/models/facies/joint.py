@@ -25,7 +25,7 @@ from invq.processing.volume.ties import Ties
 
 REALISATIONS = 500
 _WAVELETS = 16
-_UNMODELLED = 0.15
+_UNMODELLED = 0.2
 """Beyond the errors that are modelled, all traces have in common one cell of each thickness, and
 this share of its standard deviation. It was set on simulated surveys, whose beds follow no Markov
 chain."""

@@ -28,7 +28,7 @@ CELL = 0.001
 """Seconds. A sample is cut into cells of about this, which is 1 to 2 m of rock."""
 _FREEDOM = 12.0
 """The degrees of freedom with which the noise at a trace is known beforehand. Our choice: it lets
-the noise's size vary by about a fifth."""
+the noise be larger than at the wells by about a fifth."""
 _LEAST_SIGNAL = 0.02
 _LANES = 16
 """Modes are kept in multiples of this, which fills the widest vector instructions."""

@@ -10,7 +10,7 @@ import numpy as np
 
 from invq.arrays import Array
 
-_OWN_ERROR, _ROUGHNESS = 0.25, 0.5
+_OWN_ERROR, _ROUGHNESS = 0.25, 0.25
 """The neighbours' mean is taken to err by the first share of their own variance, and the second of
 their variance about it. So the tilt fades at a fault or a pinch-out."""
 

@@ -26,7 +26,8 @@ class Column(NamedTuple):
 
     `steps` (edge, unknown, mode) is the response of the `data` to a unit step. The states' offsets
     (state, unknown) are `mean` plus standard normal multiples of `directions`. The noise's
-    precision is a gamma variable of mean 1 with `freedom` degrees.
+    precision is a gamma variable of mean 1 with `freedom` degrees, cut off above 1: a
+    small residual does not rule out the errors that look like beds.
 
     The prior is a Markov chain, in logarithms: `ends` (top and base, edge) places the zone, `jumps`
     (edge, state above, facies below) chooses the next facies, and `stays` (edge, facies) is the
@@ -255,6 +256,16 @@ def _draw_rates(column: Column, edges: Index, states: Index, rates: Array) -> No
 
 
 @kernel
+def _draw_precision(old: float, shape: float, squares: float) -> float:
+    """Gibbs's step for a gamma variable that is at most 1. If a few tries fail, it stays."""
+    for _ in range(8):
+        new = np.random.gamma(shape, 2 / squares)
+        if new <= 1:
+            return float(new)
+    return old
+
+
+@kernel
 def _beds(cells: Cells, facies: int, edges: Index, states: Index) -> int:
     """Write the layering of some cells, and give its count of edges."""
     count, states[0] = 0, facies
@@ -314,7 +325,7 @@ def climb(
                 column, weight, moves, counts[r], own, states[r], offsets[r], rates[r], left, work
             )
             misfit, shape = _dot(left, left), (column.freedom + power * modes) / 2
-            precision[r] = np.random.gamma(shape, 2 / (column.freedom + power * misfit))
+            precision[r] = _draw_precision(precision[r], shape, column.freedom + power * misfit)
             fit[r] = (modes * np.log(precision[r]) - precision[r] * misfit) / 2
         for rung in range(sweep % 2, rungs - 1, 2):
             gained = (powers[rung] - powers[rung + 1]) * (fit[order[rung + 1]] - fit[order[rung]])
