@@ -22,6 +22,7 @@ nav:
       - wells.md
       - real-earth.md
       - volumes.md
+      - facies.md
       - vsp-q.md
       - ava.md
       - rock-physics.md

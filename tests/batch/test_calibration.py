@@ -1,4 +1,4 @@
-"""Small seeded calibrations. The full ones are in experiments/calibration.py."""
+"""Small seeded calibrations. The full ones are in experiments/accuracy/calibration.py."""
 
 import numpy as np
 import pytest

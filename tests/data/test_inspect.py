@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from typer.testing import CliRunner
 
-from experiments.fuzz_readers import fuzz
+from experiments.fuzz.fuzz_readers import fuzz
 from forward.wavelets import ricker
 from invq import check
 from invq.cli import app

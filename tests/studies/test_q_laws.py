@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import invq
-from experiments.gather_q_accuracy import random_study
+from experiments.accuracy.gather_q_accuracy import random_study
 from invq.processing.gather import Gather
 from invq.processing.wavelets import Ricker
 from invq.studies.gather_q.steps import GatherData

@@ -16,7 +16,7 @@ from scipy.special import gammaln
 
 from invq.arrays import Array
 
-# These three priors are our own choice. ``experiments/vsp_accuracy.py`` measures their coverage.
+# These three priors are our own choice. ``experiments/accuracy`` measures their coverage on VSPs.
 _PRIOR_DEGREES = 3.0
 """The scale k is scaled inverse chi-squared about 1, with the fewest degrees that give a mean."""
 _AMPLITUDES = np.geomspace(0.25, 256, 11)

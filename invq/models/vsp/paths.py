@@ -65,7 +65,8 @@ class ZoneRays:
         """The share by which `zone_times` may be wrong.
 
         An oblique ray's path rests on the overburden's velocity, which is poorly known. Both
-        numbers are our choice; ``experiments/vsp_accuracy.py`` measures the coverage they give.
+        numbers are our choice; ``experiments/accuracy/vsp_accuracy.py`` measures the coverage they
+        give.
         """
         return float(5e-5 + 0.005 * (1 - self.rays.cosine.mean()))
 

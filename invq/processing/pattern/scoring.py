@@ -3,7 +3,7 @@
 Only windows centred on an event compete, so that a side lobe cannot pass for a reflection. The
 ordinary events, noise and strong reflections alike, follow a mixture of normal distributions that
 is fitted to the line itself. The constants below are our choice, from no published source;
-``experiments/salt_search.py`` measures how well the probabilities hold with them.
+``experiments/accuracy/salt_search.py`` measures how well the probabilities hold with them.
 """
 
 from dataclasses import dataclass

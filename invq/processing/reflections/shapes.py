@@ -11,7 +11,7 @@ import numpy as np
 
 from invq.arrays import Array, Mask
 
-# These four are our own choice. ``experiments/gather_q_accuracy.py`` measures the coverage.
+# These four are our own choice. ``experiments/accuracy`` measures the coverage on gathers.
 TERMS = 4
 OUTLIER = 4.5  # Standard deviations.
 RIPPLE_WIDTH = 3.0  # In frequency bins: the taper, and reflectors near the centre, smooth it.

@@ -1,14 +1,15 @@
 """The Volve shale, 33 m thick in the well: the tie, and each way of inverting the field gather."""
 
+import sys
 from pathlib import Path
 
 import invq
 
-VOLVE = Path(__file__).resolve().parents[2] / "shared" / "field" / "volve"
-TIE = Path(__file__).parent / "output" / "volve-tie"
+VOLVE = Path(__file__).resolve().parents[3] / "shared" / "field" / "volve"
+TIE = Path(__file__).parents[1] / "output" / "volve-tie"
 
 
-def main() -> None:
+def main(preset: str = "field") -> None:
     files = {"file": "logs.csv", "deviation": "path.txt", "checkshots": "checkshot.txt"}
     pp = {"file": str(VOLVE / "gather.sgy"), "angle_header": "offset", "angle_range": [5, 30]}
     well = {key: str(VOLVE / name) for key, name in files.items()}
@@ -24,9 +25,9 @@ def main() -> None:
         "logs, tied, waveform": ("study-logs.toml", tied),
     }
     for name, (study, overrides) in runs.items():
-        result = invq.run(VOLVE / study, overrides=overrides)
+        result = invq.run(VOLVE / study, overrides=overrides | {"errors.preset": preset})
         print(f"{name}: {result.headline}", flush=True)
 
 
 if __name__ == "__main__":
-    main()
+    main(*sys.argv[1:])

@@ -14,7 +14,7 @@ import emcee
 import numpy as np
 from scipy.special import i0e
 
-from experiments.peer_samplers import Run, from_chain, starts
+from experiments.benchmarks.peer_samplers import Run, from_chain, starts
 from invq.arrays import Array
 from invq.inference.problem import Problem, composites, data_sets
 from invq.inference.target import Target

@@ -1,6 +1,6 @@
 """Effective samples per second: invq against a plain script, and against other samplers.
 
-Usage: python -m experiments.bench_inference [FOLDER] [--only NAME ...]
+Usage: python -m experiments.benchmarks.bench_inference [FOLDER] [--only NAME ...]
 
 FOLDER holds cases/; without it the examples are used. Peers need the group ``peers``. Every
 sampler runs on one core, on the same likelihood and in the same coordinates. Its rate is the
@@ -17,7 +17,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 import invq
-from experiments import bench_annealing, peer_samplers, plain_script
+from experiments.benchmarks import bench_annealing, peer_samplers, plain_script
 from forward._threads import single_thread
 from invq.arrays import Array
 from invq.inference.diagnostics import effective_size

@@ -1,6 +1,7 @@
 """Gather-Q on two marine field gathers, with reports in experiments/output/.
 
-Run: python experiments/gather_q_field.py FOLDER, where FOLDER holds elf_cmp.sgy and gom_cdp_nmo.su.
+Run: python -m experiments.accuracy.gather_q_field FOLDER, where FOLDER holds elf_cmp.sgy and
+gom_cdp_nmo.su.
 """
 
 import sys
@@ -9,7 +10,7 @@ from pathlib import Path
 import invq
 from invq.data.csv_text import write_csv
 
-OUTPUT = Path(__file__).parent / "output"
+OUTPUT = Path(__file__).parents[1] / "output"
 GATHERS = {
     # Peaks of semblance, off the trend of the multiples.
     "elf_cmp.sgy": (
@@ -36,7 +37,9 @@ def main(folder: Path) -> None:
             "pp": {"file": folder / name, **keys},
             "velocity": {"file": table, "uncertainty": 0.05},
         }
-        result = invq.run(study, OUTPUT / Path(name).stem, jobs=1)
+        result = invq.run(
+            study, OUTPUT / Path(name).stem, overrides={"errors.preset": "none"}, jobs=1
+        )
         print(name, result.headline, *result.warnings, sep="\n  ")
         print(result.summary[["q05", "q50", "q95", "information"]].round(1))
 

@@ -1,6 +1,6 @@
 """Give wrong values to the keys of every example, and list what `invq.check` does not refuse well.
 
-python experiments/fuzz_studies.py [CHECKS_FOR_EACH_EXAMPLE [SEED [EXAMPLE ...]]]
+python -m experiments.fuzz.fuzz_studies [CHECKS_FOR_EACH_EXAMPLE [SEED [EXAMPLE ...]]]
 """
 
 import resource
@@ -11,8 +11,6 @@ import time
 import traceback
 import warnings
 from pathlib import Path
-
-sys.path.insert(0, str(Path(__file__).resolve().parents[1]))
 
 from invq.examples import descriptions
 from tests.data.study_mistakes import attempt, mistakes, studies

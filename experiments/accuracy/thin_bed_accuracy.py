@@ -1,6 +1,7 @@
 """Thin-bed posteriors against an independent sampler's, and on a field gather.
 
-Usage: python -m experiments.thin_bed_accuracy FOLDER, where FOLDER holds cases/ and field/.
+Usage: python -m experiments.accuracy.thin_bed_accuracy FOLDER, where FOLDER holds cases/ and
+field/.
 """
 
 import sys
@@ -9,6 +10,8 @@ from pathlib import Path
 import pandas as pd
 
 import invq
+
+EXACT = {"errors.preset": "none"}
 
 
 def best_fit(result: invq.Result) -> float:
@@ -21,8 +24,8 @@ def main(folder: Path) -> None:
     )
     for case in sorted(folder.glob("cases/thin-bed-*")):
         reference = pd.read_csv(case / "reference.csv", index_col="name")
-        sampled = invq.run(case / "study.toml")
-        annealed = invq.run(case / "study.toml", overrides={"method.name": "anneal"})
+        sampled = invq.run(case / "study.toml", overrides=EXACT)
+        annealed = invq.run(case / "study.toml", overrides=EXACT | {"method.name": "anneal"})
         ours = sampled.summary.loc[reference.index]
         shift = ((ours.q50 - reference.q50) / reference.sd).abs().max()
         widths = (ours.q95 - ours.q05) / (reference.q95 - reference.q05)

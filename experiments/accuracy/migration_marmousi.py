@@ -1,6 +1,6 @@
 """Migrate two-way finite-difference shots of the Marmousi model with each extrapolator.
 
-    python experiments/migration_marmousi.py VP.txt
+    python -m experiments.accuracy.migration_marmousi VP.txt
 
 VP.txt holds 384 columns of 122 velocities, 24 m apart. The shots owe nothing to the one-way
 operators. Each image is scored by its correlation with the band-limited true reflectivity.
@@ -19,7 +19,7 @@ from forward.migration import Shot, migrate_shot
 from forward.wavelets import ricker, ricker_spectrum
 from invq.processing.inverse_q import band_taper
 
-OUTPUT = Path(__file__).parent / "output"
+OUTPUT = Path(__file__).parents[1] / "output"
 CELL, STEP, KEPT, SAMPLES = 12.0, 0.001, 8, 375  # the solver's grid; one step in 8 is recorded
 PEAK, BAND, LEAD = 10.0, (2.0, 26.0), 15  # Hz; the source starts 15 samples before time zero
 SOURCES = np.arange(3000.0, 8401.0, 240.0)

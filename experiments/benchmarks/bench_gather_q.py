@@ -1,6 +1,6 @@
 """Time and memory of a four-layer PP and PS study, from command to report.
 
-The gathers are 60 traces of 2000 samples each. Run: python experiments/bench_gather_q.py
+The gathers are 60 traces of 2000 samples each. Run: python -m experiments.benchmarks.bench_gather_q
 """
 
 import json

@@ -1,6 +1,6 @@
 """Depths and amplitudes of the folds case, and inverse Q filtering of the Volve line.
 
-    python experiments/migration_accuracy.py [FOLDER]
+    python -m experiments.accuracy.migration_accuracy [FOLDER]
 
 FOLDER holds cases/migration-folds and field/volve; by default it is ../shared.
 """
@@ -14,7 +14,7 @@ from scipy.signal import hilbert, welch
 import invq
 from invq.processing.compensation.traces import coherence
 
-OUTPUT = Path(__file__).parent / "output"
+OUTPUT = Path(__file__).parents[1] / "output"
 MIDDLE = slice(38, 113)
 
 
@@ -56,6 +56,6 @@ def volve(file: Path) -> None:
 
 
 if __name__ == "__main__":
-    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[2] / "shared"
+    folder = Path(sys.argv[1]) if len(sys.argv) > 1 else Path(__file__).parents[3] / "shared"
     folds(folder / "cases/migration-folds")
     volve(folder.absolute() / "field/volve/stack.sgy")

@@ -17,7 +17,7 @@ from forward.extrapolation import EarthGrid, Extrapolator
 from forward.migration import Shot, migrate_shot, model_section, model_shot
 from forward.wavelets import ricker_spectrum
 
-OUTPUT = Path(__file__).parent / "output"
+OUTPUT = Path(__file__).parents[1] / "output"
 LOSSY = [law for law in LAWS if law != "none"]
 PEAK, QS = 20.0, range(10, 61, 10)
 FREQUENCIES = np.arange(3.0, 52.0, 0.8)

@@ -51,7 +51,11 @@ def coverage(label: str, correlation: np.ndarray, runs: int) -> None:
         noise = np.linalg.cholesky(correlation) @ rng.standard_normal((ANGLES.size, 200))
         with tempfile.TemporaryDirectory() as folder:
             pp = write(Path(folder), exact, noise) | {"scale": 1}
-            result = run({"kind": "ava", "pp": pp, "layers": LAYERS}, jobs=1)
+            result = run(
+                {"kind": "ava", "pp": pp, "layers": LAYERS},
+                overrides={"errors.preset": "none"},
+                jobs=1,
+            )
         rows = result.summary.loc[["lower.vp", "lower.vs", "lower.rho"]]
         held.append((rows["q05"] <= truth) & (truth <= rows["q95"]))
     print(f"{label}: 90% intervals hold {np.mean(held):.0%} of {np.size(held)} true values")

@@ -10,7 +10,7 @@ import pandas as pd
 import invq
 from invq.examples import survey
 
-folder = Path(__file__).parent / "output" / "channel"
+folder = Path(__file__).parents[1] / "output" / "channel"
 if not (folder / "study.toml").exists():
     invq.example("survey", folder)
     survey.write(folder, inlines=32, crosslines=32)

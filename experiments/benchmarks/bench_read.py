@@ -1,6 +1,6 @@
 """`read_traces` against segyio alone on a large file, and the memory of an index of it.
 
-    python experiments/bench_read.py [--gigabytes 1]
+    python -m experiments.benchmarks.bench_read [--gigabytes 1]
 
 segyio only opens the file and reads its samples; `read_traces` also keeps every header. Each time
 is the best of three, from the page cache. The file is made in a scratch folder and deleted.

@@ -1,6 +1,6 @@
 """Damage files of every kind at random, and check that each reader answers or refuses plainly.
 
-    python experiments/fuzz_readers.py [--inputs 20000] [--seed 0]
+    python -m experiments.fuzz.fuzz_readers [--inputs 20000] [--seed 0]
 
 Anything but a result or an InputError is a failure, warnings included, and so is a second of
 processor time on one input. Failing inputs are kept in experiments/output/fuzz/.
@@ -23,7 +23,7 @@ import numpy as np
 import openpyxl
 import segyio
 
-from experiments.fuzz_seismic import seismic_seeds, use_survey
+from experiments.fuzz.fuzz_seismic import seismic_seeds, use_survey
 from invq.data.amplitudes import read_amplitudes
 from invq.data.checkshots import read_checkshots
 from invq.data.deviation import read_deviation
@@ -244,7 +244,7 @@ def main() -> None:
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         outcome = fuzz(options.inputs, options.seed, Path(folder))
-    kept = Path(__file__).parent / "output" / "fuzz"
+    kept = Path(__file__).parents[1] / "output" / "fuzz"
     for number, (report, content) in enumerate({r: c for c, r in outcome.failures}.items()):
         kept.mkdir(parents=True, exist_ok=True)
         (kept / f"{number}.dat").write_bytes(content)

@@ -1,6 +1,6 @@
 """Errors and coverage of gather-Q over random earths, from traces to posterior.
 
-Run: python experiments/gather_q_accuracy.py [EARTHS] [CASE...]
+Run: python -m experiments.accuracy.gather_q_accuracy [EARTHS] [CASE...]
 """
 
 import sys
@@ -55,7 +55,7 @@ def random_study(seed: int, case: str) -> dict[str, Any]:
 
 
 def errors(seed: int, case: str) -> pd.DataFrame:
-    result = invq.run(random_study(seed, case), jobs=1)
+    result = invq.run(random_study(seed, case), overrides={"errors.preset": "none"}, jobs=1)
     rows = result.summary[result.summary.index.str.endswith((".qp", ".qs"))]
     truth = pd.Series(result.record["truth"])[rows.index]
     columns = {

@@ -1,15 +1,13 @@
-"""Accuracy and coverage of the vsp-q study: python experiments/vsp_accuracy.py [EARTHS] [SET...]
+"""Accuracy and coverage of the vsp-q study: python -m experiments.accuracy.vsp_accuracy [EARTHS]
+[SET...]
 
 `blocky` and `layered` are made by code that shares nothing with the product. `prior` and `offset`
 draw Q from the prior and use the study's own simulator. Every one goes from traces to posterior.
 """
 
 import sys
-from pathlib import Path
 
 import numpy as np
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from invq.studies.methods import Context
 from invq.studies.runner import Loaded, execute, load, read_study
@@ -20,7 +18,9 @@ def independent(seed: int, layered: bool) -> Loaded:
     rng = np.random.default_rng(seed)
     earth = random_earth(rng, layered)
     survey = record(earth, rng, (10, 15)[seed // 2 % 2], noise=0.003, impulsive=bool(seed % 2))
-    return loaded_study(earth, survey, earth.logs(rng) if layered else None)
+    return loaded_study(
+        earth, survey, earth.logs(rng) if layered else None, errors={"preset": "none"}
+    )
 
 
 def from_prior(seed: int, offset: float) -> Loaded:
@@ -30,7 +30,7 @@ def from_prior(seed: int, offset: float) -> Loaded:
         for k in range(4)
     ]
     synthetic = {"depth_range": [200, 1400], "offset": offset}
-    keys = {"kind": "vsp-q", "seed": seed, "band": [12, 90]}
+    keys = {"kind": "vsp-q", "seed": seed, "band": [12, 90], "errors": {"preset": "none"}}
     return load(read_study({**keys, "layers": layers, "synthetic": synthetic}))
 
 

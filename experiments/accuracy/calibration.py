@@ -1,6 +1,6 @@
 """Calibrate each kind of inversion over earths drawn from its prior, and least squares too.
 
-Usage: python -m experiments.calibration FOLDER [NAME ...], where FOLDER holds cases/.
+Usage: python -m experiments.accuracy.calibration FOLDER [NAME ...], where FOLDER holds cases/.
 Each report goes to experiments/output/calibration, and a stopped command resumes.
 """
 
@@ -9,7 +9,7 @@ from pathlib import Path
 
 import invq
 
-OUTPUT = Path(__file__).parent / "output" / "calibration"
+OUTPUT = Path(__file__).parents[1] / "output" / "calibration"
 EXACT = {"errors.preset": "none"}
 STUDIES = {
     "thin-bed": ("thin-bed-fast-15m", 200, {}),

@@ -1,4 +1,5 @@
-"""Evidence and mode weights against closed forms: python -m experiments.evidence_accuracy"""
+"""Evidence and mode weights against closed forms: python -m
+experiments.accuracy.evidence_accuracy"""
 
 import numpy as np
 

@@ -1,4 +1,4 @@
-"""Annealing against SciPy's global optimisers: python experiments/bench_annealing.py
+"""Annealing against SciPy's global optimisers: python -m experiments.benchmarks.bench_annealing
 
 All minimise minus the log posterior, in the same coordinates. The goal is to come within 0.5 of
 the least cost that many runs find, and the clock (CPU time) stops at the first evaluation that
@@ -28,7 +28,7 @@ from invq.inference.problem import Problem
 from invq.inference.target import Target
 from invq.studies.runner import prepared_study
 
-CASES = Path(__file__).resolve().parents[2] / "shared" / "cases"
+CASES = Path(__file__).resolve().parents[3] / "shared" / "cases"
 STUDIES = {"thin-bed-fast-15m": "thin-bed", "ava-salt": "ava", "vsp-blocky": "vsp-q"}
 """Each case, and the example that stands in where the cases are absent."""
 TOLERANCE, RUNS = 0.5, 16
@@ -122,7 +122,7 @@ def problems() -> Iterator[tuple[str, Problem]]:
             study = CASES / case / "study.toml"
             if not study.exists():
                 case, study = f"example {example}", invq.example(example, scratch)
-            yield case, prepared_study(study, None)[1].problem
+            yield case, prepared_study(study, {"errors.preset": "none"})[1].problem
 
 
 def finish_line(problem: Problem) -> tuple[float, Array, float]:

@@ -1,4 +1,5 @@
-"""Time and memory of a vsp-q study, from files to report: python experiments/bench_vsp.py
+"""Time and memory of a vsp-q study, from files to report: python -m
+experiments.benchmarks.bench_vsp
 
 The traces are 2 s at 1 ms, and the logs are sampled every 0.1524 m. Each run is a new process.
 """
