@@ -48,6 +48,8 @@ class Logs:
     path: WellPath = field(default_factory=WellPath)
     tops: Tops | None = None
     checkshots: CheckShots | None = None
+    bushing: float | None = None
+    """The kelly bushing's height above the sea in m, as the study or else a file states it."""
 
     @property
     def logged(self) -> Array:
@@ -165,6 +167,7 @@ def vertical_logs(
         values[np.searchsorted(depth, own)] = log[rows]
         return values
 
+    heights = [x.kelly_bushing for x in (path, path.deviation, well) if x is not None]
     sonic_log = spread(well.vp)
     vp = np.interp(depth, depth[np.isfinite(sonic_log)], sonic_log[np.isfinite(sonic_log)])
     bridged = np.array([_bridged(depth, spread(log)) for log in (well.vp, well.vs, well.rho)])
@@ -179,6 +182,7 @@ def vertical_logs(
         path,
         tops and on_datum(tops, path),
         checkshots and on_datum(checkshots, path),
+        next((x for x in heights if x is not None), None),
     )
 
 

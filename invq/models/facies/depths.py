@@ -58,7 +58,7 @@ def learn_depths(ties: Sequence[WellTie], sites: Sites, stated: float | None = N
     curves = []
     for tie in ties:
         logs, times = tie.at.well.logs, tie.log_times
-        depth, ends = logs.depth - (logs.path.kelly_bushing or 0.0), max(len(times) // 10, 1)
+        depth, ends = logs.depth - (logs.bushing or 0.0), max(len(times) // 10, 1)
         # Beyond the logs, each end keeps its velocity.
         first, last = (
             np.ptp(depth[x]) / np.ptp(times[x]) for x in (np.s_[: ends + 1], np.s_[-ends - 1 :])

@@ -5,18 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from invq.models.facies.posterior import LEVELS, FaciesPosterior
-from invq.models.facies.training import BlindFacies, FaciesTraining
+from invq.models.facies.training import AtWell, FaciesTraining
 from invq.processing.tie import correlation
 from invq.wording import listing
 
 THICKNESS_COLUMNS = ["logged", "p10", "p50", "p90"]
 _FEW_BEDS = 3
+_NARROWED = 0.8
+"""A thickness that keeps more of its prior's spread than this only repeats the prior."""
 
 
 def blind_rows(training: FaciesTraining) -> list[dict[str, str | float]]:
     """Rows for the blind-well table: each well's facies, and its net and pay thickness."""
+    return well_rows(training) if training.is_blind else []
+
+
+def well_rows(training: FaciesTraining) -> list[dict[str, str | float]]:
+    """The same, whether or not the wells were left out."""
     rows: list[dict[str, str | float]] = []
-    for well in training.blind_facies:
+    for well in training.at_wells:
         name, groups = well.column.tie.name, well.model.scheme.groups
         pair = (well.posterior, ""), (well.prior, " without seismic")
         scores = {key + tag: x for own, tag in pair for key, x in _of_facies(well, own).items()}
@@ -36,7 +43,7 @@ def blind_rows(training: FaciesTraining) -> list[dict[str, str | float]]:
     return rows
 
 
-def _of_facies(well: BlindFacies, posterior: FaciesPosterior) -> dict[str, float]:
+def _of_facies(well: AtWell, posterior: FaciesPosterior) -> dict[str, float]:
     """The correlation of the facies' probabilities with the log, each about its mean, and the share
     of the log whose facies is not the likeliest."""
     column, window = well.column, well.model.window
@@ -73,12 +80,27 @@ def cautions(training: FaciesTraining) -> Iterator[str]:
             f"The wells met under {_FEW_BEDS} beds of {listing(rare)}, so little is known of how "
             "thick and how common such beds are."
         )
-    rows = [row for row in blind_rows(training) if row["property"] == "net_thickness"]
-    if len(rows) > 2 and (held := sum(float(row["coverage"]) for row in rows)) < 0.4 * len(rows):
+    rows = [row for row in well_rows(training) if row["property"] == "net_thickness"]
+    held = sum(float(row["coverage"]) for row in rows)
+    if held < 0.4 * len(rows) and (len(rows) > 2 or not training.is_blind):
         yield (
-            f"P10 to P90 holds the net thickness at only {held:.0f} of {len(rows)} blind wells. "
-            "Check the horizons and the facies logs, or part the facies that hold unlike rocks."
+            f"P10 to P90 holds the net thickness at only {held:.0f} of {len(rows)} wells. Check "
+            "the horizons and the facies logs, or part the facies that hold unlike rocks."
         )
+    if not informed(training):
+        yield (
+            "The seismic hardly narrows the facies' thicknesses at the wells, so the maps are "
+            "mostly the wells' proportions."
+        )
+
+
+def informed(training: FaciesTraining) -> bool:
+    """Whether the seismic narrows either of the first two sums at the wells."""
+    after, before = (
+        np.mean([getattr(x, key).quantities[0, :2].std(axis=1) for x in training.at_wells], axis=0)
+        for key in ("posterior", "prior")
+    )
+    return bool(np.any(after < _NARROWED * before))
 
 
 def unconverged(failed: int, traces: int) -> str:

@@ -1,8 +1,8 @@
 """What the wells show of each facies' rock: its contrast, its trend with depth, and its scatter.
 
-A facies is an offset of the unknowns from a trend that all share. The offsets are fitted in the
-seismic band, since it is the contrasts between neighbouring beds that reflect. Two more states
-stand for the rocks above and below the zone.
+A facies is an offset of the unknowns from a trend that all share. The offsets are fitted to
+the contrasts between neighbouring beds, since it is those that reflect. Two more states stand for
+the rocks above and below the zone.
 """
 
 from collections.abc import Sequence
@@ -22,6 +22,9 @@ from invq.processing.volume.ties import WellTie
 _CELL = 0.001
 _BAND = (0.0015, 0.025)
 """Seconds: the standard deviations of the two smoothings whose difference is the seismic band."""
+_SHARP = 0.0003
+"""The same for the offsets' fit. In the seismic band alone, a thin bed would be credited with the
+contrast of its shoulders too. Half the difference between the two fits counts as an error."""
 _AROUND, _NEAR = 0.1, 0.02
 """Seconds of logs beyond the zone that are filtered with it, and that count in the fit."""
 _INDEPENDENT = 0.008
@@ -85,12 +88,15 @@ class Column:
     def _known(self) -> Mask:
         return np.asarray(self.shares.sum(axis=0) > 0.99)
 
-    def banded(self, curves: Array) -> Array:
-        """(curve, cell) in the seismic band, bridged where the facies is not known."""
+    def banded(self, curves: Array, finest: float = _BAND[0]) -> Array:
+        """(curve, cell) in the seismic band, or up to a higher one; bridged where the facies is not
+        known."""
         if not self._known.any():
             return np.zeros(curves.shape)
         whole = [np.interp(self.times, self.times[self._known], x[self._known]) for x in curves]
-        fine, coarse = (ndimage.gaussian_filter1d(whole, x / _CELL, mode="nearest") for x in _BAND)
+        fine, coarse = (
+            ndimage.gaussian_filter1d(whole, x / _CELL, mode="nearest") for x in (finest, _BAND[1])
+        )
         return np.asarray(fine - coarse)
 
     def residual(self, offsets: Array) -> Array:
@@ -176,26 +182,33 @@ def learn_rocks(
     return rocks, list(columns)
 
 
-def _fitted(scheme: Scheme, columns: Sequence[Column]) -> Rocks:
-    count = len(scheme.names)
-    samples = sum(np.bincount(x.states + 1, minlength=count + 3)[1:] for x in columns) * np.ones(1)
-    middles = np.array([(x.top + x.base) / 2 for x in columns])
-    values, weights = (
-        np.hstack([x.banded(x.unknowns[0]) for x in columns]),
-        np.hstack([x.unknowns[1] for x in columns]),
-    )
-    each = [x.banded(x.shares) for x in columns]
-    since = [x * (middle - middles.mean()) for x, middle in zip(each, middles, strict=True)]
-    design, fits = np.vstack([np.hstack(each), np.hstack(since)]), []
+def _regressed(columns: Sequence[Column], since: Array, weights: Array, finest: float) -> Array:
+    """(offsets and slopes, state, unknown), from logs that are smoothed over `finest` seconds."""
+    values = np.hstack([x.banded(x.unknowns[0], finest) for x in columns])
+    each = [x.banded(x.shares, finest) for x in columns]
+    design, fits = np.vstack([np.hstack(each), np.hstack(list(map(np.multiply, each, since)))]), []
     for own, weight, slope in zip(values, weights, _SLOPE, strict=True):
         normal, variance = design * weight @ design.T, np.average(own**2, weights=weight + 1e-12)
         for _ in range(2):
-            ridge = (variance + 1e-8) * _INDEPENDENT / _CELL / np.repeat([1.0, slope**2], count + 2)
+            ridge = (
+                (variance + 1e-8) * _INDEPENDENT / _CELL / np.repeat([1, slope**2], len(each[0]))
+            )
             found = np.linalg.solve(normal + np.diag(ridge), design * weight @ own)
             variance = np.average((own - found @ design) ** 2, weights=weight + 1e-12)
         fits.append(found)
-    residual, usual = values - np.array(fits) @ design, int(samples[:count].argmax())
-    offsets, slopes = (x - x[usual] for x in np.array(fits).T.reshape(2, count + 2, 3))
+    return np.array(fits).T.reshape(2, -1, 3)
+
+
+def _fitted(scheme: Scheme, columns: Sequence[Column]) -> Rocks:
+    count = len(scheme.names)
+    samples = sum(np.bincount(x.states + 1, minlength=count + 3)[1:] for x in columns) * np.ones(1)
+    middles, usual = np.array([(x.top + x.base) / 2 for x in columns]), samples[:count].argmax()
+    weights, since = np.hstack([x.unknowns[1] for x in columns]), middles - middles.mean()
+    fits = [_regressed(columns, since, weights, finest) for finest in (_SHARP, _BAND[0])]
+    (offsets, slopes), (seeming, _) = (x - x[:, usual, None] for x in fits)
+    residual = np.hstack(
+        [x.residual(offsets + slopes * t) for x, t in zip(columns, since, strict=True)]
+    )
     shares = np.hstack([x.shares for x in columns]) * weights[0]
     sums = np.einsum("kn,an,bn->kab", shares, residual, residual)
     pooled = sums[:count].sum(axis=0) / max(shares[:count].sum(), 1) + 1e-6 * np.eye(3)
@@ -204,6 +217,7 @@ def _fitted(scheme: Scheme, columns: Sequence[Column]) -> Rocks:
     seen = 1 + shares.sum(axis=1) * _CELL / _INDEPENDENT
     unlogged = 1 - np.clip(shares @ (weights / weights[0].clip(1e-9)).T / lent, 0, 1)
     common = scatter / seen[:, None, None] + (unlogged * _UNLOGGED)[:, None] ** 2 * np.eye(3)
+    common += (seeming - offsets)[:, None] * (seeming - offsets)[..., None] / 4
     error = common + _LATERAL * scatter + (_CONTRAST_ERROR * offsets)[:, None] ** 2 * np.eye(3)
     shared = np.trace(common, axis1=1, axis2=2) / np.trace(error, axis1=1, axis2=2)
     porosity, porosity_error = _porosities(scheme, columns, seen)

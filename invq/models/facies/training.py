@@ -27,7 +27,7 @@ logs are not taken to be exact."""
 
 
 @dataclass(frozen=True, eq=False)
-class BlindFacies:
+class AtWell:
     """A well's logged facies, and the posteriors at its place with the seismic and without."""
 
     column: Column
@@ -45,36 +45,41 @@ class BlindFacies:
 
 @dataclass(frozen=True, eq=False)
 class FaciesTraining(Training):
-    """The wells' facies as `columns`, and each as predicted in `blind_facies`."""
+    """The wells' facies as `columns`, and as predicted `at_wells`. With several, each
+    `is_blind`."""
 
     model: FaciesModel
     columns: list[Column]
-    blind_facies: list[BlindFacies]
+    at_wells: list[AtWell]
+    is_blind: bool
 
 
 def train_facies(training: Training, scheme: Scheme, options: Options) -> FaciesTraining:
     """Learn the facies from all the wells, and again without each."""
     survey = training.survey
     model, columns = _learned(survey, training.model, training.ties.wells, scheme, options)
-    blind, blind_facies = [], []
+    blind, tests = [], []
     for fold in training.folds:
         if not any(tie.name in scheme.logs for tie in fold.others):
             continue
         without = _learned(survey, fold.model, fold.others, scheme, options)[0]
         blind.append(predict(survey, without, fold.tie))
         for column in _columns(survey, [fold.tie], scheme):
-            place = np.array([fold.tie.at.place])
-            seen, unseen = (
-                without.invert(survey.patch(place, deep=True)),
-                without.prior(survey.sites[place]),
+            error = without.horizon_error
+            tests.append(
+                _tested(survey, without, column.repicked(model.rocks, error) if error else column)
             )
-            assert isinstance(unseen, FaciesPosterior)
-            if without.horizon_error:
-                column = column.repicked(model.rocks, without.horizon_error)
-            blind_facies.append(BlindFacies(column, without, seen, unseen))
+    at_wells = tests or [_tested(survey, model, column) for column in columns]
     return FaciesTraining(
-        survey, training.ties, model, training.folds, blind, columns, blind_facies
+        survey, training.ties, model, training.folds, blind, columns, at_wells, bool(tests)
     )
+
+
+def _tested(survey: Survey, model: FaciesModel, column: Column) -> AtWell:
+    place = np.array([column.tie.at.place])
+    prior = model.prior(survey.sites[place])
+    assert isinstance(prior, FaciesPosterior)
+    return AtWell(column, model, model.invert(survey.patch(place, deep=True)), prior)
 
 
 def _columns(survey: Survey, ties: Sequence[WellTie], scheme: Scheme) -> list[Column]:

@@ -41,7 +41,7 @@ def describe(
     training: FaciesTraining, maps: Maps | None, mapped: Mapped | None, through: Traverse
 ) -> Findings:
     """With no `maps` and nothing `mapped`, those of the work at the wells alone."""
-    rocks, blind = rock_table(training), pd.DataFrame(reliability.blind_rows(training))
+    rocks, blind = rock_table(training), pd.DataFrame(reliability.well_rows(training))
     warnings, files = list(reliability.cautions(training)), dict[str, Writer]()
     details: dict[str, object] = {"facies": rocks.to_dict("records")}
     headline, key = "", training.model.quantities[0]
@@ -63,14 +63,16 @@ def describe(
             headline += (
                 f"The {words} of {first['total']} is {middle} million m³ ({low} to {high}). "
             )
-    if len(blind) and len(net := blind[blind["property"] == "net_thickness"]):
+    if not training.is_blind:
+        headline += "No blind well tests the facies. "
+    elif len(net := blind[blind["property"] == "net_thickness"]):
         seen, unseen = (np.sqrt(np.mean(net[x] ** 2)) for x in ("error", "error without seismic"))
         headline += (
             f"At {len(net)} blind well{'s' * (len(net) > 1)} net thickness is {seen:.0f} m off "
             f"({unseen:.0f} m without the seismic), and P10 to P90 holds it at "
             f"{net['coverage'].sum():.0f}. "
         )
-        if seen >= unseen:
+        if seen >= unseen and reliability.informed(training):
             warnings.append(
                 "At the blind wells the seismic does not improve the net thickness. The maps may "
                 "hold little more than the wells' proportions."
@@ -141,16 +143,16 @@ def _sections(
         "Their summed thickness is better known than any one of them.",
         partial(figures.probability_sections, training, through),
     )
-    if training.blind_facies:
-        kept = ["well", "property", *reliability.THICKNESS_COLUMNS, "correlation", "error"]
-        yield Section(
-            "Facies at the blind wells",
-            "Each well was left out of the wavelets, the rocks and the proportions. The draws all "
-            "fit its trace, and differ in their beds. The error of a thickness is in m. That of "
-            "the facies is the share of the log whose facies is not the likeliest.",
-            partial(figures.blind_figure, training),
-            blind.reindex(columns=[*kept, "error without seismic"]).round(2),
-        )
+    kept = ["well", "property", *reliability.THICKNESS_COLUMNS, "correlation", "error"]
+    left_out = "Each well was left out of the wavelets, the rocks and the proportions."
+    yield Section(
+        "Facies at the blind wells" if training.is_blind else "Facies at the well",
+        f"{left_out if training.is_blind else 'This is no test: all was learned from these logs.'} "
+        "The draws all fit the trace, and differ in their beds. The error of a thickness is in m. "
+        "That of the facies is the share of the log whose facies is not the likeliest.",
+        partial(figures.blind_figure, training),
+        blind.reindex(columns=[*kept, "error without seismic"]).round(2),
+    )
     yield Section(
         "The facies' rocks",
         "From the wells, in the middle of the zone. The scatter is within the seismic band. Facies "

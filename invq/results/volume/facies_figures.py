@@ -63,7 +63,7 @@ def blind_figure(training: FaciesTraining) -> Figure:
     from matplotlib.colors import ListedColormap
     from matplotlib.patches import Patch
 
-    wells, scheme = training.blind_facies[:MOST_WELLS], training.model.scheme
+    wells, scheme = training.at_wells[:MOST_WELLS], training.model.scheme
     across, shades = min(len(wells), 4), colours(scheme)
     figure, axes = panels(-(-len(wells) // across), across, 3.8)
     options = {"cmap": ListedColormap(shades), "vmin": -0.5, "vmax": len(shades) - 0.5}

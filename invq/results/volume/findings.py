@@ -11,6 +11,7 @@ from invq.models.elastic.reliability import BLIND_COLUMNS, LITTLE_GAIN, assess, 
 from invq.models.elastic.training import Training, predict
 from invq.models.facies.reliability import THICKNESS_COLUMNS
 from invq.models.facies.reliability import blind_rows as facies_rows
+from invq.models.facies.reliability import informed as facies_informed
 from invq.models.facies.training import FaciesTraining
 from invq.processing.logs import gaps
 from invq.processing.volume.survey import Survey
@@ -112,12 +113,14 @@ def describe(training: Training, maps: Maps | None, mapped: Mapped | None) -> Fi
     if maps is not None:
         warnings += _map_warnings(maps)
     through, first, rows = sections.Traverse(training), Findings(""), blind
+    informed = reliability.informed
     if isinstance(training, FaciesTraining):
         first = facies.describe(training, maps, mapped, through)
+        informed &= facies_informed(training)
         listed = [*blind_rows(training), *facies_rows(training)]
         rows = pd.DataFrame(listed, columns=[*BLIND_COLUMNS, *THICKNESS_COLUMNS])
     converged = facies.failed(mapped) < 0.5  # As in a survey, the median trace decides.
-    verdict = judge(converged, reliability.poor_fit, reliability.too_narrow, reliability.informed)
+    verdict = judge(converged, reliability.poor_fit, reliability.too_narrow, informed)
     files = {BLIND_WELLS: rows, TIES: ties, WAVELETS: _wavelet_table(training)}
     details = {
         "traces": count,

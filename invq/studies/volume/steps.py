@@ -44,7 +44,7 @@ def load(study: VolumeStudy) -> VolumeData:
     scheme = study.facies.scheme(seismic.survey, wells) if study.facies else None
     totals = [own.total(seismic.survey) for own in study.totals]
     if study.facies and (study.facies.contact or any(own.above for own in totals)):
-        unknown = [well.name for well in wells if well.logs.path.kelly_bushing is None]
+        unknown = [well.name for well in wells if well.logs.bushing is None]
         if unknown and not study.facies.top_depth:
             keep(
                 (
