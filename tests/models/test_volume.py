@@ -138,3 +138,19 @@ def test_realisations_have_the_posteriors_spread_and_are_coherent(training):
 def test_bad_arguments_are_named(made, changes, message):
     with pytest.raises(invq.InputError, match=message):
         invq.models.volume(**made.arguments | changes)
+
+
+@pytest.mark.parametrize("angles", [(0.0,), (8.0, 30.0)])
+def test_facies_from_arrays_on_a_line_with_a_dead_trace(angles):
+    made = simulate(Setting("hard sands", angles=angles, shape=(1, 24), wells=3, thickness=0.06), 3)
+    given = made.with_facies
+    dead = next(n for n in range(24) if all(abs(n - k[1]) > 1 for k in given["wells"]))
+    given["stacks"][0, dead] = 0
+    found = invq.models.volume(**given)
+    true = np.sum(made.metres * (made.facies > 0), axis=2)[0]
+    low, middle, high = (x["net_thickness"][0] for x in (found.p10, found.p50, found.p90))
+    assert np.mean((true >= low) & (true <= high)) > 0.6
+    assert np.median(np.abs(middle - true)) < 10
+    assert (high - low).argmax() == dead
+    np.testing.assert_allclose(sum(found.probability.values()), 1 + 0 * found.p50["ip"], atol=1e-5)
+    assert {"facies", "net_thickness"} < {row["property"] for row in found.blind_wells}

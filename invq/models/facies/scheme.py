@@ -1,5 +1,6 @@
 """The facies that a study names, and which of them each well met."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 
@@ -15,7 +16,7 @@ from priors.fluids import Material
 FEWEST_SAMPLES = 5
 """Log samples of a facies in the zone, over all wells, from which its rock can be learned."""
 MOST_FACIES = 12
-_HYDROCARBONS = ("gas", "oil", "hydrocarbon", "pay")
+_HYDROCARBON = re.compile(r"(?<![a-z])(gas|oil|hydrocarbon)|^pay", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -91,7 +92,7 @@ class Scheme:
 
 def likely_pay(net: Sequence[str]) -> list[str]:
     """The net facies whose names say that they hold hydrocarbon."""
-    return [name for name in net if any(x in name.lower().split() for x in _HYDROCARBONS)]
+    return [name for name in net if _HYDROCARBON.search(name)]
 
 
 def in_zone(survey: Survey, well: PlacedWell) -> Mask:
