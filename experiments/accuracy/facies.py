@@ -1,8 +1,8 @@
 """Net and pay thickness, facies' probabilities and totals, on simulated surveys with known earths.
 
-    python -m experiments.accuracy.facies [--surveys 40] [--seed 100] [--csv FILE]
+    python -m experiments.accuracy.facies [--surveys 40] [--seed 200] [--csv FILE]
 
-The settings take turns. The method's constants were chosen on seeds under 100.
+The settings take turns. The method's constants were chosen on seeds under 200.
 """
 
 import argparse
@@ -83,7 +83,7 @@ def judge(made: Simulated) -> dict[str, float]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--surveys", type=int, default=40)
-    parser.add_argument("--seed", type=int, default=100)
+    parser.add_argument("--seed", type=int, default=200)
     parser.add_argument("--csv")
     given, rows = parser.parse_args(), []
     for seed in range(given.seed, given.seed + given.surveys):

@@ -34,6 +34,9 @@ _EDGE = 0.03
 _GRID = np.linspace(-0.3, 0.95, 1251)
 _JOINED = 0.1
 """The exponent at which Kjartansson's law, which is constant Q, has given way to the power law."""
+_SPREAD, _ALIKE, _CLEAR_ODDS = 0.15, 0.02, 5.0
+"""The standard deviation of layers' exponents where they differ, which is that of the usual range;
+where they do not; and the odds that decide it."""
 _LEAST_POWER, _LEAST_STEP = 0.02, 0.003
 
 
@@ -88,6 +91,23 @@ class ExponentPrior:
 def exponent_prior(errors: Errors, law_named: bool) -> ExponentPrior | None:
     """The prior of the exponent, unless a law is named or the errors leave Q constant."""
     return None if law_named or not errors["exponent"] else ExponentPrior(errors["exponent"])
+
+
+def own_exponents(mean: Array, covariance: Array) -> Array:
+    """How far each layer's exponent may lie from the shared one, given an estimate of each.
+
+    It is zero unless the estimates clearly differ by more than their errors.
+    """
+    count, shared = len(mean), EXPONENT_STEP**2
+
+    def log_evidence(spread: float) -> float:
+        total = covariance + shared + spread**2 * np.eye(count)
+        return float(-(mean @ np.linalg.solve(total, mean) + np.linalg.slogdet(total)[1]) / 2)
+
+    if log_evidence(_SPREAD) - log_evidence(_ALIKE) < np.log(_CLEAR_ODDS):
+        return np.zeros(count)
+    gain = _SPREAD**2 * np.linalg.inv(covariance + shared + _SPREAD**2 * np.eye(count))
+    return np.asarray(np.sqrt((gain @ mean) ** 2 + _SPREAD**2 * (1 - np.diag(gain))))
 
 
 def law_of(exponent: float, like: Attenuation) -> Attenuation:

@@ -1,7 +1,7 @@
 """Joint realisations over the map, and the volumes of rock that they sum to.
 
-A realisation takes one of each trace's draws, by its rank. The rank follows a field that is alike
-over the distance that the traces are, and the errors that all traces share: of the gain, the
+A realisation takes one of each trace's draws, by its rank. The rank follows a smooth field,
+and the errors that all traces share: of the gain, the
 wavelets, each rock, its proportion and the fluids. A trace's response to each is the covariance of
 its thickness with that error's score, over its draws. So no shared error averages away in a sum.
 """
@@ -25,10 +25,11 @@ from invq.processing.volume.ties import Ties
 
 REALISATIONS = 500
 _WAVELETS = 16
-_UNMODELLED = 0.2
+_UNMODELLED, _ALIKE = 0.1, 0.5
 """Beyond the errors that are modelled, all traces have in common one cell of each thickness, and
-this share of its standard deviation. It was set on simulated surveys, whose beds follow no Markov
-chain."""
+the first share of its standard deviation. The rest stays alike over the second share of the
+distance that the traces do. Both were set on seeds under 200 of
+``experiments/accuracy/facies.py``."""
 _SHIFT = 0.2
 
 
@@ -142,7 +143,7 @@ class Joint:
         realisation), the sum over these places of the thickness of each, in m."""
         model, weights = self.model, np.array(list(self.volumes.values()))
         local, deep = (
-            self._field(2, model.conditioner.length, xy),
+            self._field(2, _ALIKE * model.conditioner.length, xy),
             self._field(3, DEPTH_LENGTH, xy),
         )
         within = [

@@ -13,7 +13,7 @@ from invq.errors import InputError
 from invq.inference.noise.regression import Moments, Regression, StudentMixture
 from invq.inference.values import Values
 from invq.models.errors import NO_ERRORS, Errors
-from invq.models.exponent import ExponentPrior
+from invq.models.exponent import ExponentPrior, own_exponents
 from invq.models.vsp.fit import TraceFit, estimate_loss, fit_traces
 from invq.models.vsp.layering import LayerStack
 from invq.models.vsp.paths import EXPONENT_PRECISION, random_walk_precision, weak_precision
@@ -94,7 +94,15 @@ class Analysis:
     @cached_property
     def t_star(self) -> Regression:
         """Each level's t* against the zones' 1/Q."""
-        return self.traces.t_star(stray=self.options.errors["stray"])
+        return self.traces.t_star(stray=self.options.errors["stray"], exponents=self.own_exponents)
+
+    @cached_property
+    def own_exponents(self) -> Array:
+        """How far each zone's exponent may lie from the shared one."""
+        if not self.options.exponent:
+            return np.zeros(self.zones.tops.size)
+        found = self.traces.zone_exponents()
+        return own_exponents(found.mean, found.covariance)
 
     @cached_property
     def loss(self) -> Moments:

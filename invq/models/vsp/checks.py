@@ -39,6 +39,7 @@ def warnings(analysis: Analysis) -> list[str]:
         *_of_levels(analysis),
         *_of_logs(analysis),
         *_of_band(analysis),
+        *_of_exponents(analysis),
         *_of_stability(analysis),
         *poor_fit(analysis),
     ]
@@ -147,6 +148,14 @@ def _of_band(analysis: Analysis) -> Iterator[str]:
         yield (
             f"The Q of {analysis.zones.names[zone]} depends on the band: {listing(each)}. "
             f"One {law} does not describe it, so do not carry its value to other frequencies."
+        )
+
+
+def _of_exponents(analysis: Analysis) -> Iterator[str]:
+    if analysis.own_exponents.any():
+        yield (
+            "Q follows a different power of frequency in different zones, so the intervals are "
+            "widened. For sharper ones, run each zone alone with vsp.depth_range."
         )
 
 

@@ -98,15 +98,19 @@ class TraceFit:
         """The change of t* that each level asks for, from the frequencies `within` a mask."""
         return fit_slopes(self.residual, self.decay, self.weights * within)
 
-    def t_star(self, within: Array | float = 1.0, stray: float = 0.0) -> Regression:
+    def t_star(
+        self, within: Array | float = 1.0, stray: float = 0.0, exponents: Array | float = 0.0
+    ) -> Regression:
         """Each level's t* against the time that its ray spends in each zone.
 
         Events of relative size `stray`, which the model lacks, tilt the spectra of the levels near
-        them. Part of that passes for absorption, and it averages out over a thick zone.
+        them. Part of that passes for absorption, and it averages out over a thick zone. A zone's
+        own exponent may be off the shared one by `exponents`.
         """
         paths = self.model.paths
         cycles = np.ptp(self.arrivals.frequencies) * paths.vertical_times
         unseen = np.hypot(self.log_sd, _STRAY_LOSS * stray / np.sqrt(cycles.clip(1)))
+        unseen = np.hypot(unseen, self.model.loss * self.expansion.leverage * exponents)
         return paths.t_star_regression(self.slopes(within), self.model.loss, unseen)
 
     @cached_property
@@ -132,6 +136,13 @@ class TraceFit:
     def curvature(self) -> Regression:
         """Each level's curvature against the change of the exponent."""
         return self.model.paths.curvature_regression(self.slopes(), self.bend, self.per_exponent)
+
+    def zone_exponents(self) -> Moments:
+        """The change of the exponent that each zone asks for by itself."""
+        whole, paths = self.curvature(), self.model.paths
+        rows = np.searchsorted(paths.rays.depth, whole.positions)
+        each = replace(whole, design=(paths.zone_times * self.model.loss)[rows])
+        return each.likelihood().moments(np.eye(len(self.model.loss)))
 
     def travel_times(self, loss: Moments) -> Regression:
         """Each level's time against its ray's length in each zone, allowing for Q's error."""
