@@ -8,8 +8,8 @@ distance from the well, the scale, the phase, nor the exact time. The forms are:
     far           most of the layering is replaced, and each 25 m changes by 50%
     wrong         the gather is from another bed than the background, mostly in another well
     pairs         the gather is from one F3 well as logged, and the background from another
-    three-layers  as near, but fitted with uniform layers
     setting       as near, in the wells on which constants were chosen
+    three-layers  as setting, but fitted with uniform layers
     F03-4, ...    as near, in that one of the wells that judge
 
     python -m experiments.accuracy.rough_layering [--runs 100] [--form near]
@@ -132,7 +132,7 @@ def f3_pair(rng: np.random.Generator) -> tuple[Site, Site, float]:
 
 
 def any_site(rng: np.random.Generator, form: str) -> Site:
-    if form == "setting":
+    if form in ("setting", "three-layers"):
         return SETTING[rng.integers(len(SETTING))]
     return beds_of(WELLS.get(form) or str(rng.choice(list(JUDGING))))[rng.integers(4)]
 

@@ -1,9 +1,9 @@
 """Joint realisations over the map, and the volumes of rock that they sum to.
 
-A realisation takes one of each trace's draws, by its rank. The rank follows a smooth field,
-and the errors that all traces share: of the gain, the
-wavelets, each rock, its proportion and the fluids. A trace's response to each is the covariance of
-its thickness with that error's score, over its draws. So no shared error averages away in a sum.
+A realisation takes one of each trace's draws, by its rank. The rank follows a smooth field, and
+the errors that all traces share: of the gain, the wavelets, each rock, its proportion and the
+fluids. A trace's response to each is the covariance of its thickness with that error's score, over
+its draws. So no shared error averages away in a sum.
 """
 
 from collections.abc import Sequence
