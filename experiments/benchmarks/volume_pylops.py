@@ -12,6 +12,7 @@ is the counterpart of invq's coupling. That is too slow for more than a middling
 import sys
 import time
 import warnings
+from dataclasses import replace
 
 import numpy as np
 from pylops.avo.prestack import PrestackInversion
@@ -39,7 +40,8 @@ def mirrored(made: Simulated, repeats: int) -> Simulated:
 
     given = made.arguments
     changes = {"stacks": grown(given["stacks"].astype("f4")), "zone": [*map(grown, given["zone"])]}
-    return Simulated(given | changes, {key: grown(x.astype("f4")) for key, x in made.truth.items()})
+    truth = {key: grown(x.astype("f4")) for key, x in made.truth.items()}
+    return replace(made, arguments=given | changes, truth=truth)
 
 
 def compare(made: Simulated, tried: dict[str, list[dict]]) -> dict[str, list[dict]]:

@@ -318,9 +318,10 @@ def climb(
             power, own, left = share * powers[rung], edges[r], residuals[r]
             weight = power * precision[r]
             _draw_rates(column, own[: counts[r]], states[r], rates[r])
-            _draw_offsets(
-                column, weight, own[: counts[r]], states[r], multiples[r], offsets[r], left
-            )
+            if sweep % 3 == 0:  # It costs as much as thirty moves, and is not what mixes slowly.
+                _draw_offsets(
+                    column, weight, own[: counts[r]], states[r], multiples[r], offsets[r], left
+                )
             counts[r] = _move_beds(
                 column, weight, moves, counts[r], own, states[r], offsets[r], rates[r], left, work
             )
