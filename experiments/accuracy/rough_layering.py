@@ -12,7 +12,7 @@ distance from the well, the scale, the phase, nor the exact time. The forms are:
     three-layers  as setting, but fitted with uniform layers
     F03-4, ...    as near, in that one of the wells that judge
 
-    python -m experiments.accuracy.rough_layering [--runs 100] [--form near]
+    python -m experiments.accuracy.rough_layering [--runs 58] [--form near]
 """
 
 from functools import cache

@@ -123,7 +123,7 @@ class PlanView:
         if self.mapped:
             axes.tick_params(axis="y", labelrotation=90)
             for label in axes.get_yticklabels():
-                label.set_verticalalignment("center")
+                label.set_verticalalignment("bottom")  # So that none meets the first x.
             _scale_bar(axes, high[0] - low[0], shown_in)
         return image
 

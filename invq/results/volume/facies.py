@@ -120,16 +120,28 @@ def _sections(
             table.assign(quantity=table["quantity"].map(figures.title)),
         )
     if maps is not None and mapped is not None:
-        wanted = ("net_thickness", "pay_thickness", "porosity_thickness")
-        shown = [x for x in wanted if x in model.quantities] or model.quantities[:3]
+        shown, more = (
+            [x for x in wanted if x in model.quantities]
+            for wanted in (
+                ("net_thickness", "pay_thickness"),
+                ("net_to_gross", "porosity_thickness"),
+            )
+        )
         yield Section(
             "Thickness",
             f"Summed over the zone, at each trace. {MEANING} The maps of P10 or P90 do not add up "
             f"to a total's. {SURVEY} has these and the other sums.\n\nThe sampler converged at "
             f"{1 - failed(mapped):.1%} of the traces: two chains agree to an R-hat of "
             f"{R_HAT_LIMIT}, and hold {LEAST_ESS:.0f} effective draws of every thickness.",
-            partial(figures.thickness_maps, training, maps, shown),
+            partial(figures.thickness_maps, training, maps, shown or model.quantities[:3]),
         )
+        if more:
+            yield Section(
+                "Net to gross and porosity",
+                "Porosity thickness is each net facies' thickness times its mean porosity at the "
+                "wells.",
+                partial(figures.thickness_maps, training, maps, more),
+            )
         yield Section(
             "Realisations",
             "Each map takes one of the layerings that fit each trace. Their differences are what "
