@@ -93,11 +93,15 @@ def exponent_prior(errors: Errors, law_named: bool) -> ExponentPrior | None:
     return None if law_named or not errors["exponent"] else ExponentPrior(errors["exponent"])
 
 
-def own_exponents(mean: Array, covariance: Array) -> Array:
-    """How far each layer's exponent may lie from the shared one, given an estimate of each.
+def own_exponents(mean: Array, covariance: Array, about: float) -> Array:
+    """How far each layer's exponent may lie from the shared one, given an estimate of each as a
+    change from the exponent `about`.
 
-    It is zero unless the estimates clearly differ by more than their errors.
+    It is zero unless the estimates clearly differ by more than their errors. Q is not expected to
+    fall with frequency, so an estimate below zero is layering that the model lacks, and counts as
+    constant Q.
     """
+    mean = np.maximum(mean, -about)
     count, shared = len(mean), EXPONENT_STEP**2
 
     def log_evidence(spread: float) -> float:

@@ -8,6 +8,7 @@ from scipy.special import logsumexp
 from scipy.stats import multivariate_t
 
 from invq.inference.noise.regression import Regression
+from invq.models.exponent import own_exponents
 from invq.models.vsp.slopes import fit_slopes
 
 WEAK = np.eye(2) / 100**2
@@ -84,3 +85,10 @@ def test_any_source_and_any_gains_leave_t_star_unchanged():
     y = t_star[:, None] * decay + rng.normal(size=14) + rng.normal(size=(25, 1))
     found = fit_slopes(y, decay, rng.uniform(1, 50, y.shape) * (rng.random(y.shape) > 0.2))
     np.testing.assert_allclose(found.t_star - found.t_star[0], t_star, atol=1e-10)
+
+
+def test_only_exponents_that_rock_can_have_count_as_differing():
+    covariance = np.diag([0.05, 0.05, 0.05]) ** 2
+    assert own_exponents(np.array([0.0, 0.4, 0.0]), covariance, about=0.0).all()
+    assert not own_exponents(np.array([0.0, -0.4, 0.0]), covariance, about=0.0).any()
+    assert own_exponents(np.array([0.0, -0.4, 0.0]), covariance, about=0.4).all()

@@ -102,7 +102,7 @@ class Analysis:
         if not self.options.exponent:
             return np.zeros(self.zones.tops.size)
         found = self.traces.zone_exponents()
-        return own_exponents(found.mean, found.covariance)
+        return own_exponents(found.mean, found.covariance, self.traces.expansion.exponent)
 
     @cached_property
     def loss(self) -> Moments:
