@@ -109,7 +109,7 @@ def tilted(own, around, variance=0.01):
     return mean, np.sqrt(np.average((shares - mean) ** 2, weights=weights))
 
 
-def test_neighbours_move_a_thickness_without_narrowing_it():
+def test_neighbours_move_a_thickness_and_narrow_it_little():
     mean, spread = tilted(0.4, [0.5] * 8)
     assert 0.45 < mean < 0.5
     assert spread == pytest.approx(0.1, rel=0.1)

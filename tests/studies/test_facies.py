@@ -56,7 +56,7 @@ def test_volume_sands_meets_its_targets(shared, tmp_path, monkeypatch):
         case / "volume.toml", tmp_path, overrides={"totals": [{"name": "all"}, level]}, jobs=1
     )
     table = pd.read_csv(tmp_path / "survey.csv").merge(pd.read_csv(case / "truth.csv"))
-    # Gas is 4.0 m off, and the sampler's own scatter moves that by about 0.1 m.
+    # Gas is 4.1 m off, and the sampler's own scatter moves that by about 0.1 m.
     for name, true, most in (("net", "net_thickness", 12), ("gas sand", "gas_thickness", 4.3)):
         low, middle, high = (table[f"{name}_thickness p{x}"] for x in (10, 50, 90))
         assert np.sqrt(np.mean((middle - table[true]) ** 2)) < most

@@ -104,7 +104,7 @@ class Trace:
 
     def first_run(self) -> tuple[Draws, Array]:
         """A few draws, and (mean and variance, facies): roughly, each one's share of the zone."""
-        draws = self._run(None, DRAWS // 8, 6, _WARM_UP, np.random.default_rng([0, *self.seed]))
+        draws = self._run(None, DRAWS // 4, 6, _WARM_UP, np.random.default_rng([0, *self.seed]))
         shares = self._counts(draws) / self.zone
         last = draws.each(lambda x: x[:, -1:].copy())
         return last, np.array([shares.mean(axis=(1, 2)), shares.var(axis=(1, 2))])
