@@ -12,6 +12,7 @@ from invq.data.notes import keeping_notes
 from invq.errors import InputError
 from invq.inference.values import as_batch
 from invq.parsed import Parsed
+from invq.results.cost_maps import cost_section
 from invq.results.fit import Fit
 from invq.results.result import Result, fit_facts, new_result
 from invq.results.review import review
@@ -31,6 +32,7 @@ from invq.studies.study_file import (
     require_files,
     settle,
 )
+from invq.wording import suggestion
 
 _DATA_STREAM, _METHOD_STREAM = 1, 2
 
@@ -74,9 +76,22 @@ class Loaded:
         if isinstance(prepared, Inversion) and (exceed := getattr(self.study, "exceed", None)):
             trial = prepared.problem.prior.sample(np.random.default_rng(0), 2)
             check_names(exceed, [*trial, *prepared.quantities.derive(trial)])
+        _check_mapped(self.study, prepared)
         said = "\n".join([*prepared.plan, *prepared.warnings])
         unsaid = [note for note in (*self.notes, *notes) if note not in said]
         return replace(prepared, warnings=list(dict.fromkeys([*prepared.warnings, *unsaid])))
+
+
+def _check_mapped(study: Study, prepared: Inversion | Task) -> None:
+    for pair in study.mapped:
+        if isinstance(prepared, Task):
+            raise InputError(f"report.cost_maps: a {study.kind} study has no one cost to map")
+        if pair[0] == pair[1]:
+            raise InputError(f"report.cost_maps: give two different unknowns, not {pair[0]} twice")
+        for name in pair:
+            if name not in (names := prepared.problem.names):
+                hint = suggestion(name, names)
+                raise InputError(f"report.cost_maps: {name!r} is not an unknown here. {hint}")
 
 
 def load(study: Study) -> Loaded:
@@ -116,6 +131,8 @@ def execute(loaded: Loaded, context: Context, checkpoints: Checkpoints | None = 
         assert isinstance(study, InversionStudy)
         prepared, fit, facts = _invert(study, prepared, context, checkpoints)
         own = with_exceedance(study.exceed, fit, prepared.describe(fit))
+        if study.mapped:
+            own = replace(own, sections=[*own.sections, cost_section(fit, study.mapped)])
         warnings = list(dict.fromkeys([*known, *prepared.warnings, *own.warnings]))
         findings = review(fit, replace(own, warnings=warnings))
         if loaded.truth is not None:

@@ -80,6 +80,8 @@ class Report(Settings):
     """Units to show in place of m, s and kg/m3. With `ft`, velocities are in ft/s."""
     figures: list[Literal["png", "svg"]] = Field(default_factory=list)
     """Also save each figure of the report alone, in these formats."""
+    cost_maps: Annotated[list[tuple[str, str]], Field(max_length=6)] | None = None
+    """Pairs of unknowns over which to map the cost, as in `[["bed.vp", "bed.thickness"]]`."""
 
     @field_validator("units", "figures", mode="before", json_schema_input_type=str | list[str])
     @classmethod
@@ -102,6 +104,11 @@ class Study(Settings):
     def shown_in(self) -> tuple[str, ...]:
         """The units that the user asked for."""
         return tuple(self.report.units) if self.report else ()
+
+    @property
+    def mapped(self) -> list[tuple[str, str]]:
+        """The pairs of unknowns over which the user asked for the cost."""
+        return (self.report and self.report.cost_maps) or []
 
 
 class InversionStudy(Study):

@@ -18,6 +18,7 @@ from invq.models.beds.pay import BedPay
 from invq.models.beds.plain import fused, plain_gather
 from invq.models.beds.setup import Record, Setup, Span
 from invq.models.beds.spectra import FittedGather, measure
+from invq.models.beds.weighting import about_weight, weighted
 from invq.models.earths import linear_coordinates
 from invq.processing.logs import gaps
 from invq.processing.wavelets import Wavelet, tuning_time
@@ -63,7 +64,7 @@ def observe(setup: Setup, records: Sequence[Record], pay: Sequence[BedPay] = ())
     sized = bool(stated or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie))
     sized |= bool(setup.errors) and likelihood != "correlated"
     gathers: dict[str, FittedGather] = {}
-    for record in records:
+    for record in records[:1] if setup.pp_weight == 1 else records:
         if likelihood == "waveform" or (sized and likelihood not in EXACT_MODEL):
             source = "pp" if _is_same(record.wavelet, wavelet) else record.mode
             gathers[record.mode] = modelled_gather(setup, record, missing_layering(setup), source)
@@ -124,9 +125,10 @@ def _composite(beds: ThinBeds) -> Composite:
     if modelled and (field or any(own.linear.shared for own in modelled)):
         joint = JointErrors(modelled, _is_same(pp.wavelet, modelled[-1].measured.wavelet))
     likelihood = joint.log_likelihood if joint else None
+    likelihood = likelihood if modelled else fused(setup, list(gathers.values()))
     return Composite(
         "thin-bed",
-        log_likelihood=likelihood if modelled else fused(setup, list(gathers.values())),
+        log_likelihood=weighted(setup.pp_weight, gathers, likelihood),
         prior=beds.prior,
         derived=derived,
         parts=[own.observation for own in gathers.values()],
@@ -183,6 +185,7 @@ def _warnings(beds: ThinBeds) -> Iterator[str]:
             "intervals take the wavelet, the gain and the angles to be exact. Leave `likelihood` "
             'out to allow for them, or set errors.preset = "none".'
         )
+    yield from about_weight(setup.pp_weight, beds.gathers)
     simple = all(own.measured.is_simple for own in beds.gathers.values())
     if setup.likelihood == "least-squares":
         yield (

@@ -19,6 +19,7 @@ from invq.processing.wavelets import Wavelet
 from priors import Earth
 
 MODES = ("pp", "ps")
+EQUAL_WEIGHT = 0.5
 Span = tuple[float, float]
 Likelihood = Literal[
     "auto", "waveform", "amplitude", "rice", "correlated", "student-t", "least-squares"
@@ -93,6 +94,7 @@ class Setup:
     """The beds of an `earth`, between its two half-spaces or in a `background`, and how to fit.
 
     `time` is roughly the PP time of the first bed's top. `layering` is that of a well, if any.
+    `pp_weight` is that of PP, where PP and PS together have a weight of one.
     """
 
     earth: Earth
@@ -103,6 +105,7 @@ class Setup:
     time: float | None = None
     background: Background | None = None
     layering: LayeringCovariance | None = None
+    pp_weight: float = EQUAL_WEIGHT
 
     def errors_with(self, wavelet: Wavelet) -> Errors:
         """The size of each error of a gather that has this wavelet, where errors are modelled."""

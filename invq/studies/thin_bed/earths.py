@@ -7,7 +7,7 @@ import numpy as np
 from invq.errors import InputError
 from invq.models.beds.observation import EXACT_MODEL
 from invq.models.beds.pay import BedPay
-from invq.models.beds.setup import Background, Setup, Span, require_beds
+from invq.models.beds.setup import EQUAL_WEIGHT, Background, Setup, Span, require_beds
 from invq.models.earths import ELASTIC
 from invq.processing.layering import LayeringCovariance
 from invq.processing.logs import Logs, marked_interval
@@ -59,6 +59,7 @@ def bed_setup(study: ThinBedStudy, location: tuple[float, float] | None = None) 
         layers[first].time,
         background,
         LayeringCovariance.of(intervals) if intervals else None,
+        study.pp_weight or EQUAL_WEIGHT,
     )
 
 

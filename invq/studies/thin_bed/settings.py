@@ -159,6 +159,9 @@ class ThinBedStudy(InversionStudy):
     amplitude spectra, which `amplitude` chooses between the first two of them. `rice` is exact for
     independent noise on a model that is right. `correlated` allows for error of the model too.
     `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
+    pp_weight: Annotated[Number, Field(gt=0, le=1)] | None = None
+    """The weight of PP against PS. At 0.5, the default, each counts as its noise says. Away from
+    that the lighter one counts for less, and at 1 PS is left out."""
     well: BedWell | None = None
     layers: Annotated[list[BedLayer], Field(min_length=1)]
     pay: Pay | None = None
