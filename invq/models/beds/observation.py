@@ -124,8 +124,8 @@ def _composite(beds: ThinBeds) -> Composite:
     joint = None
     if modelled and (field or any(own.linear.shared for own in modelled)):
         joint = JointErrors(modelled, _is_same(pp.wavelet, modelled[-1].measured.wavelet))
-    likelihood = joint.log_likelihood if joint else None
-    likelihood = likelihood if modelled else fused(setup, list(gathers.values()))
+    plain = None if modelled else fused(setup, list(gathers.values()))
+    likelihood = joint.log_likelihood if joint else plain
     return Composite(
         "thin-bed",
         log_likelihood=weighted(setup.pp_weight, gathers, likelihood),
