@@ -9,40 +9,43 @@ validation:
   omitted_files: warn
   anchors: warn
 nav:
-  - Start:
-      - index.md
-      - tutorial.md
-      - studies.md
-      - python.md
-      - files.md
-      - gathers.md
-      - reports.md
-  - Studies:
-      - thin-bed.md
-      - wells.md
-      - real-earth.md
+  - index.md
+  - Net pay:
+      - net-pay-tutorial.md
       - volumes.md
       - facies.md
-      - vsp-q.md
+      - wells.md
+  - A thin bed:
+      - tutorial.md
+      - thin-bed.md
+      - real-earth.md
+      - feasibility.md
+      - surveys.md
       - ava.md
       - rock-physics.md
+  - Q:
+      - q-tutorial.md
+      - vsp-q.md
       - gather-q.md
       - attributes.md
       - migration.md
+  - Python:
+      - python.md
+      - extending.md
+      - forward.md
+      - api.md
+  - Any study:
+      - studies.md
+      - files.md
+      - gathers.md
+      - reports.md
       - joint.md
-  - Many runs:
-      - feasibility.md
       - sweeps.md
-      - surveys.md
+      - keys.md
   - Evidence:
       - errors.md
       - uncertainty.md
+      - methods.md
       - published-study.md
       - performance.md
-  - Reference:
-      - keys.md
-      - api.md
-      - forward.md
-      - methods.md
       - architecture.md
-      - extending.md

@@ -32,16 +32,20 @@ def test_a_pages_python_runs(page, tmp_path, monkeypatch):
     assert set(names) > {"__name__", "__builtins__"}
 
 
-def test_the_tutorial_runs_from_top_to_bottom(tmp_path, monkeypatch):
+@pytest.mark.parametrize("page", [p for p in WRITTEN if "tutorial" in p.stem], ids=lambda p: p.stem)
+def test_a_tutorial_runs_from_top_to_bottom(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    for language, code in blocks(ROOT / "docs/tutorial.md"):
+    for language, code in blocks(page):
         if language == "toml":
-            Path(code.splitlines()[0].removeprefix("# ")).write_text(code)
+            with Path(code.splitlines()[0].removeprefix("# ")).open("a") as study:
+                study.write(code)
             continue
         for line in code.splitlines():
             ended = CliRunner().invoke(app, shlex.split(line)[1:], catch_exceptions=False)
             assert ended.exit_code == 0, ended.output
-    assert (tmp_path / "tutorial/mine-results/report.html").exists()
+    assert list(tmp_path.glob("*/mine-results/report.html"))
+    for name in re.findall(r"`([\w/*-]+\.(?:csv|zmap|sgy|html))`", page.read_text("utf-8")):
+        assert list(tmp_path.rglob(name)), name
 
 
 @pytest.mark.parametrize("module", ["priors.earth", "priors.joint", "priors.rock"])
