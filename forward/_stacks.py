@@ -148,7 +148,8 @@ def _lossy(rocks: Array, q: Array, law: Attenuation, incidence: Array, hertz: Ar
             part = slice(first, min(first + size, stop))
             slowness = law.slowness(velocity[:, part, :, None], q[:, part, :, None], hertz)
             slowness = np.ascontiguousarray(slowness)
-            kernel(rocks[:, part].copy(), slowness, incidence, hertz[None], *out[:, part])
+            with np.errstate(all="ignore"):  # Uncompiled, the lanes of padding may divide by zero.
+                kernel(rocks[:, part].copy(), slowness, incidence, hertz[None], *out[:, part])
 
     if out.size:
         share(work, models, nanoseconds_each=4 * (layers - 1) * out[0, 0].size)

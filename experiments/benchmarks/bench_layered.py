@@ -1,4 +1,4 @@
-"""Speed of `layered_response` on one thread: against NumPy, against the core's peak, and by size.
+"""Speed of `layered_response` on one thread: against NumPy, and by size.
 
 Run from the repository's root: python -m experiments.benchmarks.bench_layered
 """
@@ -11,16 +11,9 @@ import numba
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from forward._jit import OPTIONS
-from forward._kernels.lanes import WIDTH, buffer_of, load, store
 from forward._threads import single_thread
 from forward.layered import layered_amplitudes, layered_response
 from tests.forward.global_matrix import solve
-
-# Additions and multiplications in the elastic kernel, for each model, angle and frequency: those
-# of each bed (layer 53, interface 34, phases 16) and of the top. Set-up is left uncounted.
-BED_FLOPS, TOP_FLOPS = 103, 42
-CHAINS = 12
 
 
 def fastest(*calls: Callable[[], object], repeats: int = 40) -> list[float]:
@@ -50,20 +43,6 @@ def response(lossy: bool = False, **size: int) -> Callable[[], object]:
     return partial(layered_response, *arguments, *(q if lossy else ()))
 
 
-@numba.njit(**OPTIONS)
-def multiply_add(table: np.ndarray, steps: int) -> None:
-    """Independent chains of vector multiply-adds, all in registers: the most that a core can do."""
-    x = load(table, CHAINS, 0)
-    chains = buffer_of(x)
-    for i in range(CHAINS):
-        chains[i] = load(table, i, 0)
-    for _ in range(steps):
-        for i in range(CHAINS):
-            chains[i] = chains[i] * x + x
-    for i in range(CHAINS):
-        store(table, i, 0, chains[i])
-
-
 def against_numpy() -> None:
     arguments = problem()
     error = np.abs(np.subtract(layered_response(*arguments), solve(*arguments))).max()
@@ -74,30 +53,6 @@ def against_numpy() -> None:
     print("256 models of 3 layers, 31 angles, 64 frequencies")
     print(f"  NumPy 8x8 solves {plain * 1e3:.0f} ms, layered_response {ours * 1e3:.2f} ms")
     print(f"  {plain / ours:.0f} times faster; largest difference {error:.0e}")
-
-
-def by_regime(models: int, layers: int) -> None:
-    size, steps = {"models": models, "layers": layers}, 500_000
-    peak = partial(multiply_add, np.full((CHAINS + 1, WIDTH), 0.5), steps)
-    calls = response(False, **size), response(False, widest=85, **size), response(True, **size)
-    elastic, post_critical, lossy, ideal = fastest(*calls, peak, repeats=100)
-    rate = models * 31 * 64 * (BED_FLOPS * (layers - 2) + TOP_FLOPS) / elastic / 1e9
-    limit = 2 * WIDTH * CHAINS * steps / ideal / 1e9
-    print(f"{models} models of {layers} layers: elastic {elastic * 1e3:.2f} ms")
-    print(f"  {rate:.0f} GFLOP/s, {rate / limit:.0%} of the measured peak of {limit:.0f}")
-    print(
-        f"  post-critical {post_critical / elastic:.2f} times as long, lossy {lossy / elastic:.2f}"
-    )
-
-
-def anisotropic(models: int, layers: int) -> None:
-    size = {"models": models, "layers": layers}
-    epsilon, delta = np.random.default_rng(2).uniform(0, 0.1, (2, models, layers))
-    plain = response(False, **size), response(True, **size)
-    vti = (partial(call, epsilon=2 * epsilon, delta=delta) for call in plain)
-    elastic, lossy, vti_elastic, vti_lossy = fastest(*plain, *vti, repeats=30)
-    print(f"{models} models of {layers} VTI layers, against isotropic ones")
-    print(f"  elastic {vti_elastic / elastic:.2f} times as long, lossy {vti_lossy / lossy:.2f}")
 
 
 def by_size() -> None:
@@ -127,10 +82,6 @@ def with_threads() -> None:
 if __name__ == "__main__":
     with threadpool_limits(1), single_thread():
         against_numpy()
-        by_regime(256, 3)
-        by_regime(8, 102)
-        anisotropic(256, 3)
-        anisotropic(8, 102)
         by_size()
         for_a_sampler()
     with_threads()

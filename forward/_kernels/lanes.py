@@ -1,4 +1,4 @@
-"""Lanes: eight real or complex numbers that every operation treats at once.
+"""Lanes: a register's worth of real or complex numbers, which every operation treats at once.
 
 A compiler vectorises a loop only when it sees fit, and one sine or branch stops it. Kernels
 written on lanes are packed SIMD by construction, on any processor. Lanes have ``+ - * /``,
@@ -12,9 +12,21 @@ from math import prod
 from typing import Any, TypeAlias
 
 import numpy as np
+from numba import config
+from numba.core.codegen import get_host_cpu_features
 from numpy.typing import NDArray
 
-WIDTH = 8
+
+def _register_width() -> int:
+    """Doubles in a register of numba's target. Wider lanes would spill to memory."""
+    features = config.CPU_FEATURES  # type: ignore[attr-defined]
+    features = (get_host_cpu_features() if features is None else features).split(",")
+    if "+avx512f" in features or config.DISABLE_JIT:  # type: ignore[attr-defined]
+        return 8
+    return 4 if {"+avx", "+avx2"} & set(features) else 2
+
+
+WIDTH = _register_width()
 DEPTH = 64
 
 # These two stand for one type in NumPy and another when compiled, which Python cannot name.

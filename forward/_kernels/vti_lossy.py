@@ -8,6 +8,7 @@ from forward._kernels import entry, inlined, lossy, minors, vti
 from forward._kernels.elementary import complex_root, squared_modulus
 from forward._kernels.lanes import (
     WIDTH,
+    Buffer,
     Lanes,
     Table,
     buffer_of,
@@ -19,7 +20,7 @@ from forward._kernels.lanes import (
     where,
 )
 from forward._kernels.lossy import TILE, LossyBlock
-from forward._kernels.minors import FLUID, RESCALE_EVERY, Minors
+from forward._kernels.minors import FLUID, RESCALE_EVERY, Minors, Turn
 from forward._kernels.vti import Stiffness, Waves
 
 
@@ -88,13 +89,28 @@ def reflection(m: Minors, top: Waves, solid: bool) -> tuple[Lanes, Lanes]:
 
 
 @inlined
+def _cross_bed(state: Buffer, layers: Buffer, angles: int, half_cycles: Lanes) -> None:
+    """Carry each angle's minors to the top of a bed, in short loops as `lossy.TILE` explains."""
+    blank = Turn(layers[0].a1, layers[0].a1, half_cycles)
+    q, turns = buffer_of((layers[0].a1, layers[0].a1)), buffer_of((blank, blank))
+    for k in range(angles):
+        q[k] = _decaying(layers[k].a1 * layers[k].b1), _decaying(layers[k].a2 * layers[k].b2)
+    for k in range(angles):
+        turns[k] = lossy.turn(q[k][0], half_cycles), lossy.turn(q[k][1], half_cycles)
+    for k in range(angles):
+        one, two = vti.weighted(layers[k], *turns[k])
+        state[k] = minors.cross_layer(state[k], vti.equivalent(layers[k]), one, two)
+
+
+@inlined
 def _respond(block: LossyBlock, incidence: Table, frequencies: Table, pp: Table, ps: Table) -> None:
     stacks, _, model, first = block
     beds, angles, top = stacks.shape[2] - 2, len(incidence), stacks[:, model, 0]
     rock = _stiffness(block, beds + 1)
     p, state = buffer_of(spread(0.0)), buffer_of(minors.blank())
     blank = rock.c33
-    layers = buffer_of(Waves(blank, blank, blank, blank, blank, blank, blank))
+    waves = Waves(blank, blank, blank, blank, blank, blank, blank)
+    layers, above = buffer_of(waves), buffer_of(waves)
     for k in range(angles):
         p[k] = vti.ray_parameter(top[1] / top[0], top[4], top[5], spread(incidence[k, 0]))
         layers[k] = vti.waves(rock, p[k], nearer_root, False)
@@ -103,18 +119,15 @@ def _respond(block: LossyBlock, incidence: Table, frequencies: Table, pp: Table,
     for bed in range(beds, -1, -1):
         rock = _stiffness(block, bed)
         for k in range(angles):
-            above = vti.waves(rock, p[k], nearer_root, bed == 0)
-            state[k] = vti.cross_interface(state[k], vti.crossing(above, layers[k]))
-            layers[k] = above
-        half_cycles = 2 * stacks[3, model, bed] / top[0] * load(frequencies, 0, first)
-        for k in range(angles if bed else 0):
-            layer = layers[k]
-            one = lossy.turn(_decaying(layer.a1 * layer.b1), half_cycles)
-            two = lossy.turn(_decaying(layer.a2 * layer.b2), half_cycles)
-            one, two = vti.weighted(layer, one, two)
-            state[k] = minors.cross_layer(state[k], vti.equivalent(layer), one, two)
-            if bed % RESCALE_EVERY == 0:
-                state[k] = minors.rescaled(state[k])
+            above[k] = vti.waves(rock, p[k], nearer_root, bed == 0)
+        for k in range(angles):
+            state[k] = vti.cross_interface(state[k], vti.crossing(above[k], layers[k]))
+            layers[k] = above[k]
+        if bed:
+            half_cycles = 2 * stacks[3, model, bed] / top[0] * load(frequencies, 0, first)
+            _cross_bed(state, layers, angles, half_cycles)
+        for k in range(angles if bed and bed % RESCALE_EVERY == 0 else 0):
+            state[k] = minors.rescaled(state[k])
     for k in range(angles):
         rpp, rps = reflection(state[k], layers[k], top[1] != 0)
         store(pp, k, first, rpp)

@@ -17,6 +17,7 @@ from forward._kernels.elementary import cos_sin_pi, damped_cosh_sinh_pi
 from forward._kernels.lanes import WIDTH, load, store
 from forward.interface import scattering, transmission, zoeppritz
 from forward.layered import layered_amplitudes, layered_response
+from tests.forward.instructions import SETS, supported
 
 compiled_only = pytest.mark.skipif(numba.config.DISABLE_JIT, reason="compilation is off")
 
@@ -34,10 +35,13 @@ def every_kernel():
     vp = rng.uniform(2000, 5000, (3, 11))
     vs, rho, angles = np.where(vp < 2400, 0, vp / 2), 310 * vp**0.25, np.linspace(0, 90, 11)
     stack = (vp, vs, rho, vp[:, 2:] / 200, angles)
+    steep = (*stack[:4], 0.99 * angles)  # At 90 degrees, VTI takes the root of a rounding error.
     interface = (vp[0], vs[0], rho[0], vp[1], vs[1], rho[1])
     results = [
         layered_response(*stack, np.arange(35.0)),
         layered_response(*stack, np.arange(9.0), 30, 20),
+        layered_response(*steep, np.arange(9.0), epsilon=0.1 * (vs > 0), delta=0.05 * (vs > 0)),
+        layered_response(*steep, np.arange(9.0), 30, 20, epsilon=0.1 * (vs > 0)),
         layered_amplitudes(*stack, [40, 3, 9]),
         zoeppritz(*interface, angles),
         transmission(*interface, angles),
@@ -65,11 +69,15 @@ def test_lanes_compile_to_vector_instructions():
 
 
 @compiled_only
-def test_the_same_numbers_without_compilation(tmp_path):
+@pytest.mark.parametrize("name", ["uncompiled", "AVX2", "SSE2"])
+def test_the_same_numbers_with_fewer_instructions(name, tmp_path):
+    if name != "uncompiled" and not (supported(name) and {"AVX2": 4, "SSE2": 2}[name] < WIDTH):
+        pytest.skip("this processor has no wider set to compare it with")
+    variables = SETS.get(name, {"NUMBA_DISABLE_JIT": "1"}) | {"NUMBA_CACHE_DIR": str(tmp_path)}
     script = f"import sys, numpy, {__name__} as t; numpy.save(sys.argv[1], t.every_kernel())"
     subprocess.run(
         [sys.executable, "-W", "error::RuntimeWarning", "-c", script, tmp_path / "plain.npy"],
-        env=os.environ | {"NUMBA_DISABLE_JIT": "1"},
+        env=os.environ | variables,
         cwd=Path(__file__).parents[2],
         check=True,
     )
