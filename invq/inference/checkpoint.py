@@ -16,17 +16,35 @@ import numpy as np
 
 from invq.errors import InputError
 from invq.inference.bend import Bend
+from invq.inference.hamiltonian import Hamiltonian
 from invq.inference.mixture import Mixture
 from invq.inference.moves import MixtureProposer
+from invq.inference.quadratic import Quadratic
+from invq.inference.ridge import Ridge
+from invq.inference.surrogate import Surrogate
 from invq.inference.tempering import Population
+from invq.inference.walls import Walls
 from invq.parsed import Parsed
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 SECONDS = 5.0
 """The least time between checkpoints. A run that is shorter writes none."""
 _MOST_SHARE = 0.02
 """The share of a run's time that checkpoints may take."""
-_PARTS = {part.__name__: part for part in (Bend, Mixture, MixtureProposer, Population)}
+_PARTS = {
+    part.__name__: part
+    for part in (
+        Bend,
+        Hamiltonian,
+        Mixture,
+        MixtureProposer,
+        Population,
+        Quadratic,
+        Ridge,
+        Surrogate,
+        Walls,
+    )
+}
 
 
 class Checkpoint:
@@ -72,7 +90,8 @@ class Checkpoint:
         try:
             with self.path.open("rb") as file, np.load(file, allow_pickle=False) as archive:
                 heading, layout = json.loads(str(archive["layout"]))
-                state = _unpacked(layout, archive) if heading == self._heading else None
+                known = [self._heading | {"format_version": n + 1} for n in range(FORMAT_VERSION)]
+                state = _unpacked(layout, archive) if heading in known else None
             state = state if state is not None and holds(state) else None
         except (OSError, EOFError, ValueError, KeyError, TypeError, zipfile.BadZipFile):
             return None

@@ -38,6 +38,18 @@ def effective_size(walks: Array) -> float:
     return min(float(array_stats().ess(walks.T, method="bulk")), float(walks.size))
 
 
+def least_effective_size(walks: Array, wanted: int) -> float:
+    """That of the worst unknown in (unknown, step, walker); or sooner, if it is plainly short of
+    `wanted`, that of the worst among those that look slowest."""
+    slowness = walks.mean(axis=1).var(axis=1) / (walks.var(axis=(1, 2)) + 1e-300)
+    least = np.inf
+    for count, unknown in enumerate(np.argsort(-slowness), 1):
+        least = min(least, float(np.nan_to_num(effective_size(walks[unknown]))))
+        if least < wanted and count >= 2:
+            break
+    return least
+
+
 def r_hat(walks: Array) -> float:
     """Rank-normalised split R-hat between the ensembles, for draws of shape (step, walker)."""
     by_step = walks.reshape(len(walks), CHAINS, -1).transpose(1, 0, 2).reshape(CHAINS, -1)

@@ -4,8 +4,11 @@ import math
 
 import numpy as np
 
-from invq.arrays import Array, Index
+from invq.arrays import Array, Index, Mask
 from invq.inference.bend import Bend
+
+_NEGLIGIBLE = 100.0
+"""Shares stop this many nats down, since arithmetic on subnormal numbers is very slow."""
 
 
 class Mixture:
@@ -16,11 +19,16 @@ class Mixture:
     """
 
     def __init__(
-        self, weights: Array, means: Array, covariances: Array, bend: Bend | None = None
+        self,
+        weights: Array,
+        means: Array,
+        covariances: Array,
+        bend: Bend | None = None,
+        degrees: float | None = None,
     ) -> None:
         self.weights, self.means, self.bend = weights / weights.sum(), means, bend
         count, size = means.shape
-        self.degrees = 12.0 + 2 * size
+        self.degrees = degrees or 12.0 + 2 * size
         self.roots = np.linalg.cholesky(covariances)
         whiten = np.linalg.inv(self.roots)
         self._centre = self.weights @ means
@@ -33,6 +41,16 @@ class Mixture:
             - math.lgamma(self.degrees / 2)
             - size / 2 * math.log(self.degrees * math.pi)
         )[:, None]
+
+    def widened(self, factor: float) -> "Mixture":
+        """The same, with its variances multiplied."""
+        covariances = factor * self.roots @ self.roots.mT
+        return Mixture(self.weights, self.means, covariances, self.bend, self.degrees)
+
+    def part(self, kept: Mask) -> "Mixture":
+        """That of some of the components."""
+        covariances = (self.roots @ self.roots.mT)[kept]
+        return Mixture(self.weights[kept], self.means[kept], covariances, self.bend, self.degrees)
 
     def straighten(self, points: Array) -> Array:
         """Points in the coordinates of the components."""
@@ -53,15 +71,17 @@ class Mixture:
         distances = np.einsum("kdn,kdn->kn", white, white)
         terms = self._log_peaks - (self.degrees + size) / 2 * np.log(1 + distances / self.degrees)
         top = terms.max(axis=0)
-        shares = np.exp(terms - top)
+        shares = np.exp(np.maximum(terms - top, -_NEGLIGIBLE))
         total = shares.sum(axis=0)
         return top + np.log(total), shares / total, distances
 
     def scatter(self, rng: np.random.Generator, labels: Index) -> Array:
         """A normal draw of zero mean, with the covariance of each labelled component."""
-        count, size = self.means.shape
-        every = rng.standard_normal((len(labels), size)) @ self.roots.reshape(-1, size).T
-        return every.reshape(-1, count, size)[np.arange(len(labels)), labels]
+        draws = rng.standard_normal((len(labels), self.means.shape[1]))
+        for label, root in enumerate(self.roots):
+            own = np.flatnonzero(labels == label)
+            draws[own] = draws[own] @ root.T
+        return draws
 
     def sample(self, rng: np.random.Generator, size: int) -> Array:
         """Independent draws, of shape (size, d)."""

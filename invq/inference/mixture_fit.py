@@ -100,9 +100,12 @@ def _viable(shares: Array, weights: Array) -> tuple[Mask, Array]:
 def _moments(points: Array, weights: Array) -> tuple[Array, Array, Array]:
     counts = weights.sum(axis=1)
     means = weights @ points / counts[:, None]
-    centred = points.T - means[:, :, None]
-    scatter = (centred * weights[:, None, :]) @ centred.transpose(0, 2, 1)
-    return counts, means, scatter / counts[:, None, None]
+    covariances = []
+    for own, count, mean in zip(weights, counts, means, strict=True):
+        rows = np.flatnonzero(own > 1e-4 * count / len(own))
+        centred = (points[rows] - mean) * np.sqrt(own[rows] / count)[:, None]
+        covariances.append(centred.T @ centred)
+    return counts, means, np.array(covariances)
 
 
 def _maximise(points: Array, weights: Array, shares: Array) -> Mixture:

@@ -10,11 +10,12 @@ from invq.inference.mixture import Mixture
 
 @dataclass(frozen=True)
 class Proposal:
-    """New points, their log Hastings factors, and which of them are jumps."""
+    """New points, their log Hastings factors, which are jumps, and their `memory` of the old."""
 
     points: Array
     log_factor: Array
     jumps: Mask
+    memory: Array
 
 
 @dataclass
@@ -35,13 +36,13 @@ class MixtureProposer:
     jump_share: float = 0.5
     boost: Array | None = None
 
-    def propose(self, rng: np.random.Generator, points: Array) -> Proposal:
-        """A proposal for each of `points`, of shape (n, d)."""
+    def propose(self, rng: np.random.Generator, points: Array, jumping: bool = True) -> Proposal:
+        """A proposal for each of `points`, of shape (n, d). Without `jumping`, all are steps."""
         mixture = self.mixture
         count, size = points.shape
         points = mixture.straighten(points)
         before, shares, distances = mixture.evaluate_straight(points)
-        jumps = np.less(rng.random(count), self.jump_share)
+        jumps = np.less(rng.random(count), self.jump_share * jumping)
         odds = np.where(jumps, mixture.weights[:, None], shares)
         odds = (odds if self.boost is None else odds * self.boost[:, None]).cumsum(axis=0)
         labels = (odds[:-1] < rng.random(count) * odds[-1]).sum(axis=0)
@@ -51,15 +52,16 @@ class MixtureProposer:
         strides = np.minimum(self.stride * np.exp(rng.uniform(-1.2, 0.4, count)), 1.0)
         strides[jumps] = 1.0
         means = mixture.means[labels]
-        moved = means + np.sqrt(1 - strides**2)[:, None] * (points - means)
+        memory = np.sqrt(1 - strides**2)
+        moved = means + memory[:, None] * (points - means)
         moved += (strides * scale)[:, None] * mixture.scatter(rng, labels)
-        return Proposal(mixture.restore(moved), before - mixture.evaluate_straight(moved)[0], jumps)
+        log_factor = before - mixture.evaluate_straight(moved)[0]
+        return Proposal(mixture.restore(moved), log_factor, jumps, memory)
 
-    def adapt(self, proposal: Proposal, accepted: Mask) -> None:
+    def adapt(self, jumps: Mask, accepted: Mask) -> None:
         """Aim for a third of steps accepted, and jump as often as jumping pays. Warm-up only."""
-        steps = ~proposal.jumps
-        step_rate = (accepted[steps].sum() + 1 / 3) / (steps.sum() + 1)
-        jump_rate = accepted[proposal.jumps].sum() / (proposal.jumps.sum() + 1)
+        step_rate = (accepted[~jumps].sum() + 1 / 3) / ((~jumps).sum() + 1)
+        jump_rate = accepted[jumps].sum() / (jumps.sum() + 1)
         self.stride = float(np.clip(self.stride * np.exp(step_rate - 1 / 3), 1e-4, 1.0))
-        wanted = np.clip(jump_rate / (jump_rate + 0.1 * self.stride**2), 0.15, 0.7)
+        wanted = np.clip(jump_rate / (jump_rate + 0.1 * self.stride**2), 0.15, 0.8)
         self.jump_share = float(self.jump_share + wanted) / 2

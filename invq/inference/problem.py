@@ -23,7 +23,7 @@ class Problem:
     as ``"reciprocal"`` for Q. It changes the speed of a method, never its answer.
 
     `mirrors` are functions that turn a batch of models into others that the data can hardly tell
-    from them. The search tries each, so that finding one narrow mode finds its twins too.
+    from them. The sampler tries each, so that finding one narrow mode finds its twins too.
     """
 
     prior: Prior
@@ -70,6 +70,14 @@ def data_sets(problem: Problem) -> list[Observation]:
     """The observations, with each composite one in its parts."""
     groups = (x.parts if isinstance(x, Composite) else [x] for x in problem.observations)
     return [part for parts in groups for part in parts]
+
+
+def with_marginalised(problem: Problem, models: Values, rng: np.random.Generator | None) -> Values:
+    """Models with the unknowns that likelihoods integrated out: drawn, or else at their centre."""
+    models = dict(models)
+    for part in (part for each in composites(problem) for part in each.marginalised):
+        models |= {name: x for name, x in part.draw(models, rng).items() if name not in models}
+    return models
 
 
 def shared_prior(problem: Problem) -> Prior:

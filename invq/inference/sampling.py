@@ -10,14 +10,15 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from invq.inference.checkpoint import Checkpoint
-from invq.inference.diagnostics import R_HAT_LIMIT, effective_size, r_hat
+from invq.inference.diagnostics import R_HAT_LIMIT, least_effective_size, r_hat
 from invq.inference.evidence import bridge_evidence
 from invq.inference.modes import label_modes
 from invq.inference.problem import Problem
 from invq.inference.solution import Solution, completed
 from invq.inference.target import Progress, Target, no_progress
-from invq.inference.tempering import Population, temper
-from invq.inference.walk import WALKERS, WARM_UP_STEPS, Walk
+from invq.inference.tempering import Population, temper, usual_particles
+from invq.inference.walk import WALKERS, Walk
+from invq.inference.warm_up import warm_up
 from invq.parsed import Parsed
 
 if TYPE_CHECKING:
@@ -58,18 +59,20 @@ def resumable_sample(
             checkpoint.save({**counts, "population": population, "walk": walk and walk.saved()})
 
     recall()
-    particles = max(particles or int(np.clip(64 * target.size, 1280, 4096)), walkers)
+    particles = max(particles or usual_particles(target.size), walkers)
     population = temper(
         target, rng, particles, max_evaluations, progress, saved.get("population"), save
     )
     wanted = max(ess, _LEAST_ESS_PER_WALKER * walkers)
-    walk = Walk(target, population, rng, max(_LEAST_KEPT_STEPS, 2 * wanted // walkers), ensembles)
+    kept = max(_LEAST_KEPT_STEPS, 2 * wanted // walkers)
+    walk = Walk(target, population, rng, kept, max_evaluations, ensembles)
     if saved.get("walk"):
         walk.restore(saved["walk"])
         recall()
+    elif population.exact:
+        walk.goal = walk.trail.kept
     else:
-        walk.advance(WARM_UP_STEPS)
-        walk.refit()
+        warm_up(walk, population)
     after_step = partial(save, population, walk)
     size, spread = _converge(walk, wanted, max_evaluations, progress, after_step)
     estimate = _estimate(walk, size, _shortfalls(population, size, wanted, spread))
@@ -87,7 +90,7 @@ def _still_holds(problem: Problem, saved: dict[str, Parsed]) -> bool:
 
 def _estimate(walk: Walk, size: float, warnings: list[str]) -> Solution:
     target, rng = walk.target, walk.rng
-    points, log_posterior = np.vstack(walk.points), np.concatenate(walk.log_prob)
+    points, log_posterior = walk.trail.draws()
     mixture = walk.proposer.mixture
     evidence = (
         None if warnings else bridge_evidence(target, mixture, points, log_posterior, size, rng)
@@ -95,6 +98,8 @@ def _estimate(walk: Walk, size: float, warnings: list[str]) -> Solution:
     draws = target.values(points)
     log_density = log_posterior - target.log_jacobian(points)
     chains = f"{walk.walkers} Metropolis-Hastings chains with proposals from a fitted mixture"
+    if walk.flights:
+        chains += ", and Hamiltonian steps on a surrogate"
     if walk.ensembles:
         chains = walk.ensembles.description
     return Solution(
@@ -120,23 +125,26 @@ def _converge(
     Whenever the end looks far off, the draws so far go to fit a better proposal instead.
     """
     while True:
-        walk.advance(walk.goal - walk.steps, after_step)
-        size = float(np.nan_to_num(walk.each(effective_size).min()))
+        walk.advance(walk.goal - walk.trail.steps, after_step)
+        walks = np.moveaxis(np.array(walk.trail.points), -1, 0)
+        size = least_effective_size(walks, wanted)
         progress("Sampling", min(size / wanted, 1.0))
         left = (budget - walk.spent) // walk.walkers
         drifting = walk.drifting()
         if (size >= wanted and not drifting) or left <= 0:
-            spread = float(walk.each(r_hat).max())
+            spread = float(np.max([r_hat(x) for x in walks]))
             if spread < R_HAT_LIMIT or left <= 0:
                 return size, spread
         growth = 1.1 * wanted / max(size, 1.0) - 1
-        slow = growth > 1.5 or (growth > 0.2 and walk.steps > 4 * max(walk.patience, 2 * walk.kept))
-        if (drifting or (slow and walk.steps >= walk.patience)) and left > 3 * walk.steps:
+        steps, usual = walk.trail.steps, 2 * walk.trail.kept
+        slow = (1 + growth) * steps > 2.5 * max(steps, usual)
+        slow |= growth > 0.2 and steps > 4 * max(walk.patience, usual)
+        if (drifting or (slow and steps >= walk.patience)) and left > 3 * steps:
             walk.components = min(walk.components + 2, max(200 // walk.target.size, 1), 16)
-            walk.goal, walk.patience = walk.steps, 2 * walk.steps
+            walk.goal, walk.patience = max(steps, usual), 2 * steps
             walk.refit()
         else:
-            walk.goal += min(math.ceil(np.clip(growth, 0.2, 1) * walk.steps), left)
+            walk.goal += min(math.ceil(np.clip(growth, 0.2, 1) * steps), left)
 
 
 def _shortfalls(population: Population, size: float, wanted: int, spread: float) -> list[str]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from invq.arrays import Array, Index
-from invq.inference.problem import Problem, composites
+from invq.inference.problem import Problem, with_marginalised
 from invq.inference.values import Values
 
 
@@ -33,8 +33,5 @@ class Solution:
 
 def completed(problem: Problem, estimate: Solution, rng: np.random.Generator) -> Solution:
     """The estimate with draws of the unknowns that its likelihoods integrated out."""
-    draws, best = dict(estimate.draws), dict(estimate.best)
-    for part in (part for each in composites(problem) for part in each.marginalised):
-        for models, generator in ((draws, rng if estimate.sampled else None), (best, None)):
-            models |= {n: x for n, x in part.draw(models, generator).items() if n not in models}
-    return replace(estimate, draws=draws, best=best)
+    draws = with_marginalised(problem, estimate.draws, rng if estimate.sampled else None)
+    return replace(estimate, draws=draws, best=with_marginalised(problem, estimate.best, None))

@@ -7,8 +7,8 @@ import numpy as np
 
 from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.problem import Problem, data_sets
-from invq.inference.values import Values
+from invq.inference.problem import Problem, data_sets, with_marginalised
+from invq.inference.values import Values, batch_size, take
 
 Progress = Callable[[str, float], None]
 """Takes the name of a stage, and the share of it that is done."""
@@ -27,6 +27,7 @@ class Mapper(Protocol):
 _CHUNK_VALUES = 2**17
 """Predicted values in one call of an operator: few enough to stay in cache, and to bound memory."""
 _CHUNK_MODELS = (16, 2048)
+_MOST_RESIDUALS = 8192
 
 
 def no_progress(stage: str, share: float) -> None:
@@ -47,6 +48,8 @@ class Target:
         )
         self._log = np.flatnonzero(kinds == "log")
         self._reciprocal = np.flatnonzero(kinds == "reciprocal")
+        self.powers = 1.0 - (kinds == "log") - 2 * (kinds == "reciprocal")
+        self.bounds = np.array([support[name] for name in self.names], dtype=float).T
         ends = self.points({name: np.array(support[name], dtype=float) for name in self.names})
         self.low, self.high = ends.min(axis=0), ends.max(axis=0)
         largest = max((o.data.size for o in data_sets(problem) if o.data is not None), default=1)
@@ -70,9 +73,10 @@ class Target:
 
     def values(self, points: Array) -> dict[str, Array]:
         """The models at some points."""
-        return dict(zip(self.names, self._columns(points), strict=True))
+        return dict(zip(self.names, self.columns(points), strict=True))
 
-    def _columns(self, points: Array) -> Array:
+    def columns(self, points: Array) -> Array:
+        """The models at some points, as (unknown, batch)."""
         columns = np.moveaxis(points, -1, 0).copy()
         with np.errstate(over="ignore", divide="ignore"):
             columns[self._log] = np.exp(columns[self._log])
@@ -92,7 +96,7 @@ class Target:
 
     def densities(self, points: Array) -> tuple[Array, Array]:
         """Log prior of the coordinates, and log-likelihood; both ``-inf`` outside the prior."""
-        columns = self._columns(points)
+        columns = self.columns(points)
         with np.errstate(all="ignore"):
             prior = self.problem.prior.log_density(dict(zip(self.names, columns, strict=True)))
             prior = prior + self.log_jacobian(points)
@@ -113,3 +117,18 @@ class Target:
         """Logarithm of prior times likelihood, in the coordinates."""
         prior, likelihood = self.densities(points)
         return prior + likelihood
+
+    def residuals(self, values: Values) -> Array:
+        """(model, datum): the scaled misfits of each data set that has any, unless it is large."""
+        found = [np.zeros((batch_size(values), 0))]
+        values = with_marginalised(self.problem, values, None)
+        for own in data_sets(self.problem):
+            data, noise, rows = own.data, own.noise, []
+            if not (own.operator and noise) or data is None or not 0 < data.size <= _MOST_RESIDUALS:
+                continue
+            for start in range(0, len(found[0]), step := _CHUNK_VALUES // data.size):
+                part = take(values, slice(start, start + step))
+                misfit = noise.residuals(data, own.predict(part), part)
+                rows.append(misfit.reshape(len(misfit), -1).real)
+            found.append(np.vstack(rows))
+        return np.hstack(found)

@@ -10,7 +10,10 @@ import numpy as np
 
 from invq.arrays import Array, Index, Mask
 from invq.errors import InputError
+from invq.inference.differences import stencil_size
+from invq.inference.linear import normal_posterior
 from invq.inference.mixture_fit import fit_mixture
+from invq.inference.modes import label_modes
 from invq.inference.moves import MixtureProposer
 from invq.inference.target import Progress, Target, no_progress
 
@@ -26,13 +29,23 @@ _MIRROR_LOG_ODDS = 0.5
 _MOST_MOVES = 7
 _MEMORY = 0.45
 """Particles move until no coordinate correlates more than this with where it started."""
+_HASTY_MEMORY, _HASTY_MIRRORED = 0.7, 0.25
+"""In a hasty search: that correlation on average, and the share that is offered mirror images."""
+_MOST_MIRRORED = 16
+"""Unknowns, up to which mirrors find a problem's other modes, so its search may be hasty. With
+more, a hasty population lags, and ends in one mode or another by chance."""
+_COLD = 0.02
+"""A power past which separate modes may well last, so that none may be left to lag."""
+_MOST_MAPPED = 40
+"""Unknowns. With more, no affordable search could map the modes, so a hasty one follows one."""
 
 
 @dataclass
 class Population:
     """Particles that follow ``prior * likelihood^power``.
 
-    Light modes have more particles than their due; `weights` undo that.
+    Light modes have more particles than their due; `weights` undo that. It is `exact` if its
+    proposer's mixture is the posterior itself.
     """
 
     points: Array
@@ -41,6 +54,7 @@ class Population:
     proposer: MixtureProposer
     power: float = 0.0
     first_power: float = 0.0
+    exact: bool = False
 
     @property
     def weights(self) -> Array:
@@ -54,17 +68,19 @@ class Population:
         self.points = self.points[index]
         self.log_prior, self.log_likelihood = self.log_prior[index], self.log_likelihood[index]
 
-    def move(self, target: Target, rng: np.random.Generator) -> None:
-        """One Metropolis-Hastings update of every particle."""
+    def move(self, target: Target, rng: np.random.Generator) -> Array:
+        """One Metropolis-Hastings update of every particle, and the memory that each keeps."""
         proposal = self.proposer.propose(rng, self.points)
         rows = np.arange(len(self.points))
         accepted = self._consider(target, rng, rows, proposal.points, proposal.log_factor)
-        self.proposer.adapt(proposal, accepted)
+        self.proposer.adapt(proposal.jumps, accepted)
+        return np.where(accepted, proposal.memory, 1.0)
 
-    def reflect(self, target: Target, rng: np.random.Generator) -> None:
-        """Offer each particle one of the problem's mirror images of itself."""
+    def reflect(self, target: Target, rng: np.random.Generator, share: float) -> None:
+        """Offer a share of the particles one of the problem's mirror images of themselves."""
         mirrors = target.problem.mirrors
-        shares = np.array_split(rng.permutation(len(self.points)), max(len(mirrors), 1))
+        offered = rng.permutation(len(self.points))[: int(share * len(self.points))]
+        shares = np.array_split(offered, max(len(mirrors), 1))
         for mirror, rows in zip(mirrors, shares, strict=False):
             images = target.points(mirror(target.values(self.points[rows])))
             self._consider(target, rng, rows, images, _MIRROR_LOG_ODDS * target.size)
@@ -86,6 +102,11 @@ class Population:
         return accepted
 
 
+def usual_particles(unknowns: int) -> int:
+    """Enough to map a few modes, or to follow one."""
+    return max(1280, (64 if unknowns <= _MOST_MAPPED else 4) * unknowns)
+
+
 def temper(
     target: Target,
     rng: np.random.Generator,
@@ -99,9 +120,10 @@ def temper(
 
     A population that `after_stage` was given can `resume` the search.
     """
-    population = resume or _from_prior(target, rng, particles)
+    population = resume or _from_prior(target, rng, particles, budget)
     proposer = population.proposer
     components = int(np.clip(particles // (16 * target.size), 1, 6))
+    mirrored = bool(target.problem.mirrors) and target.size <= _MOST_MIRRORED
     while population.power < 1 and target.evaluations < budget:
         weights = _raise_power(population)
         proposer.mixture = fit_mixture(
@@ -114,20 +136,33 @@ def temper(
         )
         proposer.boost = np.maximum(1, _LEAST_SHARE / components / proposer.mixture.weights)
         population.keep(resample(rng, weights / population.weights, particles))
+        rivals = population.power > _COLD and label_modes(proposer.mixture, population.points).any()
+        hasty = target.size > _MOST_MAPPED or (mirrored and not rivals)
         if population.power < 1:
-            population.reflect(target, rng)
-        _decorrelate(population, target, rng)
+            population.reflect(target, rng, _HASTY_MIRRORED if hasty else 1.0)
+        (_stir if hasty else _decorrelate)(population, target, rng)
         population.first_power = population.first_power or population.power / 2
         after_stage(population)
         progress("Searching", 1 - np.log(population.power) / np.log(population.first_power))
     return population
 
 
-def _from_prior(target: Target, rng: np.random.Generator, particles: int) -> Population:
+def _from_prior(
+    target: Target, rng: np.random.Generator, particles: int, budget: int
+) -> Population:
+    """Draws from the prior; or from the posterior at once, if that has a closed form."""
     points = target.draw(rng, particles)
     prior, likelihood = target.densities(points)
     if not np.isfinite(likelihood).any():
         raise InputError("no model drawn from the priors can give these data: widen the priors")
+    if stencil_size(target.size) + 4 * particles < budget and (
+        normal := normal_posterior(target, points, prior + likelihood, rng)
+    ):
+        points = normal.sample(rng, particles)
+        jumper = MixtureProposer(normal, jump_share=1.0)
+        exact = Population(points, *target.densities(points), jumper, power=1.0, exact=True)
+        exact.keep(np.flatnonzero(np.isfinite(exact.log_likelihood)))
+        return exact
     return Population(points, prior, likelihood, MixtureProposer(fit_mixture(points, components=1)))
 
 
@@ -150,7 +185,7 @@ def _raise_power(population: Population) -> Array:
             if population.power + rise * factor < 1 and follows(rise * factor):
                 rise *= factor
         population.power += rise
-    return population.weights * np.exp(rise * relative)
+    return population.weights * np.where(rise * relative > -100, np.exp(rise * relative), 0)
 
 
 def resample(rng: np.random.Generator, weights: Array, size: int) -> Index:
@@ -171,3 +206,11 @@ def _decorrelate(population: Population, target: Target, rng: np.random.Generato
         population.move(target, rng)
         if np.einsum("ij,ij->j", start, standardised()).max() < _MEMORY:
             break
+
+
+def _stir(population: Population, target: Target, rng: np.random.Generator) -> None:
+    memory = population.move(target, rng)
+    for _ in range(_MOST_MOVES):
+        if memory.mean() < _HASTY_MEMORY:
+            break
+        memory *= population.move(target, rng)

@@ -6,6 +6,7 @@ import priors
 from invq.inference.checkpoint import Checkpoint
 from invq.inference.sampling import resumable_sample
 from tests.batch.cheap import AVA
+from tests.inference.targets import bent
 
 
 @pytest.fixture(autouse=True)
@@ -30,7 +31,7 @@ def banana(stop_after=None):
 def test_a_run_stopped_again_and_again_gives_the_very_same_draws(tmp_path):
     problem, calls = banana()
     clean, path, stops = invq.sample(problem, seed=2), tmp_path / "state.npz", 0
-    for allowed in [len(calls) // 12, *[90] * 50]:
+    for allowed in [len(calls) // 12, *[len(calls) // 4] * 50]:
         try:
             resumed = resumable_sample(banana(allowed)[0], Checkpoint(path, "a"), seed=2)
             break
@@ -45,6 +46,20 @@ def test_a_run_stopped_again_and_again_gives_the_very_same_draws(tmp_path):
     flat = invq.Observation("flat", log_likelihood=lambda m: 0 * m["x"])
     resumable_sample(invq.Problem(problem.prior, [flat]), mended, seed=2)
     assert not mended.resumed
+
+
+def test_hamiltonian_steps_resume_to_the_very_same_draws(tmp_path):
+    def stop(stage, share):
+        if stage == "Sampling":
+            raise KeyboardInterrupt
+
+    problem, path = bent(8, 1.0)[0], tmp_path / "state.npz"
+    with pytest.raises(KeyboardInterrupt):
+        resumable_sample(problem, Checkpoint(path, "a"), seed=2, progress=stop)
+    assert Checkpoint(path, "a").load()["walk"]["flights"]
+    resumed = resumable_sample(problem, checkpoint := Checkpoint(path, "a"), seed=2)
+    assert checkpoint.resumed
+    np.testing.assert_array_equal(resumed.draws["x0"], invq.sample(problem, seed=2).draws["x0"])
 
 
 @pytest.mark.parametrize("change", [None, "study", "damage"])

@@ -47,3 +47,20 @@ def banana():
 
     prior = priors.Joint({"x": priors.Normal(0, 1), "y": priors.Uniform(-5, 45)})
     return invq.Problem(prior, [invq.Observation("b", log_likelihood=log_likelihood)]), -np.log(50)
+
+
+def bent(size, bend=0.5):
+    """Normal after a shear of unit Jacobian, which curves each even unknown about the odd before.
+
+    The odd ones keep their standard normal priors. Gives the problem and its log evidence.
+    """
+
+    def straight(values):
+        x = columns(values)
+        return x[:, 1::2] - bend * x[:, ::2] ** 2
+
+    prior = {
+        f"x{i}": priors.Uniform(-20, 20) if i % 2 else priors.Normal(0, 1) for i in range(size)
+    }
+    observed = invq.Observation("y", straight, np.zeros(size // 2), invq.Gaussian(0.2))
+    return invq.Problem(priors.Joint(prior), [observed]), -size / 2 * np.log(40)

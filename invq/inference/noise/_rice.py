@@ -41,34 +41,40 @@ def _compiled(function: Callable[..., Array]) -> Callable[..., Array]:
 
 
 @_compiled
-def rice_terms(data: Array, predicted: Array, precision: Array) -> Array:
-    """For each row v with precision p, the sum of ``log I0(p d v) - p (d^2 + v^2) / 2``.
+def rice_terms(data: Array, predicted: Array, gain: Array, scale: Array, precision: Array) -> Array:
+    """For each row, the sum of ``log I0(p d v) - p (d^2 + v^2) / 2``.
 
-    A logarithm would keep the loop scalar, so the Bessel factors are multiplied in groups first.
+    v is the row times its `scale` and each datum's `gain`, and p is its `precision`. A logarithm
+    would keep the loop scalar, so the Bessel factors are multiplied in groups first.
     """
     size = data.size
     width = (size + _FOLDS - 1) // _FOLDS
-    factors = np.ones(width * _FOLDS)
+    factors, products = np.ones(width * _FOLDS), np.empty(width)
     totals = np.empty(len(predicted))
     for row in range(len(predicted)):
-        signal, weight = predicted[row], precision[row]
+        signal, strength, weight = predicted[row], scale[row], precision[row]
         squares = 0.0
         for i in range(size):
-            v = abs(signal[i])
+            v = abs(signal[i] * gain[i] * strength)
             t = _KNEE / (_KNEE + weight * data[i] * v)
             s = 2 * t - 1
             s2 = s * s
-            odd, even = _COEFFICIENTS[0], _COEFFICIENTS[1]
-            for k in range(1, 12):
-                odd = odd * s2 + _COEFFICIENTS[2 * k]
-                even = even * s2 + _COEFFICIENTS[2 * k + 1]
-            factors[i] = t * (odd * s + even) ** 2
+            s4 = s2 * s2
+            a, b, c, d = _COEFFICIENTS[0], _COEFFICIENTS[1], _COEFFICIENTS[2], _COEFFICIENTS[3]
+            for k in range(4, 24, 4):  # Four short chains, which the processor overlaps.
+                a, b = a * s4 + _COEFFICIENTS[k], b * s4 + _COEFFICIENTS[k + 1]
+                c, d = c * s4 + _COEFFICIENTS[k + 2], d * s4 + _COEFFICIENTS[k + 3]
+            factors[i] = t * ((a * s + b) * s2 + c * s + d) ** 2
             squares += (data[i] - v) ** 2
-        logs = 0.0
         for i in range(width):
             product = 1.0
             for k in range(_FOLDS):
-                product *= factors[i * _FOLDS + k]
-            logs += math.log(max(product, 1e-300))
-        totals[row] = 0.5 * (logs - weight * squares)
+                product *= factors[k * width + i]
+            products[i] = max(product, 1e-300)
+        logs, running = 0.0, 1.0
+        for i in range(width):
+            if running < 1e-150 or products[i] < 1e-150:
+                logs, running = logs + math.log(running), 1.0
+            running *= products[i]
+        totals[row] = 0.5 * (logs + math.log(running) - weight * squares)
     return totals

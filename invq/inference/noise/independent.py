@@ -72,15 +72,22 @@ class Rice:
         return (data - mean) / (level * np.sqrt(1 - (math.pi / 2 - 1) * weak))
 
     def log_likelihood(self, data: Array, predicted: Array, values: Values) -> Array:
+        return self._scaled_log_likelihood(data, predicted, np.ones(data.shape), 1.0, values)
+
+    def _scaled_log_likelihood(
+        self, data: Array, predicted: Array, gain: Array, scale: Array | float, values: Values
+    ) -> Array:
+        """Of the predictions times each datum's `gain` and each model's `scale`, in one pass."""
         from invq.inference.noise._rice import rice_terms  # numba is slow to import
 
         level = resolve(self.level, values, data.ndim)
         norm = np.log(np.maximum(data, 1e-300)).sum() - 2 * total_log(level, data)
         if level[0].size > 1:
-            data, predicted, level = data / level[0], predicted / level, np.ones(1)
+            data, gain, level = data / level[0], gain / level[0], np.ones(1)
         rows = np.ascontiguousarray(predicted, dtype=float).reshape(-1, data.size)
-        precision = np.ones(len(rows)) / level.ravel() ** 2
-        return norm + rice_terms(np.array(data, dtype=float).ravel(), rows, precision)
+        data, gain = (np.array(x, dtype=float).ravel() for x in (data, gain))
+        ones = np.ones(len(rows))
+        return norm + rice_terms(data, rows, gain, ones * scale, ones / level.ravel() ** 2)
 
     def _log_densities(self, data: Array, predicted: Array, values: Values) -> Array:
         variance, signal = resolve(self.level, values, data.ndim) ** 2, np.abs(predicted)

@@ -54,12 +54,15 @@ def _scales(measured: EventSpectra, moduli: Array, values: Values) -> Array:
     return values[f"{measured.record.mode}.signal"] / np.sqrt(power + 1e-300)
 
 
+def _strength(measured: EventSpectra, moduli: Array, values: Values) -> Array | float:
+    known = measured.record.scale
+    return _scales(measured, moduli, values) if known is None else abs(known)
+
+
 def _amplitudes(measured: EventSpectra, moduli: Array, values: Values) -> Array:
     """Noise-free amplitude spectra, of shape (batch, angle, frequency)."""
-    if measured.record.scale is not None:
-        return moduli * (abs(measured.record.scale) * measured.gain)
     predicted = moduli * measured.gain
-    predicted *= _scales(measured, moduli, values)[:, None, None]
+    predicted *= np.reshape(_strength(measured, moduli, values), (-1, 1, 1))
     return predicted
 
 
@@ -108,8 +111,13 @@ def fused(setup: Setup, gathers: Sequence[FittedGather]) -> Operator | None:
 
     def term(own: FittedGather, moduli: Array, values: Values) -> Array:
         assert own.observation.noise is not None
-        predicted = _amplitudes(own.measured, moduli, values)
-        return own.observation.noise.log_likelihood(own.measured.amplitude, predicted, values)
+        measured, noise = own.measured, own.observation.noise
+        if isinstance(noise, Rice):
+            factors = measured.gain, _strength(measured, moduli, values)
+            return noise._scaled_log_likelihood(measured.amplitude, moduli, *factors, values)
+        return noise.log_likelihood(
+            measured.amplitude, _amplitudes(measured, moduli, values), values
+        )
 
     def log_likelihood(values: Values) -> Array:
         pp, ps = both(values)
