@@ -1,4 +1,4 @@
-"""Compiled kernels, written on vectors of eight numbers. They check nothing: callers do."""
+"""Compiled kernels, written on vectors of numbers. They check nothing: callers do."""
 
 import zlib
 from collections.abc import Callable

@@ -37,7 +37,7 @@ class RayLanes(NamedTuple):
 
 
 @inlined
-def _medium(stacks: Table, rays: RayLanes, layer: int) -> Medium:
+def medium(stacks: Table, rays: RayLanes, layer: int) -> Medium:
     vp, vs = gather(stacks[0], rays.models, layer), gather(stacks[1], rays.models, layer)
     density = gather(stacks[2], rays.models, layer)
     sp, speed = rays.vp / vp, vs / rays.vp
@@ -60,7 +60,7 @@ def turn(square: Lanes, half_cycles: Lanes) -> Turn:
 
 
 @inlined
-def _turns(layer: Medium, half_cycles: Lanes) -> tuple[Turn, Turn]:
+def turns(layer: Medium, half_cycles: Lanes) -> tuple[Turn, Turn]:
     return turn(layer.qp2, half_cycles), turn(layer.qs2, half_cycles)
 
 
@@ -80,18 +80,18 @@ def _climb(
 ) -> Medium:
     """Fill `state` with each frequency's minors in the upper half-space, and return that."""
     beds = stacks.shape[2] - 2
-    below, layer = _medium(stacks, rays, beds + 1), _medium(stacks, rays, beds)
+    below, layer = medium(stacks, rays, beds + 1), medium(stacks, rays, beds)
     radiating = minors.radiating(decaying_root(below.qp2), decaying_root(below.qs2))
     base = minors.cross_interface(radiating, minors.contrast(layer, below), rays.sin)
     for bed in range(beds, 0, -1):
-        above = _medium(stacks, rays, bed - 1)
+        above = medium(stacks, rays, bed - 1)
         step = minors.contrast(above, layer)
         period = 2.0 * rays.stretch * gather(stacks[3], rays.models, bed) / rays.vp
-        p_step, s_step = _turns(layer, period * spacing)
-        p, s = _turns(layer, period * frequencies[0])
+        p_step, s_step = turns(layer, period * spacing)
+        p, s = turns(layer, period * frequencies[0])
         for k in range(len(frequencies)):
             if spacing == 0:
-                p, s = _turns(layer, period * frequencies[k])
+                p, s = turns(layer, period * frequencies[k])
             m = minors.cross_layer(base if bed == beds else state[k], layer, p, s)
             state[k] = minors.cross_interface(m, step, rays.sin)
             p, s = advance(p, p_step, layer.qp2), advance(s, s_step, layer.qs2)
@@ -103,7 +103,7 @@ def _climb(
 
 
 @inlined
-def _write(out: Table, row: int, stop: int, column: int, values: Buffer, count: int) -> None:
+def write_rows(out: Table, row: int, stop: int, column: int, values: Buffer, count: int) -> None:
     """Write `count` values of each lane along its own row of `out`."""
     for k in range(0, count, WIDTH):
         transpose(values, k)
@@ -150,8 +150,8 @@ def write_tile(
             rpp, rps = rpp / denominator, rps / denominator
             pp[2 * k], pp[2 * k + 1] = rpp.real, rpp.imag
             ps[2 * k], ps[2 * k + 1] = rps.real, rps.imag
-    _write(out[0], row, stop, parts * first, pp, parts * count)
-    _write(out[1], row, stop, parts * first, ps, parts * count)
+    write_rows(out[0], row, stop, parts * first, pp, parts * count)
+    write_rows(out[1], row, stop, parts * first, ps, parts * count)
 
 
 @entry

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import fft
 
 from invq.arrays import Array
 from invq.processing.logs import Logs
@@ -51,14 +52,29 @@ class LayeringCovariance:
         size = 2 ** int(np.ceil(np.log2(np.ptp(edges) / _STEP + 2 * _REACH + 2)))
         padded = np.zeros((size, 3, 3))
         padded[: _REACH + 1], padded[-_REACH:] = self.covariance, self.covariance[:0:-1]
-        power, axes = np.linalg.eigh(np.fft.rfft(padded, axis=0).real)
+        spectrum = fft.rfft(padded, axis=0).real
+        if count > len(edges):  # It is then quicker to draw the blocks than the samples.
+            root = _root_of_blocks(spectrum, (edges - edges[0]) / _STEP)
+            return (root @ rng.standard_normal((len(root), count))).reshape(3, -1, count).mT.copy()
+        power, axes = np.linalg.eigh(spectrum)
         root = axes * np.sqrt(np.maximum(power, 0))[:, None]
-        white = np.fft.rfft(rng.standard_normal((size, 3, count)), axis=0)
-        running = np.cumsum(np.fft.irfft(root @ white, axis=0), axis=0)
+        white = fft.rfft(rng.standard_normal((size, 3, count)), axis=0)
+        coloured = (root @ white.view(float)).view(complex)
+        running = np.cumsum(fft.irfft(coloured, axis=0), axis=0)
         whole, part = np.divmod((edges - edges[0]) / _STEP, 1)
         before, after = running[whole.astype(int)], running[whole.astype(int) + 1]
         sums = np.diff(before + part[:, None, None] * (after - before), axis=0)
         return sums.transpose(1, 2, 0) * (_STEP / np.maximum(np.diff(edges), 1e-9))
+
+
+def _root_of_blocks(spectrum: Array, edges: Array) -> Array:
+    """Of the covariance of each log's means between these samples, from the logs' cross-spectra."""
+    size = 2 * len(spectrum) - 2
+    shares = np.diff((edges[:, None] + 1 - np.arange(size)).clip(0, 1), axis=0)
+    shares /= np.maximum(np.diff(edges), 1e-9)[:, None]
+    crossed = fft.irfft(fft.rfft(shares) * spectrum.transpose(1, 2, 0)[:, :, None]) @ shares.T
+    sizes, axes = np.linalg.eigh(crossed.swapaxes(1, 2).reshape(3 * len(shares), -1))
+    return axes * np.sqrt(sizes.clip(0))
 
 
 def detrended(logs: Array, reach: int) -> Array:

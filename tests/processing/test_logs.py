@@ -61,6 +61,16 @@ def test_simulated_logs_reflect_as_strongly_as_the_well():
     assert made[2].std() < 1e-5
 
 
+def test_many_draws_of_blocks_have_the_covariance_of_a_few_at_a_time():
+    rng = np.random.default_rng(0)
+    logs = logs_of(3000 * np.exp(0.015 * lfilter([1], [1, -0.8], rng.standard_normal(DEPTH.size))))
+    layering = LayeringCovariance.of([(logs, 1000, 3000)])
+    edges = 1000 + np.cumsum(np.resize([0.4, 1.3, 5.0, 2.2], 40))
+    many = np.cov(layering.simulate(edges, rng, 8000)[0].T)
+    few = np.cov(np.vstack([layering.simulate(edges, rng, 40)[0] for _ in range(200)]).T)
+    np.testing.assert_allclose(many, few, atol=0.08 * few.max())
+
+
 def test_net_to_gross_follows_the_share_of_sand():
     rng = np.random.default_rng(0)
     sand = np.repeat(rng.random(DEPTH.size // 4) < 0.5 + 0.4 * np.sin(DEPTH[::4] / 15), 4)

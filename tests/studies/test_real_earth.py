@@ -9,6 +9,7 @@ from forward.layered import layered_response
 from invq.errors import InputError
 from invq.inference.problem import data_sets
 from invq.models.beds.cells import build_cells
+from invq.models.beds.embedding import Embedding
 from invq.models.earths import typical
 from invq.studies.runner import load, prepared_study, read_study
 from invq.studies.thin_bed.earths import bed_setup
@@ -138,6 +139,16 @@ def test_the_column_responds_as_the_stretched_log_does(two_beds, first, second, 
     legs = np.sqrt(logs[[0, int(mode == "ps")], 1:top] ** -2 - ray**2)
     true = both[mode == "ps"][0] * np.exp(2j * np.pi * hertz * 0.5 * legs.sum())
     assert np.linalg.norm(found - true) < 0.15 * np.linalg.norm(true)
+
+
+@pytest.mark.parametrize("mode", ["pp", "ps"])
+@pytest.mark.parametrize("stretch", [None, np.array([1.0, 1.1, 1.3])], ids=["curved", "flat"])
+def test_beds_embedded_in_the_logs_respond_as_the_whole_column_does(two_beds, mode, stretch):
+    column = two_beds[0]
+    models = column.earth.sample(np.random.default_rng(0), 5)
+    rays = np.array([0.0, 20, 35]), np.arange(4.0, 41, 4)
+    whole = column.respond(column.profiles(models), mode, *rays, Attenuation(), stretch)
+    np.testing.assert_allclose(Embedding(column, mode, *rays, stretch)(models), whole, atol=1e-10)
 
 
 def test_synthetic_data_from_logs_are_those_of_convolution(tmp_path):

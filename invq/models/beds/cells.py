@@ -91,6 +91,11 @@ class Profiles:
         down, shear = np.sqrt(np.maximum(np.real(squares), least))
         return np.moveaxis(down + (down if mode == "pp" else shear), -1, 0)
 
+    def flattened(self, mode: str, sines: Array, stretch: Array) -> Array:
+        """(angle, model, cell): thicknesses whose delays are the vertical ones over `stretch`."""
+        delays = slowness(self.rocks, mode) * self.thickness / stretch[:, None, None]
+        return delays / self.slowness(mode, sines)
+
     def responses(
         self, angles: Array, frequencies: Array, law: Attenuation
     ) -> tuple[Complex, Complex]:
@@ -152,25 +157,49 @@ class Cells:
         With `stretch`, events are flat: at each angle every cell's delay is its vertical one over
         that angle's stretch, as it is after a moveout correction.
         """
-        sines = np.minimum(np.sin(np.radians(angles)) * self.refraction, 0.98)
+        sines = self.sines(angles)
 
         def solve(thickness: Array, rows: slice) -> Complex:
             on_top = np.degrees(np.arcsin(sines[rows]))
             both = replace(models, thickness=thickness).responses(on_top, frequencies, law)
             return both[MODES.index(mode)]
 
-        above = slice(1, self.first)
         if stretch is None:
             response = solve(models.thickness, slice(None))
-            delays = models.slowness(mode, sines, above) * models.thickness[:, above]
         else:
-            delays = slowness(models.rocks, mode) * models.thickness / stretch[:, None, None]
-            flat = delays / models.slowness(mode, sines)
+            flat = models.flattened(mode, sines, stretch)
             response = np.hstack([solve(own, slice(i, i + 1)) for i, own in enumerate(flat)])
-            delays = delays[..., above]
         if self.first == 1:
             return response
-        return response * phase_ramp(-frequencies[0] * delays.sum(axis=-1).T, len(frequencies))
+        return response * self.advance(models, mode, sines, frequencies, stretch)
+
+    def sines(self, angles: Array) -> Array:
+        """Of these angles, in the upper half-space."""
+        return np.minimum(np.sin(np.radians(angles)) * self.refraction, 0.98)
+
+    def advance(
+        self, models: Profiles, mode: str, sines: Array, frequencies: Array, stretch: Array | None
+    ) -> Complex:
+        """The filter that moves time zero from the first interface to the first bed."""
+        above = slice(1, self.first)
+        if stretch is None:
+            rates = models.slowness(mode, sines, above)
+        else:
+            rates = slowness(models.rocks[..., above], mode) / stretch[:, None, None]
+        delays = (rates * models.thickness[:, above]).sum(axis=-1)
+        return phase_ramp(-frequencies[0] * delays.T, len(frequencies))
+
+    def only(self, rows: Index) -> "Cells":
+        """Some of the cells, or repeats of them."""
+        return replace(
+            self,
+            rocks=self.rocks[:, rows],
+            thickness=self.thickness[rows],
+            owner=self.owner[rows],
+            in_bed=self.in_bed[rows],
+            unlogged=self.unlogged[rows],
+            first=int(np.sum(rows < self.first)),
+        )
 
     def refined(self, typical: Values, above: float, below: float, step: float) -> "Cells":
         """This earth in cells of about `step` seconds, out to these times from the first bed."""
@@ -188,16 +217,8 @@ class Cells:
         thickness[[0, -1]] = (times / per_metre)[[0, -1]]
         unlogged[[0, -1]] = self.owner[[0, -1]] == BACKGROUND
         counts = np.maximum(np.round(times / step), 1).astype(int)
-        rows = np.repeat(np.arange(len(counts)), counts)
-        return replace(
-            self,
-            rocks=self.rocks[:, rows],
-            thickness=(thickness / counts)[rows],
-            owner=self.owner[rows],
-            in_bed=self.in_bed[rows],
-            unlogged=unlogged[rows],
-            first=int(counts[: self.first].sum()),
-        )
+        split = replace(self, thickness=thickness / counts, unlogged=unlogged)
+        return split.only(np.repeat(np.arange(len(counts)), counts))
 
     def near_beds(self, typical: Values) -> Mask:
         """The cells of the beds, and of their shoulders."""

@@ -83,9 +83,7 @@ def best_match(setup: Setup, record: Record) -> TrialMatch:
     chosen = _match(setup, record, trials, record.gather.corrected)
     if setup.background:
         chosen = _likeliest_reading(setup, record, trials, chosen)
-    chosen = _with_moveout(chosen, trials) if setup.errors.preset == "field" else chosen
-    found = setup.background.likeness if setup.background else None
-    return _faded(chosen, found.thickening) if found else chosen
+    return _with_moveout(chosen, trials) if setup.errors.preset == "field" else chosen
 
 
 def _likeliest_reading(
@@ -102,9 +100,11 @@ def _likeliest_reading(
     return chosen
 
 
-def _faded(match: TrialMatch, thickening: float) -> TrialMatch:
-    """With the earth that is expected away from the well. The models keep their scales."""
-    operator = replace(match.operator, cells=match.operator.cells.faded(thickening))
+def faded(setup: Setup, match: TrialMatch) -> TrialMatch:
+    """With the earth that is expected away from any well. The models keep their scales."""
+    if not (setup.background and (found := setup.background.likeness)):
+        return match
+    operator = replace(match.operator, cells=match.operator.cells.faded(found.thickening))
     models, name = match.models, f"{operator.mode}.signal"
     signal = models[name] * match.operator.scales(models) / operator.scales(models)
     return replace(match, operator=operator, models={**models, name: signal})
@@ -117,7 +117,7 @@ def _with_moveout(match: TrialMatch, trials: Values) -> TrialMatch:
     if not size or len(recording.window.groups) == 1:
         return match
     guide = recording.adjoint(recording.window.grouped(recording.window.spectra)).conj()
-    products = operator.response(operator.cells.profiles(best)) * operator.alignment(best) * guide
+    products = operator.response_of(best) * operator.alignment(best) * guide
     products /= np.abs(products).sum(axis=(1, 2), keepdims=True) + 1e-300
     tried = size * np.linspace(-4, 4, 33)
     shifts, moveouts = (x.ravel() for x in np.meshgrid(tried / 2, tried))
@@ -166,7 +166,7 @@ def _aligned(
     if recording.moveout:
         trials = {**trials, f"{mode}.moveout": np.full(batch_size(trials), recording.moveout)}
     data = recording.window.grouped(recording.window.spectra)
-    response = operator.response(operator.cells.profiles(trials)) * np.sign(operator.scale or 1.0)
+    response = operator.response_of(trials) * np.sign(operator.scale or 1.0)
     shifts = np.linspace(-shift, shift, 2 * int(shift / _SHIFT_STEP) + 3)
     delays = np.exp(-2j * np.pi * recording.recorded[..., None] * shifts)
     guide = recording.adjoint(data).conj() * operator.alignment(trials)

@@ -9,9 +9,9 @@ from invq.inference.noise import rice_mean
 from invq.inference.values import Values, batch_size, take
 from invq.models.beds.cells import THICKENING, Cells
 from invq.models.beds.likeness import likeness
-from invq.models.beds.matching import best_match
+from invq.models.beds.matching import TrialMatch
 from invq.models.beds.operator import GatherOperator
-from invq.models.beds.setup import Likeness, Record, Setup
+from invq.models.beds.setup import Likeness, Setup
 from invq.processing.layering import LayeringCovariance
 from priors import JointLogNormal
 from priors.distributions import Distribution
@@ -51,13 +51,13 @@ class MissingLayering:
     rounds: int = _ROUNDS
 
 
-def with_likeness(setup: Setup, pp: Record) -> Setup:
+def with_likeness(setup: Setup, pp: TrialMatch) -> Setup:
     """Under the preset "field", the setup with its logs compared with the PP gather."""
     if not (setup.background and setup.errors.preset == "field"):
         return setup
     stated = setup.errors.get("layering")
     thickening = None if stated is None else _WARP * THICKENING * stated
-    found = likeness(setup, best_match(setup, pp), thickening)
+    found = likeness(setup, pp, thickening)
     return replace(setup, background=replace(setup.background, likeness=found))
 
 

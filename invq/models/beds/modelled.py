@@ -11,11 +11,11 @@ from invq.inference.observation import Observation
 from invq.inference.values import Noise, Values
 from invq.models.beds.gather_noise import GatherNoise, gather_noise
 from invq.models.beds.linear_errors import LinearErrors, linearise
-from invq.models.beds.matching import GOOD_MATCH, TrialMatch, best_match
+from invq.models.beds.matching import GOOD_MATCH, TrialMatch, faded
 from invq.models.beds.missing_layering import MissingLayering
 from invq.models.beds.model_errors import SIMULATED, ErrorMoments, simulate_errors
 from invq.models.beds.operator import Detuning, GatherOperator, ShiftSearch
-from invq.models.beds.setup import Record, Setup
+from invq.models.beds.setup import Setup
 from invq.models.beds.spectra import FittedGather
 from priors import Normal, Uniform
 from priors.distributions import Distribution
@@ -88,13 +88,13 @@ class ModelledGather(FittedGather):
 
 
 def modelled_gather(
-    setup: Setup, record: Record, missing: MissingLayering, source: str
+    setup: Setup, found: TrialMatch, missing: MissingLayering, source: str
 ) -> ModelledGather:
     """Choose between waveform and amplitude, and find the errors of that.
 
     `source` is the mode whose wavelet this gather has, and whose error of frequency it shares.
     """
-    found, mode = best_match(setup, record), record.mode
+    found, mode = faded(setup, found), found.operator.mode
     window, errors = found.operator.recording.window, found.errors
     own = gather_noise(window, errors.get("colour"))
     measured = replace(window.measured, level=own.level)

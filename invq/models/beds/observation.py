@@ -10,6 +10,7 @@ from invq.inference.observation import Composite, Marginalised
 from invq.inference.values import Values, batch_size
 from invq.models.beds.derived import of_layers, varying
 from invq.models.beds.joint_errors import JointErrors
+from invq.models.beds.matching import best_match
 from invq.models.beds.mirrors import mirrors
 from invq.models.beds.missing_layering import DIFFERENCE, missing_layering, with_likeness
 from invq.models.beds.modelled import ModelledGather, modelled_gather
@@ -60,14 +61,15 @@ def observe(setup: Setup, records: Sequence[Record], pay: Sequence[BedPay] = ())
             f"likelihood: {likelihood} takes the model to be exact, so it goes with neither "
             '`replaces` nor the sizes of [errors]. Use "amplitude" or "waveform"'
         )
-    setup = with_likeness(setup, records[0])
     sized = bool(stated or setup.layering or (isinstance(wavelet, Wavelet) and wavelet.tie))
     sized |= bool(setup.errors) and likelihood != "correlated"
     gathers: dict[str, FittedGather] = {}
     for record in records[:1] if setup.pp_weight == 1 else records:
         if likelihood == "waveform" or (sized and likelihood not in EXACT_MODEL):
             source = "pp" if _is_same(record.wavelet, wavelet) else record.mode
-            gathers[record.mode] = modelled_gather(setup, record, missing_layering(setup), source)
+            match = best_match(setup, record)
+            setup = with_likeness(setup, match) if record is records[0] else setup
+            gathers[record.mode] = modelled_gather(setup, match, missing_layering(setup), source)
             continue
         measured = measure(setup, record)
         suited = "rice" if measured.is_simple else "correlated"

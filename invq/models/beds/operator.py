@@ -1,6 +1,7 @@
 """From a batch of models to one gather's windowed spectra, complex or as amplitudes."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from forward.attenuation import Attenuation
 from invq.arrays import Array, Complex
 from invq.inference.values import Values, batch_size, take
 from invq.models.beds.cells import Cells, Profiles, phase_ramp
+from invq.models.beds.embedding import Embedding, can_embed
 from invq.models.beds.recording import RecordingMatrix
 from invq.models.distortions import frequency_filters
 
@@ -118,6 +120,21 @@ class GatherOperator:
             stretch,
         )
 
+    @cached_property
+    def _embedding(self) -> Embedding | None:
+        if not can_embed(self.cells):
+            return None
+        recording = self.recording
+        stretch = recording.stretch if recording.flat else None
+        rays = recording.window.angles, recording.frequencies, stretch
+        return Embedding(self.cells, self.mode, *rays)
+
+    def response_of(self, values: Values) -> Complex:
+        """`response`, of the earths that these unknowns describe."""
+        if self._embedding:
+            return self._embedding(values)
+        return self.response(self.cells.profiles(values))
+
     def alignment(self, values: Values) -> Complex:
         """The filter that shifts, curves and rotates each model's response, and detunes it."""
         recording, mode = self.recording, self.mode
@@ -136,7 +153,7 @@ class GatherOperator:
         """The spectra for a scale of one. The models' `response` may be known already."""
         if response is None and batch_size(values) > _CHUNK:
             return np.concatenate([self.unscaled(part) for part in chunks(values)])
-        response = self.response(self.cells.profiles(values)) if response is None else response
+        response = self.response_of(values) if response is None else response
         response = response * self.alignment(values)
         if self.search:
             response *= self.search(response) * np.sign(self.scale or 1.0)

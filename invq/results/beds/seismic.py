@@ -99,7 +99,7 @@ def _shift(operator: GatherOperator, model: Values) -> float:
     """A model's delay after the expected time: as it was sampled, or as the search finds it."""
     if operator.search is None:
         return float(model[f"{operator.mode}.shift"][0])
-    response = operator.response(operator.cells.profiles(model)) * operator.alignment(model)
+    response = operator.response_of(model) * operator.alignment(model)
     first, second = operator.search(response)[0, 0, :2]
     return float(np.angle(first / second) / (2 * np.pi * operator.search.hertz[0, 0]))
 
