@@ -11,7 +11,9 @@ import sys
 import tempfile
 import time
 import warnings
-from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from multiprocessing import get_context
 from pathlib import Path
 
 import numpy as np
@@ -19,6 +21,7 @@ from pylops.waveeqprocessing import PhaseShift
 from scipy import fft
 
 import invq
+from experiments.benchmarks.bench_layered import fastest
 from forward.extrapolation import padded_width
 from invq.data.segy_writer import write_traces
 from invq.data.traces import Traces
@@ -46,15 +49,6 @@ def command(study: Path, out: Path, *options: str, **environment: str) -> tuple[
         [sys.executable, "-c", MEASURE, *words, *options], env=os.environ | environment
     )
     return time.perf_counter() - started, int(peak) / (1e6 if sys.platform == "darwin" else 1e3)
-
-
-def best(function: Callable[[], object], repeats: int = 3) -> float:
-    def timed() -> float:
-        started = time.perf_counter()
-        function()
-        return time.perf_counter() - started
-
-    return min(timed() for _ in range(repeats))
 
 
 def repeated(case: Path, times: int, path: Path) -> str:
@@ -101,7 +95,7 @@ def against_pylops(study: Path) -> None:
     def ours() -> None:
         images["ours"] = next(job.imager.images(job.earths(), job.model.grid.vp.shape, map))[0]
 
-    mine, theirs = best(ours), best(lambda: images.update(theirs=pylops_image(job)), 2)
+    mine, theirs = fastest(ours, lambda: images.update(theirs=pylops_image(job)), repeats=2)
     alike = np.corrcoef(images["ours"].ravel(), images["theirs"].ravel())[0, 1]
     print(
         f"Phase shift, one core: {mine:.2f} s; on PyLops {theirs:.2f} s, {theirs / mine:.1f} times "
@@ -109,17 +103,32 @@ def against_pylops(study: Path) -> None:
     )
 
 
+def on_one_worker(study: Path) -> None:
+    invq.run(study, jobs=1)
+
+
+def workers(study: Path) -> None:
+    """Two workers against one, beside the most that this machine gives: two separate runs."""
+    with ProcessPoolExecutor(2, get_context("spawn")) as pool:
+        calls = [partial(invq.run, study, jobs=jobs) for jobs in (1, 2)]
+        one, two, apart = fastest(
+            *calls, lambda: list(pool.map(on_one_worker, [study] * 2)), repeats=9
+        )
+    print(f"Two workers: {one / two:.2f} times one. Two separate runs: {2 * one / apart:.2f} times")
+
+
 def main(case: Path, scratch: Path) -> None:
     study = case / "study.toml"
     for name in ("first run, which compiles", "later runs"):
         seconds, peak = command(study, scratch / "out", NUMBA_CACHE_DIR=str(scratch / "cache"))
         print(f"Folds, whole command on two cores, {name}: {seconds:.1f} s, {peak:.0f} MB")
-    usual = best(lambda: invq.run(study, jobs=2))
+    (usual,) = fastest(lambda: invq.run(study, jobs=2), repeats=3)
     more = {"shots.file": repeated(case, 10, scratch / "more.sgy")}
-    seconds = best(lambda: invq.run(study, overrides=more, jobs=2), 1)
+    (seconds,) = fastest(lambda: invq.run(study, overrides=more, jobs=2), repeats=1)
     print(f"No report: 13 shots {usual:.2f} s; 130 shots {seconds / usual:.1f} times as long")
     _, peak = command(study, scratch / "out", "--set", f"shots.file='{more['shots.file']}'")
     print(f"130 shots, whole command: {peak:.0f} MB")
+    workers(study)
     against_pylops(study)
 
 
