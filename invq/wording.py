@@ -1,6 +1,7 @@
 """Numbers and lists as a sentence would have them."""
 
 import math
+import re
 from collections.abc import Collection, Iterable
 from difflib import get_close_matches
 
@@ -32,3 +33,17 @@ def suggestion(word: str, known: Collection[str]) -> str:
     if close := get_close_matches(word.lower(), known, n=1):
         return f"Did you mean {close[0]!r}?"
     return f"Choose from {', '.join(known)}."
+
+
+def file_name(source: str) -> str:
+    """A path without its folders, which a report's readers do not have."""
+    return source.replace("\\", "/").rpartition("/")[2]
+
+
+def once_each(warnings: Iterable[str]) -> list[str]:
+    """Warnings without repeats, and with the same note on several files as one."""
+    files: dict[str, list[str]] = {}
+    for warning in dict.fromkeys(warnings):
+        found = re.fullmatch(r"([^\s:]+\.\w+)(: .*)", warning)
+        files.setdefault(found[2] if found else warning, []).extend([found[1]] if found else [])
+    return [listing(names, len(names)) + note for note, names in files.items()]

@@ -4,6 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from invq.wording import file_name
+
 _kept: ContextVar[list[str] | None] = ContextVar("notes", default=None)
 
 
@@ -20,8 +22,7 @@ def keeping_notes() -> Iterator[list[str]]:
 
 def about(source: str, *groups: tuple[str, ...] | list[str]) -> tuple[str, ...]:
     """Notes, each headed by the name of the file that it is about."""
-    name = source.replace("\\", "/").rpartition("/")[2]
-    notes = tuple(f"{name}: {note}" for group in groups for note in group)
+    notes = tuple(f"{file_name(source)}: {note}" for group in groups for note in group)
     keep(notes)
     return notes
 

@@ -176,6 +176,10 @@ class Expansion:
             return self.law, loss
         return law, loss / self._slope(replace(self, law=law)._exponents)
 
+    def same_slope(self, exponent: float) -> float:
+        """The factor on 1/Q that keeps the spectra's slope at another exponent."""
+        return float(1 / (self._shares @ self._slope(self._exponents + exponent - self.exponent)))
+
     def _slope(self, exponents: Array) -> Array:
         """The slope of absorption at the centre, over that of the law with the same Q."""
         distance = np.log(self.centre / self.law.reference_frequency)

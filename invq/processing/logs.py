@@ -16,7 +16,7 @@ from invq.data.wells import Well
 from invq.errors import InputError
 from invq.processing.time_depth import TimeDepth, calibrate
 from invq.processing.well_path import WellPath
-from invq.wording import listing
+from invq.wording import file_name, listing
 from priors import Gardner, mudrock
 from priors.fitting import fit_gardner, fit_vs
 
@@ -273,7 +273,7 @@ def gaps(logs: Logs, top: float, base: float) -> list[str]:
     inside = (logs.depth >= top) & (logs.depth <= base)
     shares = logs.filled[:, inside].sum(axis=1) / max(inside.sum(), 1)
     return [
-        f"{logs.source} has no {name} over {share:.0%} of the depths that are used, so "
+        f"{file_name(logs.source)} has no {name} over {share:.0%} of the depths that are used, so "
         f"{'a straight line' if name == 'sonic' else 'a trend on Vp'} fills in."
         for name, share in zip(("sonic", "shear log", "density log"), shares, strict=True)
         if share > 0.05

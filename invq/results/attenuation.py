@@ -10,6 +10,7 @@ from invq.results.fit import Fit
 
 _CLEAR_ODDS = 3.0
 """The Bayes factor at which the data are said to favour one side; a usual threshold."""
+_NEARLY_SURE = 0.01
 
 
 def frequency_dependence(
@@ -32,7 +33,8 @@ def frequency_dependence(
         preferred, sentence = "constant", f"Constant Q suffices: its power of frequency is {value}."
     elif varying > _CLEAR_ODDS * constant:
         preferred = "frequency-dependent"
-        sentence = f"Q is not constant: it goes as frequency to the power {value}."
+        hedge = "probably " * (chance > _NEARLY_SURE)
+        sentence = f"Q is {hedge}not constant: it goes as frequency to the power {value}."
     else:
         preferred = "neither"
         sentence = f"The data cannot say if Q is constant: its power of frequency is {value}."

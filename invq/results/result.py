@@ -35,6 +35,7 @@ from invq.results.record import (
 )
 from invq.results.style import FORMATS
 from invq.results.verdict import ADVICE, judge, stored_verdict
+from invq.wording import once_each
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -219,7 +220,7 @@ def new_record(kind: str, findings: Findings, facts: Mapping[str, object]) -> di
         "format_version": FORMAT_VERSION,
         "kind": kind,
         "headline": findings.headline,
-        "warnings": list(dict.fromkeys(findings.warnings)),
+        "warnings": once_each(findings.warnings),
         **({"verdict": findings.verdict} if findings.verdict else {}),
         "converged": True,
         "details": findings.details,

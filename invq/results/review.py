@@ -175,8 +175,9 @@ def _trade_offs_section(fit: Fit) -> Section:
     return Section(
         "Trade-offs",
         f"Of {len(fit.unknowns)} independent combinations of the unknowns, the data at least halve "
-        f"the range of {resolution.fixed_directions(fit)}. Along the rest, one unknown can make up "
-        "for another, and the prior sets the limits. A spread is one standard deviation.",
+        f"the range of {resolution.fixed_directions(fit) or 'none'}. Along the rest, one unknown "
+        "can make up for another, and the prior sets the limits. A spread is one standard "
+        "deviation.",
         partial(figures.trade_offs, fit) if len(fit.unknowns) > 1 else None,
         table if len(table) else None,
     )

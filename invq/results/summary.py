@@ -61,7 +61,19 @@ def information(posterior: Array, prior: Array) -> float:
     if not knots[-1] > knots[0] or np.isnan(edges).any():
         return np.nan
     masses = np.diff(np.interp(edges, knots, levels))
+    if not np.diff(edges).all():
+        masses = _masses_with_ties(edges, np.sort(prior[np.isfinite(prior)]))
     return max(float(np.mean(np.log2(0.998 / 20 / np.maximum(masses, 1e-7)))), 0.0)
+
+
+def _masses_with_ties(edges: Array, prior: Array) -> Array:
+    """Between edges that repeat, as where net-to-gross is often just 1: they share that value."""
+    ranks = np.empty(len(edges))
+    for value in np.unique(edges):
+        tied = edges == value
+        below, through = (np.searchsorted(prior, value, side) for side in ("left", "right"))
+        ranks[tied] = np.linspace(below, through, tied.sum())
+    return np.maximum(np.diff(ranks), 0.5) / len(prior)
 
 
 def readable(summary: pd.DataFrame, shown_in: Collection[str] = ()) -> pd.DataFrame:

@@ -32,7 +32,7 @@ from invq.studies.study_file import (
     require_files,
     settle,
 )
-from invq.wording import suggestion
+from invq.wording import once_each, suggestion
 
 _DATA_STREAM, _METHOD_STREAM = 1, 2
 
@@ -212,5 +212,5 @@ def describe_plan(study: Study, prepared: Inversion | Task) -> list[str]:
         if not names:
             raise InputError("nothing is unknown: give at least one property a prior")
         lines.append(f"{len(names)} unknowns, by {study.method.name}: {', '.join(names)}.")
-    warnings = dict.fromkeys([*prepared.warnings, *_cautions(study)])
+    warnings = once_each([*prepared.warnings, *_cautions(study)])
     return lines + [f"Warning: {warning}" for warning in warnings]

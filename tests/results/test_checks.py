@@ -72,3 +72,14 @@ def test_each_mode_is_described():
     medians = [mode["quantiles"]["x0"][1] for mode in found.details["modes"]]
     np.testing.assert_allclose(medians, [-3, 3], atol=0.05)
     assert "Separate modes" in [section.title for section in found.sections]
+
+
+def test_a_value_that_many_draws_share_adds_only_what_its_probability_says():
+    rng = np.random.default_rng(0)
+
+    def net_to_gross(all_net):
+        return np.where(rng.random(4000) < all_net, 1.0, rng.random(4000))
+
+    assert information(net_to_gross(0.6), net_to_gross(0.6)) < 0.05
+    exact = 0.8 * np.log2(0.8 / 0.2) + 0.2 * np.log2(0.2 / 0.8)
+    assert information(net_to_gross(0.8), net_to_gross(0.2)) == pytest.approx(exact, abs=0.2)

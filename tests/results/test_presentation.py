@@ -14,6 +14,7 @@ from invq.results.axis_units import convert_axes
 from invq.results.plan_view import PlanView
 from invq.results.style import panels
 from invq.studies.runner import read_study
+from invq.wording import once_each
 
 BED = {
     "kind": "thin-bed",
@@ -121,3 +122,14 @@ def test_the_synthetic_leaves_little_of_quiet_data_and_places_the_bed(preset):
     assert residual.std(axis=1).mean() < 0.15 * data.std(axis=1).mean()
     if preset == "field":  # The simulator puts the top 45% of the way through the window.
         assert axes[4].patches[0].get_y() == pytest.approx(0.19, abs=0.003)
+
+
+def test_one_note_on_several_files_is_one_warning():
+    said = [
+        "Poor fit: look.",
+        "a.txt: No unit.",
+        "b.las: A spike.",
+        "c.txt: No unit.",
+        "Poor fit: look.",
+    ]
+    assert once_each(said) == ["Poor fit: look.", "a.txt and c.txt: No unit.", "b.las: A spike."]

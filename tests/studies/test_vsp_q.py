@@ -192,6 +192,15 @@ def test_the_reference_cases(shared, name, rtol):
     assert not said(result.warnings, "band")
 
 
+def test_the_checks_quote_q_at_a_power_that_the_prior_allows(shared):
+    vsp = {"file": shared / "field/safod/vsp.sgy"}
+    study = {"kind": "vsp-q", "band": [6, 81], "vsp": vsp, "zones": {"spacing": 300}}
+    result = invq.run(study, jobs=1)
+    (table,) = (own.table for own in result._findings.sections if own.title == "Does Q hold?")
+    for zone, q in zip(table["Zone"], table["Whole band"].astype(float), strict=True):
+        assert result.summary.q05[f"{zone}.qp"] < q < result.summary.q95[f"{zone}.qp"]
+
+
 def test_safod(shared):
     study = shared / "field" / "safod" / "study.toml"
     result = invq.run(study, jobs=1)

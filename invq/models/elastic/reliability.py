@@ -80,14 +80,15 @@ def assess(training: Training) -> Reliability:
 
 def _of_ties(training: Training) -> Iterator[str]:
     ties = training.ties
-    for tie, weight in zip(ties.wells, ties.weights, strict=True):
-        if (found := float(np.nanmean(ties.correlations(tie)))) < POOR_TIE:
-            less = f", so it counts for less in the wavelets ({weight:.0%} of the best well)"
-            yield (
-                f"Well {tie.name} ties badly, at a correlation of "
-                f"{found:.2f}{less * bool(weight < 0.9)}. "
-                "Check its place, its check shots and its logs."
-            )
+    found = {tie.name: float(np.nanmean(ties.correlations(tie))) for tie in ties.wells}
+    if poor := [f"{name} at {x:.2f}" for name, x in found.items() if x < POOR_TIE]:
+        yield (
+            f"The seismic ties badly, correlating with well {listing(poor)}. Check each one's "
+            "place, check shots and logs."
+            + " A well counts in the wavelets by how well it ties."
+            * (len(found) > 1)
+        )
+    for tie in ties.wells:
         if abs(tie.shift) > 0.9 * tie.at.shifts[-1] > 0:
             yield (
                 f"Well {tie.name} moved by {1000 * tie.shift:.0f} ms, about as far as it may. "

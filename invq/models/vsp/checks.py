@@ -34,14 +34,14 @@ def only_bounded(loss: Moments) -> Mask:
 
 
 def warnings(analysis: Analysis) -> list[str]:
-    """All that is known to be wrong before any sampling."""
+    """All that is known to be wrong before any sampling, from the gravest down."""
     return [
-        *_of_levels(analysis),
-        *_of_logs(analysis),
+        *poor_fit(analysis),
         *_of_band(analysis),
         *_of_exponents(analysis),
         *_of_stability(analysis),
-        *poor_fit(analysis),
+        *_of_logs(analysis),
+        *_of_levels(analysis),
     ]
 
 
@@ -72,8 +72,19 @@ def _differ(lower: Moments, upper: Moments) -> Mask:
     return np.abs(lower.mean - upper.mean) > least
 
 
+def quoted_exponent(analysis: Analysis) -> float | None:
+    """That of the traces' law, if Q(f) is unknown, but no more than its prior allows.
+
+    Noisy spectra can lead the fit to a power near 1, at which any slope means a tiny Q.
+    """
+    prior = analysis.options.exponent
+    return min(analysis.traces.expansion.exponent, prior.usual) if prior else None
+
+
 def q_in_words(analysis: Analysis, loss: float) -> str:
-    """A Q, or the words for one that would be negative."""
+    """A Q at the `quoted_exponent`, or the words for one that would be negative."""
+    if (exponent := quoted_exponent(analysis)) is not None:
+        loss *= analysis.traces.expansion.same_slope(exponent)
     return number(float(analysis.as_q(loss))) if loss > 0 else "no loss at all"
 
 

@@ -113,7 +113,7 @@ def pay(beds: ThinBeds, fit: Fit) -> Figure:
         for x, y, colour, marker, label in points:
             right.plot(np.exp(x[..., 0]) / 1e6, y, marker, color=colour, ms=4, label=label)
         right.set(xlabel="P impedance (km/s g/cm3)", ylabel="net-to-gross")
-        right.legend()
+        right.legend(frameon=True, framealpha=0.85, edgecolor="none")
     return figure
 
 

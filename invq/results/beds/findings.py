@@ -17,7 +17,7 @@ from invq.results.beds.seismic import seismic_section
 from invq.results.findings import Findings, Section
 from invq.results.fit import Fit
 from invq.results.review import DATA_FIT
-from invq.wording import number
+from invq.wording import file_name, number
 
 _LIKELIHOODS = {
     "rice": "Rice noise, independent between angles and frequencies",
@@ -51,8 +51,8 @@ def plan(beds: ThinBeds) -> list[str]:
         pp = beds.modelled["pp"]
         top, base = background.reach(pp.match.placing.above, pp.match.placing.below)
         lines.append(
-            f"The background is {background.logs.source} from {top:.0f} to {base:.0f} m vertical "
-            f"depth, in {len(pp.operator.cells.owner)} cells."
+            f"The background is {file_name(background.logs.source)} from {top:.0f} to {base:.0f} m "
+            f"vertical depth, in {len(pp.operator.cells.owner)} cells."
         )
         lines += [
             f"In the well, {bed} is {base - top:.3g} m thick vertically."

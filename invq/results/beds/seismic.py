@@ -28,6 +28,8 @@ if TYPE_CHECKING:
 
 _MOST_TRACES = 8
 _OVERSAMPLING = 8
+_LABEL_HEIGHT = 0.05
+"""Of the panel. A top's name moves down to clear the one above."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -163,10 +165,17 @@ def _impedance(axes: Axes, beds: ThinBeds, fit: Fit, mode: str, top: float) -> N
         times += top - np.interp(depth, cuts, times)
         _blocks(axes, rocks, times, DATA, 0.6)
         edge = axes.get_yaxis_transform()
-        for name, at in zip(logs.tops.names, logs.tops.depth, strict=True) if logs.tops else ():
+        label = -np.inf
+        for at, name in (
+            sorted(zip(logs.tops.depth, logs.tops.names, strict=True)) if logs.tops else ()
+        ):
             if early < (time := np.interp(at, cuts, times, np.nan, np.nan)) < late:
                 axes.axhline(time, color=ACCENT, linewidth=0.7)
-                axes.text(1, time, f" {name[:16]}", transform=edge, va="center", size=7.5)
+                label = max(time, label + _LABEL_HEIGHT * (late - early))
+                short = (
+                    name if len(name) <= 26 else f"{name[:14]}\N{HORIZONTAL ELLIPSIS}{name[-11:]}"
+                )
+                axes.text(1, label, f" {short}", transform=edge, va="center", size=7.5)
     _blocks(axes, model.rocks[:, 0], edges, POSTERIOR, 1.4)
     inside = np.flatnonzero(cells.in_bed)
     if inside.size:

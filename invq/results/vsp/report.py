@@ -142,10 +142,12 @@ class _Report:
             partial(histograms, analysis, fit, classical),
             self._classical_table(),
         )
+        exponent = checks.quoted_exponent(analysis)
+        power = "" if exponent is None else f" It goes as frequency to the power {exponent:.2f}."
         yield Section(
             "Does Q hold?",
             "The best-fitting Q, free of its bounds: over the whole band, over each half of it, "
-            "and without the level that matters most to each zone.",
+            f"and without the level that matters most to each zone.{power}",
             table=_stability_table(analysis),
         )
         yield Section(
