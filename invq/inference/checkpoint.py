@@ -20,6 +20,7 @@ from invq.inference.hamiltonian import Hamiltonian
 from invq.inference.mixture import Mixture
 from invq.inference.moves import MixtureProposer
 from invq.inference.quadratic import Quadratic
+from invq.inference.regions import Regions
 from invq.inference.ridge import Ridge
 from invq.inference.surrogate import Surrogate
 from invq.inference.tempering import Population
@@ -40,6 +41,7 @@ _PARTS = {
         MixtureProposer,
         Population,
         Quadratic,
+        Regions,
         Ridge,
         Surrogate,
         Walls,
@@ -107,6 +109,8 @@ def _packed(value: object, arrays: dict[str, np.ndarray]) -> Parsed:
         return [type(value).__name__, _packed(vars(value), arrays)]
     if isinstance(value, dict):
         return ["dict", {key: _packed(item, arrays) for key, item in value.items()}]
+    if isinstance(value, list):
+        return ["list", [_packed(item, arrays) for item in value]]
     return value.item() if isinstance(value, np.generic) else value
 
 
@@ -116,6 +120,8 @@ def _unpacked(layout: Parsed, arrays: Mapping[str, np.ndarray]) -> Parsed:
     kind, content = layout
     if kind == "array":
         return arrays[content]
+    if kind == "list":
+        return [_unpacked(item, arrays) for item in content]
     if kind == "dict":
         return {key: _unpacked(item, arrays) for key, item in dict(content).items()}
     # Its constructor would work some arrays out afresh, and might round them otherwise.

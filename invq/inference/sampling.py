@@ -139,6 +139,7 @@ def _converge(
         steps, usual = walk.trail.steps, 2 * walk.trail.kept
         slow = (1 + growth) * steps > 2.5 * max(steps, usual)
         slow |= growth > 0.2 and steps > 4 * max(walk.patience, usual)
+        slow &= not (walk.regions and walk.patience >= 4 * usual)  # No better proposal is left.
         if (drifting or (slow and steps >= walk.patience)) and left > 3 * steps:
             walk.components = min(walk.components + 2, max(200 // walk.target.size, 1), 16)
             walk.goal, walk.patience = max(steps, usual), 2 * steps

@@ -15,6 +15,7 @@ from invq.inference.expansion import expansion_cost
 from invq.inference.hamiltonian import Hamiltonian, fit_hamiltonians
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.modes import label_modes
+from invq.inference.regions import REGIONS, Regions, fit_regions
 from invq.inference.target import Target
 from invq.inference.tempering import Population
 from invq.inference.trail import Trail
@@ -34,6 +35,8 @@ _FEWEST_FOR_FLIGHTS = 6
 _LEAPS_PER_STEP = 12
 """About how many leapfrog steps cost as much as a step within the mixture."""
 _GOOD_PROGRESS, _FEW_ACCEPTED = 0.45, 0.3
+_LONG_FLIGHT, _REGIONAL = 32, 0.7
+"""The leaps that mark a very curved ridge, and the share of its flights that are then regional."""
 _BRISK = 3
 """Flights in a sweep, with which the walkers need half the warm-up."""
 _MOST_EXPANSIONS = 24
@@ -69,9 +72,9 @@ class Walk:
     """Markov chains side by side, with the `trail` of their steps since the last refit.
 
     Each is a Metropolis-Hastings chain of its own, unless emcee's `ensembles` take the steps. In
-    each sweep, so many steps are `flights` along the `hamiltonian`, and the rest are the mixture's
-    jumps and steps. The chains are next checked at step `goal`, and not refitted before step
-    `patience`. Refits learn from their whole `history`.
+    each sweep, so many steps are `flights` along the `hamiltonian`, or those of `regions`, and the
+    rest are the mixture's jumps and steps. The chains are next checked at step `goal`, and not
+    refitted before step `patience`. Refits learn from their whole `history`.
     """
 
     def __init__(
@@ -87,6 +90,7 @@ class Walk:
         self.walkers = ensembles.walkers if ensembles else WALKERS
         self.proposer = replace(start.proposer, boost=None)
         self.hamiltonian: Hamiltonian | None = None
+        self.regions: Regions | None = None
         self.flights = 0
         chosen = _dispersed(start, rng, self.walkers)
         self.current = start.points[chosen]
@@ -102,6 +106,7 @@ class Walk:
         return {name: getattr(self, name) for name in _COUNTERS} | {
             "proposer": self.proposer,
             "hamiltonian": self.hamiltonian,
+            "regions": self.regions,
             "flights": self.flights,
             "walkers": self.current,
             "walker_log_prob": self.current_log_prob,
@@ -114,6 +119,7 @@ class Walk:
         self.proposer = saved["proposer"]
         # Version 1 of the checkpoint has no flights, and no history but its trail.
         self.hamiltonian, self.flights = saved.get("hamiltonian"), saved.get("flights", 0)
+        self.regions = saved.get("regions")
         self.current, self.current_log_prob = saved["walkers"], saved["walker_log_prob"]
         self.trail.restore(saved)
         self.history.restore(saved.get("history", saved))
@@ -125,7 +131,7 @@ class Walk:
         self.current_log_prob[accepted] = log_prob[accepted]
         return accepted
 
-    def _step(self, hamiltonian: Hamiltonian | None) -> Mask:
+    def _step(self, hamiltonian: Hamiltonian | Regions | None) -> Mask:
         """Move each walker from where it stands, along a trajectory or within its component."""
         if hamiltonian:
             points, log_factor = hamiltonian.propose(self.rng, self.current)
@@ -156,12 +162,16 @@ class Walk:
                 accepted.append(self._consider(points, log_prob, here - there))
                 here = np.where(accepted[-1], there, here)
             else:
-                accepted.append(self._step(self.hamiltonian if flight else None))
+                accepted.append(self._step(self._next_flight() if flight else None))
                 here = None
             self._count_step()
         if adapting:
             own = np.array(accepted)[~flights]
             self.proposer.adapt(jumps[~flights].repeat(self.walkers), own.ravel())
+
+    def _next_flight(self) -> Hamiltonian | Regions | None:
+        regional = self.regions and self.rng.random() < _REGIONAL
+        return self.regions if regional else self.hamiltonian
 
     def _inside_bounds(self, count: int) -> Array:
         """Draws from the mixture, with a second try for those outside the prior's bounds.
@@ -248,7 +258,17 @@ class Walk:
         points, log_prob = self.history.draws(slice(len(self.history.points) // 4, None))
         self.learn(points, log_prob, np.ones(len(points)))
         self._choose_step(points, content)
+        self._choose_regions(points)
         self.tune()
+
+    def _choose_regions(self, draws: Array) -> None:
+        """Once plain refits have failed to speed up long flights."""
+        self.regions, cost = None, REGIONS * expansion_cost(self.target.size)
+        tired = self.patience >= 4 * self.trail.kept and 2 * cost < self.budget - self.spent
+        if tired and self.hamiltonian and self.hamiltonian.leaps >= _LONG_FLIGHT:
+            self.spent += cost
+            self.regions = fit_regions(self.target, self.rng, draws, self.hamiltonian)
+            self.flights = max(self.flights, _SWEEP - 2) if self.regions else self.flights
 
     def learn(self, points: Array, log_prob: Array, weights: Array) -> None:
         """Fit the mixture to weighted draws."""

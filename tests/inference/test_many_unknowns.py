@@ -8,9 +8,11 @@ from scipy import stats
 
 import invq
 import priors
+from invq.inference.checkpoint import Checkpoint
 from invq.inference.hamiltonian import fit_hamiltonians
 from invq.inference.mixture_fit import fit_mixture
 from invq.inference.moves import MixtureProposer
+from invq.inference.regions import fit_regions
 from invq.inference.ridge import fit_ridge
 from invq.inference.target import Target
 from invq.inference.tempering import Population
@@ -107,3 +109,21 @@ def test_a_mirror_image_that_the_search_lost_is_found_and_given_its_weight():
     warm_up(walk, start)
     walk.advance(32)
     assert np.mean(walk.trail.draws()[0][:, 0] < 0) == pytest.approx(0.8, abs=0.04)
+
+
+def test_regional_flights_keep_a_curved_posterior_and_survive_a_checkpoint(tmp_path):
+    rng, target = np.random.default_rng(3), Target(bent(6)[0])
+    start = rng.standard_normal((4000, 6))
+    start[:, 1::2] = 0.5 * start[:, ::2] ** 2 + 0.2 * start[:, 1::2]
+    fitted = fit_regions(target, rng, start, fit_hamiltonians(target, rng, start)[0])
+    Checkpoint(tmp_path / "state.npz", "a").save({"regions": fitted})
+    regions, x = Checkpoint(tmp_path / "state.npz", "a").load()["regions"], start.copy()
+    for _ in range(12):
+        moved, log_factor = regions.propose(rng, x)
+        gain = target.log_posterior(moved) - target.log_posterior(x) + log_factor
+        accepted = np.log(rng.random(len(x))) < gain
+        x[accepted] = moved[accepted]
+    assert len(regions.hamiltonians) == 4
+    assert np.corrcoef(x[:, 0], start[:, 0])[0, 1] < 0.3
+    for straight in (x[:, ::2], (x[:, 1::2] - 0.5 * x[:, ::2] ** 2) / 0.2):
+        assert stats.kstest(straight.ravel(), "norm").pvalue > 0.01
