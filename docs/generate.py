@@ -67,7 +67,7 @@ def _rows(model: type[BaseModel], base: type[BaseModel] | None, prefix: str = ""
         inherited = base.model_fields.get(name) if base else None
         if field.exclude or (inherited and inherited.description == field.description):
             continue
-        key, table = prefix + (field.alias or name), _table_of(field.annotation)
+        key, table = prefix + name, _table_of(field.annotation)
         text = field.description or (table and (table.__doc__ or "").split("\n\n")[0]) or ""
         if table and not field.description and (twin := seen.setdefault(table, key)) != key:
             yield f"| `{key}` | {_default(field)} | It has the keys of `{twin}`. |"

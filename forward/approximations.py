@@ -83,15 +83,13 @@ def shuey(
     return a + np.sin(incidence) ** 2 * (b + (terms == 3) * c * np.tan(incidence) ** 2)
 
 
-def avo_class(
-    intercept: ArrayLike, gradient: ArrayLike, dim: float = DIM_INTERCEPT
-) -> NDArray[np.str_]:
-    """The class of each response, one of `AVO_CLASSES`.
+def avo_class(intercept: ArrayLike, gradient: ArrayLike) -> NDArray[np.str_]:
+    """The class of each response, one of `AVO_CLASSES`. Here ``dim`` is `DIM_INTERCEPT`.
 
     With a negative gradient, the intercept is above ``dim`` in class I, above zero in IIp, above
     ``-dim`` in II, and below that in III. Class IV has an intercept under ``-dim`` and a positive
     gradient. Any other rising response, such as the base of a gas sand, is ``"none"``.
     """
-    a, falls = np.asarray(intercept), np.asarray(gradient) < 0
+    a, falls, dim = np.asarray(intercept), np.asarray(gradient) < 0, DIM_INTERCEPT
     cases = [falls & (a > dim), falls & (a > 0), falls & (a > -dim), falls, a <= -dim]
     return np.select(cases, AVO_CLASSES[:-1], AVO_CLASSES[-1])

@@ -27,12 +27,6 @@ def q_from_energy_loss(q: ArrayLike) -> Array:
         return 2 * np.pi / np.abs(np.log1p(-2 * np.pi / q))
 
 
-def q_to_energy_loss(q: ArrayLike) -> Array:
-    """The energy-loss Q, ``2 pi / (1 - exp(-2 pi / q))``, that decays as the usual `q` does."""
-    with np.errstate(divide="ignore"):
-        return 2 * np.pi / np.abs(np.expm1(-2 * np.pi / _positive(q)))
-
-
 def _positive(q: ArrayLike) -> Array:
     q = np.asarray(q, dtype=float)
     if not np.all(q > 0):

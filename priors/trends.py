@@ -102,3 +102,7 @@ class Gardner(_NormalAboutVp):
 def mudrock(sigma: float, bounds: Bounds = (0.0, math.inf)) -> LinearVs:
     """The mudrock line, ``Vs = 0.862 Vp - 1172``, with a scatter of `sigma` m/s."""
     return LinearVs(0.862, -1172.0, sigma, bounds)
+
+
+GARDNER = Gardner(310, 0.25, 1.0)
+"""The usual rule, for where only a mean is needed."""

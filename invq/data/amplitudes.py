@@ -8,7 +8,7 @@ import numpy as np
 
 from invq.data.columns import filled_down, plain_name
 from invq.data.notes import about
-from invq.data.roles import complete_rows
+from invq.data.roles import complete_rows, left_out
 from invq.data.table_files import read_table
 from invq.data.tables import Curves, Table, Units
 from invq.errors import InputError
@@ -68,8 +68,7 @@ def read_amplitudes(
     if sigma is not None and not (sigma[rows] > 0).all():
         row = rows[np.argmin(sigma[rows] > 0)]
         raise table.require("sigma", *errors).error(row, "give a standard error above zero.")
-    gaps = len(table) - len(rows)
-    notes = [f"Left out {gaps} rows that lack an angle or amplitude."] if gaps else []
+    notes = left_out(table, rows, "angle or amplitude")
     return Amplitudes(
         angle[rows],
         amplitude[rows],

@@ -11,6 +11,7 @@ from invq.data import limits
 from invq.data.formats import holds_traces
 from invq.data.in_memory import InMemory
 from invq.data.notes import about
+from invq.data.numbering import points
 from invq.data.sampling import AmbiguousIntervalError
 from invq.data.text import open_input, read_text
 from invq.data.trace_index import index_traces
@@ -77,10 +78,7 @@ def _from_traces(path: str | Path) -> Grid:
     # By custom a depth is stored as if each metre, or foot, were a millisecond.
     unit = 1000 * (FOOT if index.dialect.feet else 1)
     dz = round(step * unit, 9) if step and step * unit >= _FINEST_STEP else None
-    places = (
-        np.column_stack([traces.header(f"{point}_{axis}") for axis in "xy"]).astype(float)
-        for point in ("cdp", "source", "receiver")
-    )
+    places = (points(traces, point) for point in ("cdp", "source", "receiver"))
     coordinates = next((xy for xy in places if np.ptp(xy, axis=0).any()), None)
     if coordinates is not None:
         rows = _along_line(traces, coordinates)

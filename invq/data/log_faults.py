@@ -8,6 +8,8 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from invq.wording import listing
+
 _PADDING_AT_AN_END = (10, 3.0)
 _PADDING_INSIDE = (20, 10.0)
 """The fewest samples, and metres, of one repeated reading that are worth a note."""
@@ -55,7 +57,7 @@ def _padding(depth: np.ndarray, log: np.ndarray, others: list[np.ndarray], name:
         log[own] = np.nan
     return [
         f"{name} repeats one reading "
-        f"{_some([f'from {depth[own[0]]:g} to {depth[own[-1]]:g} m' for own in found])}, "
+        f"{listing([f'from {depth[own[0]]:g} to {depth[own[-1]]:g} m' for own in found], 5)}, "
         f"which looks like padding; {action}."
         for found, action in ((ends, "left that out"), (inside, "kept it, so check it"))
         if found
@@ -102,7 +104,7 @@ def _spikes(
         if places:
             count = f"{len(places):,} spikes" if len(places) > 1 else "a spike"
             notes.append(
-                f"{name} has {count} at {_some(places)} m, as from cycle skipping; {action}."
+                f"{name} has {count} at {listing(places, 5)} m, as from cycle skipping; {action}."
             )
     return notes
 
@@ -117,9 +119,3 @@ def _swing(log: np.ndarray, reach: int) -> np.ndarray:
 
 def _windows(values: np.ndarray, reach: int) -> np.ndarray:
     return sliding_window_view(np.pad(values, reach, mode="reflect"), 2 * reach + 1)
-
-
-def _some(items: list[str]) -> str:
-    if len(items) > 4:
-        items = [*items[:4], f"{len(items) - 4:,} more"]
-    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

@@ -46,12 +46,14 @@ class Placed:
         return self.index.header(self.words.get(str(key), key))[self.rows]
 
 
+def points(traces: HasHeaders, point: str) -> np.ndarray:
+    """The x and y of each trace's "cdp", "source" or "receiver"."""
+    return np.column_stack([traces.header(f"{point}_{axis}") for axis in "xy"]).astype(float)
+
+
 def coordinates(traces: HasHeaders) -> np.ndarray:
     """The x and y of each trace's CDP. If unset, it is midway between source and receiver."""
-    cdp, source, receiver = (
-        np.column_stack([traces.header(f"{point}_{axis}") for axis in "xy"]).astype(float)
-        for point in ("cdp", "source", "receiver")
-    )
+    cdp, source, receiver = (points(traces, point) for point in ("cdp", "source", "receiver"))
     if cdp.any():
         return cdp
     return (source + receiver) / 2 if receiver.any() else source

@@ -11,18 +11,18 @@ from invq.data.header_words import HEADER_BYTES, WORDS
 from invq.data.sample_formats import IEEE
 from invq.data.segy_layout import TEXT_BYTES
 from invq.data.segy_writer import (
+    BLOCK_SAMPLES,
     delay_words,
     file_header,
     fits_revision_1,
     mark_revision_2,
+    short_word,
     text_header,
 )
 from invq.data.text import open_input
 from invq.data.trace_index import TraceIndex, index_traces
 from invq.data.traces import Traces
 from invq.errors import InputError
-
-_BLOCK_SAMPLES = 1 << 20
 
 
 def rewrite_traces(
@@ -55,7 +55,7 @@ def rewrite_traces(
 
 
 def _runs(index: TraceIndex) -> list[np.ndarray]:
-    block = max(_BLOCK_SAMPLES // index.samples, 1)
+    block = max(BLOCK_SAMPLES // index.samples, 1)
     changes = np.flatnonzero(np.diff(index.header("delay"))) + 1
     return np.split(np.arange(len(index)), np.union1d(changes, np.arange(block, len(index), block)))
 
@@ -86,8 +86,7 @@ def surroundings(index: TraceIndex, text: str) -> tuple[bytes, bytes]:
 
 
 def _interval_word(index: TraceIndex) -> int:
-    microseconds = round((index.dt or 0) * 1e6)
-    return microseconds if microseconds <= 65535 else 0
+    return short_word((index.dt or 0) * 1e6)
 
 
 def copied_headers(index: TraceIndex, rows: np.ndarray) -> np.ndarray:

@@ -22,7 +22,7 @@ from invq.data.sample_formats import IEEE
 from invq.data.traces import Traces
 from invq.errors import InputError
 
-_BLOCK_SAMPLES = 1 << 20
+BLOCK_SAMPLES = 1 << 20
 _SIGNED = 32767
 
 
@@ -40,7 +40,7 @@ def write_traces(
     if traces.data.size == 0:
         raise InputError(f"{path}: there are no samples to write.")
     before, headers = new_headers(traces, domain, text, str(path))
-    block = max(_BLOCK_SAMPLES // traces.data.shape[1], 1)
+    block = max(BLOCK_SAMPLES // traces.data.shape[1], 1)
     with atomic_path(path) as scratch, scratch.open("wb") as file:
         file.write(before)
         for row in range(0, len(traces), block):
@@ -67,11 +67,11 @@ def fits_revision_1(samples: int, microseconds: float) -> bool:
 
 def file_header(text: str, samples: int, microseconds: float) -> bytes:
     """The text and binary headers: revision 1, or 2 if the sampling needs its wider words."""
-    interval, fits = _short(microseconds), fits_revision_1(samples, microseconds)
+    interval, fits = short_word(microseconds), fits_revision_1(samples, microseconds)
     ours = "Written by invq. Lengths in metres.\nBytes: offset 37, inline 189, crossline 193"
     ending = ["SEG Y REV1" if fits else "SEG-Y_REV2.0", "END TEXTUAL HEADER"]
     header = bytearray(text_header(f"{text}\n{ours}", [""] * 38 + ending) + bytes(400))
-    words = [(3217, "H", interval), (3221, "H", _short(samples)), (3225, "H", IEEE)]
+    words = [(3217, "H", interval), (3221, "H", short_word(samples)), (3225, "H", IEEE)]
     words += [(3255, "H", 1), (3501, "B", 1), (3503, "H", 1)]
     for byte, code, value in words:
         struct.pack_into(">" + code, header, byte - 1, value)
@@ -98,7 +98,7 @@ def text_header(text: str, below: list[str]) -> bytes:
     return cards.encode("cp037", errors="replace")
 
 
-def _short(value: float) -> int:
+def short_word(value: float) -> int:
     """The value for an unsigned two-byte word, or 0 (unknown) if it does not fit."""
     return round(value) if round(value) <= 65535 else 0
 
@@ -109,7 +109,7 @@ def _trace_headers(traces: Traces, step: float, first: float, target: str) -> np
         word = find_word(name)
         values[word] = np.asarray(column, float) * (1000 if word.is_time else 1)
     values.pop(WORDS[169], None)  # Floats need no weighting factor.
-    sampling = {109: first, 115: _short(traces.data.shape[1]), 117: _short(step * 1000)}
+    sampling = {109: first, 115: short_word(traces.data.shape[1]), 117: short_word(step * 1000)}
     values |= {WORDS[byte]: np.full(len(traces), value) for byte, value in sampling.items()}
     for byte in (ELEVATION_SCALAR, COORDINATE_SCALAR, SHOTPOINT_SCALAR, TIME_SCALAR):
         scaled = {word: column for word, column in values.items() if word.scalar == byte}

@@ -189,7 +189,7 @@ class MemoryIndex(TraceIndex):
         return self.traces.data.shape[1]
 
     def header(self, key: str | int) -> np.ndarray:
-        return self.traces.header(key)
+        return np.full(len(self), self.traces.t0) if key == "delay" else self.traces.header(key)
 
     def word(self, key: str | int) -> np.ndarray:
         return self.traces.word(key)

@@ -9,7 +9,7 @@ from invq.data import limits
 from invq.data.amplitudes import AMPLITUDE
 from invq.data.formats import holds_traces
 from invq.data.notes import about
-from invq.data.roles import TIME, TWO_WAY, complete_rows
+from invq.data.roles import TIME, TWO_WAY, complete_rows, left_out
 from invq.data.sampling import AmbiguousIntervalError
 from invq.data.tables import Curves, Table, Units
 from invq.data.trace_index import index_traces
@@ -165,8 +165,7 @@ def _time_axis(
     """The rows in order of time, their step, the first time, and the notes on its unit."""
     column, times = table.require("time", *_TIME), table.column("time", *_TIME, quantity="time")
     rows = complete_rows(table, 3, time=times, amplitude=amplitude)
-    times, gaps = times[rows], len(table) - len(rows)
-    notes = [f"Left out {gaps} rows that lack a time or amplitude."] if gaps else []
+    times, notes = times[rows], left_out(table, rows, "time or amplitude")
     step = float(np.ptp(times) / (len(times) - 1))
     uneven = np.abs(np.diff(times) - np.median(np.diff(times))) >= 0.25 * step
     if uneven.any():

@@ -1,10 +1,11 @@
 """What every model asks of its earth."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 
 import numpy as np
 
 from forward.anisotropy import is_stable
+from forward.attenuation import Attenuation
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.naming import named
@@ -55,3 +56,15 @@ def typical(earth: Earth) -> Values:
 def within(earth: Earth, observation: Composite, name: str) -> Composite:
     """The observation with `name` in front of whatever is not a property of a layer."""
     return named(observation, name, earth.names)
+
+
+def require_q_range(earth: Earth, names: Iterable[str], law: Attenuation) -> None:
+    """Refuse any of these Qs that can be lower than the law's definition allows."""
+    for name in names:
+        least = earth.known.get(name) or earth.support[name][0]
+        if law.definition == "energy-loss" and least <= 2 * np.pi:
+            raise InputError(
+                f"layers.{name} reaches {least:g}, but an energy-loss Q must exceed 2 pi (6.28), "
+                "at which a wave loses everything in one cycle. Raise it or its lower bound, or "
+                'set attenuation.definition = "modulus"'
+            )

@@ -58,13 +58,9 @@ def flatten(gathers: AngleGathers, picks: Array, lags: Array) -> Array:
     return np.where(windows == 0, np.nan, windows)
 
 
-def amplitudes_along(gathers: AngleGathers, picks: Array, length: float = 0.0) -> Array:
-    """The amplitude at each gather's pick (s): ``(gather, angle)``, NaN where muted.
-
-    With a ``length`` in s, it is the mean over a window so long, centred on the pick.
-    """
-    lags = np.linspace(-length / 2, length / 2, 1 + round(2 * length / gathers.dt))
-    return flatten(gathers, picks, lags).mean(axis=-1)
+def amplitudes_along(gathers: AngleGathers, picks: Array) -> Array:
+    """The amplitude at each gather's pick (s): ``(gather, angle)``, NaN where muted."""
+    return flatten(gathers, picks, np.zeros(1))[..., 0]
 
 
 def snap(gathers: AngleGathers, picks: Array, reach: float) -> Array:

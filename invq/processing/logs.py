@@ -17,8 +17,9 @@ from invq.errors import InputError
 from invq.processing.time_depth import TimeDepth, calibrate
 from invq.processing.well_path import WellPath
 from invq.wording import file_name, listing
-from priors import Gardner, mudrock
+from priors import mudrock
 from priors.fitting import fit_gardner, fit_vs
+from priors.trends import GARDNER
 
 Marker = float | str
 """A measured depth, or the name of a top."""
@@ -322,5 +323,5 @@ def _filled_density(vp: Array, rho: Array) -> Array:
     try:
         trend = fit_gardner(vp, rho).trend
     except ValueError:
-        trend = Gardner(310, 0.25, 1.0)
+        trend = GARDNER
     return np.where(np.isnan(rho), trend.mean(vp), rho)

@@ -117,11 +117,10 @@ def fit_wavelet(
     shape: Sampled,
     length: float,
     rng: np.random.Generator,
-    draws: int = 400,
 ) -> WaveletFit:
     """Fit a wavelet `length` seconds long. `shape` is a zero-phase guess at its spectrum."""
     segment = Segment(trace, times, reflectivity)
-    return fit_shared_wavelet([segment], np.ones(1), shape, length, rng, draws)
+    return fit_shared_wavelet([segment], np.ones(1), shape, length, rng)
 
 
 def fit_shared_wavelet(

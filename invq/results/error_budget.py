@@ -18,11 +18,11 @@ from scipy import special
 
 from invq.arrays import Array, Index
 from invq.inference.problem import composites
-from invq.inference.target import Target
 from invq.inference.values import batch_size, take
 from invq.models.errors import KINDS
 from invq.results.findings import Section
 from invq.results.fit import Fit
+from invq.results.resolution import coordinates
 from invq.results.style import PALETTE, PRIOR, panels
 from invq.wording import listing
 
@@ -131,9 +131,7 @@ def _strain(observation: str, key: str, mean: Array) -> Strain:
 def _shares(
     fit: Fit, unknowns: list[str], errors: dict[str, list[Array]], rows: Index
 ) -> tuple[dict[str, dict[str, float]], dict[str, str]]:
-    target = Target(fit.problem)
-    columns = [target.names.index(name) for name in unknowns]
-    prior, posterior = (target.points(x)[:, columns] for x in (fit.prior, fit.draws))
+    prior, posterior = coordinates(fit, unknowns)
     posterior = (posterior - posterior.mean(axis=0)) / prior.std(axis=0)
     correlation = np.atleast_2d(np.corrcoef(prior.T)) if unknowns else np.eye(0)
     shares, rivals = {}, {}

@@ -37,8 +37,7 @@ class Findings:
 
     `poor_fit` maps an observation's name to the study's own reasons, beyond the common check of
     its residuals, to say that the model does not fit it. They are warnings too.
-    `verdict` is set by the common review, or else follows from `poor_fit`. `advice` says what to
-    do next, where the study knows better than the verdict alone does.
+    `verdict`, if empty, follows from `poor_fit`. `advice` is the common review's next step.
     """
 
     headline: str

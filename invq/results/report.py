@@ -40,13 +40,13 @@ def report_html(findings: Findings, record: Mapping[str, Parsed]) -> str:
     )
 
 
-def leading_figures(findings: Findings) -> str:
+def leading_figures(findings: Findings, shown_in: Collection[str]) -> str:
     """The first figures of a report with their titles, as HTML for a notebook."""
     shown = islice((section for section in findings.sections if section.figure), _NOTEBOOK_FIGURES)
     return "".join(
         f'<h4>{html.escape(str(own["title"]))}</h4><img alt="Figure" style="max-width: 100%" '
         f'src="data:image/png;base64,{own["image"]}">'
-        for own in map(_prepared, shown)
+        for own in (_prepared(section, shown_in) for section in shown)
     )
 
 

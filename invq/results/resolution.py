@@ -1,5 +1,6 @@
 """What the data fixed, and what the answer still owes to the prior."""
 
+from collections.abc import Sequence
 from itertools import combinations
 
 import numpy as np
@@ -54,10 +55,10 @@ def against_prior(fit: Fit) -> list[str]:
     return warnings
 
 
-def _coordinates(fit: Fit) -> tuple[Array, Array]:
-    """Prior and posterior draws of the unknowns of interest, as the methods see them."""
+def coordinates(fit: Fit, names: Sequence[str]) -> tuple[Array, Array]:
+    """Prior and posterior draws of some unknowns, as the methods see them."""
     target = Target(fit.problem)
-    columns = [target.names.index(name) for name in fit.unknowns]
+    columns = [target.names.index(name) for name in names]
     return target.points(fit.prior)[:, columns], target.points(fit.draws)[:, columns]
 
 
@@ -67,7 +68,7 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
     Tilting a prior by ``exp(z)``, with z its standardised unknown, moves that prior by about one of
     its standard deviations, and moves a posterior mean by its covariance with z.
     """
-    prior, posterior = _coordinates(fit)
+    prior, posterior = coordinates(fit, fit.unknowns)
     tilts = (posterior - posterior.mean(axis=0)) / prior.std(axis=0)
     rows = []
     for name in fit.reported:
@@ -80,7 +81,7 @@ def sensitivity(fit: Fit) -> pd.DataFrame:
 
 def fixed_directions(fit: Fit) -> int:
     """How many independent combinations of the unknowns the data at least halve in range."""
-    prior, posterior = _coordinates(fit)
+    prior, posterior = coordinates(fit, fit.unknowns)
     if not fit.unknowns:
         return 0
     scale = prior.std(axis=0)

@@ -204,14 +204,16 @@ class Result:
         from invq.results.summary import readable
 
         items = "".join(f"<li>{html.escape(warning)}</li>" for warning in self.warnings)
-        table = "" if self.summary.empty else readable(self.summary).to_html(index=False, border=0)
+        shown_in, table = report_setting(self.record, "units"), ""
+        if not self.summary.empty:
+            table = readable(self.summary, shown_in).to_html(index=False, border=0)
         text = f"<p><strong>{html.escape(self.headline)}</strong></p>"
         text += f"<p>Verdict: {self.verdict}.</p><ul>{items}</ul>{table}"
         if self._findings is None:
             return text
         from invq.results.report import leading_figures
 
-        return text + leading_figures(self._findings)
+        return text + leading_figures(self._findings, shown_in)
 
 
 def new_record(kind: str, findings: Findings, facts: Mapping[str, object]) -> dict[str, Parsed]:

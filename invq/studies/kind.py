@@ -37,8 +37,8 @@ class Inversion:
     `describe` says what a fit means. `plan` says in sentences what will run, and `warnings` what is
     already known to be wrong with the data. `preview` draws the data as the run will use them.
 
-    `solve`, if given, takes over from the plain ``solver(problem)``: to linearise and refit, say,
-    or to weigh candidates. It returns the inversion that it settled on, and its estimate.
+    `solve`, if given, takes over from the plain ``solver(problem)``: to refit with error of the
+    model, or to weigh candidates. It returns the inversion that it settled on, and its estimate.
     """
 
     problem: Problem

@@ -182,7 +182,7 @@ def _true_quantities(fit: Fit, truth: Mapping[str, float]) -> dict[str, float]:
 
 def study_keys(study: Study) -> dict[str, Parsed]:
     """Every setting of a study, with its defaults filled in."""
-    return with_preset(study.model_dump(exclude_none=True, by_alias=True), study)
+    return with_preset(study.model_dump(exclude_none=True), study)
 
 
 def with_preset(keys: dict[str, Parsed], study: Study) -> dict[str, Parsed]:

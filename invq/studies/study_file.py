@@ -28,7 +28,7 @@ Overrides = Mapping[str, object] | None
 """Dotted keys, with the values that replace a study's own."""
 _Table = TypeVar("_Table", bound=BaseModel)
 
-_ALTERNATIVES = {"wavelet": {"ricker", "file", "estimate"}}
+_ALTERNATIVES = {"wavelet": {"ricker", "file", "tie", "estimate"}}
 """Setting one of these keys of a table takes the place of the others."""
 _KEY_PART = r"""(?:[\w-]++|"[^"\n]*+"|'[^'\n]*+')[ \t]*+\.[ \t]*+"""
 _DEEP_KEY = re.compile(rf"(?<![\w-])(?:{_KEY_PART}){{{limits.NESTING.most + 1}}}")
@@ -120,7 +120,7 @@ def set_key(keys: dict[str, Parsed], dotted: str, value: object) -> None:
             table.setdefault(step, {}) if isinstance(table, dict) else table[step],
             str(step),
         )
-    if isinstance(table, dict) and step in _ALTERNATIVES.get(parent, ()):
+    if value is not None and isinstance(table, dict) and step in _ALTERNATIVES.get(parent, ()):
         for other in _ALTERNATIVES[parent]:
             table.pop(other, None)
     table[step] = as_keys(value, dotted)

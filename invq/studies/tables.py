@@ -17,7 +17,7 @@ class Settings(BaseModel):
     @model_validator(mode="before")
     @classmethod
     def _known_keys(cls, table: object) -> object:
-        known = [field.alias or name for name, field in cls.model_fields.items()]
+        known = list(cls.model_fields)
         for key in table if isinstance(table, Mapping) else ():
             if key not in known:
                 raise ValueError(f"unknown key {key!r:.60}. {suggestion(str(key), known)}")

@@ -62,9 +62,7 @@ class VelocitySettings(Settings):
 
     def load(self) -> VelocityField:
         """The velocities at every place: ``load().at(gather.cdp)`` is a gather's own."""
-        # A kind may take a list of ratios, one for each reflection, which it then uses itself.
-        vp_vs = self.vp_vs if isinstance(self.vp_vs, float) else None
-        model = partial(VelocityModel, interval=self.interval, vp_vs=vp_vs, method=self.angles)
+        model = partial(VelocityModel, interval=self.interval, vp_vs=self.vp_vs, method=self.angles)
         model = partial(model, epsilon=self.epsilon, delta=self.delta)
         if self.file is None:
             gradient = self.gradient if self.surface else None

@@ -59,13 +59,6 @@ class WellTieStudy(Study):
     velocity: VelocitySettings | None = None
     tie: TieSettings = TieSettings()
 
-    @field_validator("well")
-    @classmethod
-    def _timed(cls, well: WellSettings) -> WellSettings:
-        if well.checkshots is None and well.anchor is None:
-            raise ValueError("give exactly one of checkshots and anchor")
-        return well
-
 
 def load(study: WellTieStudy) -> TieData:
     """The well in time, and the traces at one place: by default, where its path is mid-window."""

@@ -116,7 +116,7 @@ class WellSettings(WellLogs):
 
     @model_validator(mode="after")
     def _timed_once(self) -> "WellSettings":
-        if self.checkshots and self.anchor:
+        if (self.checkshots is None) == (self.anchor is None):
             raise ValueError("give exactly one of checkshots and anchor")
         return self
 
@@ -125,8 +125,7 @@ class WellSettings(WellLogs):
         if self.checkshots:
             return vertical_logs(*self.read(), read_checkshots(*self.checkshots.arguments))
         logs = vertical_logs(*self.read())
-        if self.anchor is None:
-            return logs
+        assert self.anchor is not None
         md, time = self.anchor
         if not logs.md[0] <= md <= logs.md[-1]:
             raise InputError(f"well.anchor: the logs miss {md:g} m. {logs.extent}")

@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import invq
+from invq.data.horizons import read_depth_horizon
 from invq.data.notes import keeping_notes
 from invq.errors import InputError
 from tests.data import exports
@@ -211,3 +212,10 @@ def test_a_grid_past_the_limit_is_refused_from_its_header_alone(saved, form):
 
     with pytest.raises(InputError, match=r"12,000,000 nodes.*limit"):
         invq.read_horizon(saved(exports.HORIZONS[form](Z.view(Vast))))
+
+
+@pytest.mark.parametrize("sign", [1, -1], ids=["depths", "elevations"])
+def test_a_depth_horizon_is_its_depth_column_and_may_rise_above_the_sea(saved, sign):
+    rows = (f"{n},0,{sign * z},900" for n, z in enumerate([-50, 200, 400]))
+    found = read_depth_horizon(saved("\n".join(["X,Y,Depth,Time", *rows])))
+    assert found.time.tolist() == [-50, 200, 400]

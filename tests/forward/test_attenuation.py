@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from forward.attenuation import LAWS, Attenuation, q_from_energy_loss, q_to_energy_loss
+from forward.attenuation import LAWS, Attenuation, q_from_energy_loss
+from forward.converted import q_from_loss
 
 LOSSY = [name for name in LAWS if name != "none"]
 HERTZ = np.array([3.0, 10.0, 30.0, 90.0, 300.0])
@@ -82,7 +83,8 @@ def test_limits_and_symmetry(name):
 def test_energy_loss_q():
     assert_allclose(q_from_energy_loss([15, np.inf]), [11.6, np.inf], atol=0.05)
     assert_allclose(
-        q_to_energy_loss(q_from_energy_loss([7, 15, 1e9, np.inf])), [7, 15, 1e9, np.inf]
+        q_from_loss(1 / q_from_energy_loss([7, 15, 1e9, np.inf]), "energy-loss"),
+        [7, 15, 1e9, np.inf],
     )
     slowness = Attenuation("kolsky-futterman", definition="energy-loss").slowness(2000, 15, 30)
     after_one_cycle = np.exp(-2j * np.pi * slowness * 2000)

@@ -89,8 +89,6 @@ def test_an_event_whose_stack_is_null_is_picked_between_samples():
     picks = snap(gathers, truth + np.array([0.006, -0.007]), 0.01)
     np.testing.assert_allclose(picks, truth, atol=3e-4)
     np.testing.assert_allclose(amplitudes_along(gathers, picks), [strength] * 2, rtol=3e-3)
-    mean = ricker(30, np.linspace(-0.004, 0.004, 5)).mean()
-    np.testing.assert_allclose(amplitudes_along(gathers, truth, 0.008)[0], mean * strength, 3e-3)
 
 
 @pytest.mark.parametrize("truth", [AngleNoise(0.01), AngleNoise(0.01, 4, 0.2), AngleNoise(0.01, 9)])

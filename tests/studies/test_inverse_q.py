@@ -29,6 +29,13 @@ def test_layers_in_depth_or_time_restore_the_pulse(tmp_path, placed):
     assert filtered[100] == pytest.approx(1, abs=0.01)
 
 
+def test_traces_in_memory_that_start_late_get_back_the_loss_before_their_start(tmp_path):
+    layers = [{"name": "a", "qp": 50}, {"name": "b", "qp": 25, "time": 0.16}]
+    late = invq.Traces(np.atleast_2d(TRACE)[:, 50:], 0.004, t0=0.2)
+    (filtered,) = outputs(study(tmp_path, layers=layers, traces={"file": late}))[1]["filtered"]
+    assert filtered[50] == pytest.approx(1, abs=0.02)
+
+
 def test_a_layer_of_zero_thickness_is_absent(tmp_path):
     a, b = {"name": "a", "qp": 50, "vp": 2500, "thickness": 200}, {"name": "b", "qp": 25}
     thin = {"name": "thin", "qp": 5, "vp": 1500, "thickness": 0}

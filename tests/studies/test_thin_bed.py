@@ -10,6 +10,7 @@ from forward.wavelets import ricker
 from invq.data.segy_writer import write_traces
 from invq.data.traces import Traces
 from invq.processing.wavelets import Ricker, estimate_wavelet, tuning_time
+from invq.studies.study_file import overridden
 
 CASES = ["thin-bed-fast-15m", "thin-bed-fast-8m", "thin-bed-slow-10m"]
 TIMES = np.arange(400) * 0.002
@@ -197,3 +198,9 @@ def test_a_wavelet_is_estimated_from_white_reflectivity():
 
 def test_tuning_time_of_a_ricker():
     assert tuning_time(Ricker(30), 250) == pytest.approx(np.sqrt(6) / (2 * np.pi * 30), rel=0.005)
+
+
+def test_one_source_of_the_wavelet_replaces_another_and_removing_one_keeps_the_rest():
+    assert overridden({"wavelet": {"ricker": 30}}, {"wavelet.tie": "a"})["wavelet"] == {"tie": "a"}
+    changes = {"wavelet.ricker": 30, "wavelet.file": None}
+    assert overridden({"wavelet": {"tie": "a"}}, changes)["wavelet"] == {"ricker": 30}

@@ -20,7 +20,7 @@ _PS_DELAY = 1.4
 """A bed's PS delay over its PP delay, where Vp/Vs is 1.8."""
 _ESS = 400
 """Enough effective draws to place the ends of an interval within a tenth of a deviation."""
-_OF_RECORDED_DATA = ("file", "stacks", "angle_range", "inline", "crossline", "cdp", "neighbours")
+_OF_RECORDED_DATA = ("file", "stacks", "angle_range", "inline", "crossline", "cdp")
 
 
 @dataclass(frozen=True, eq=False)

@@ -146,7 +146,8 @@ def _two_way_times(table: Table, stated: Domain) -> tuple[np.ndarray, list[str]]
 
 def _depths(table: Table, stated: Domain) -> tuple[np.ndarray, list[str]]:
     """The depth of every row in metres, NaN at a null, and the notes on what was assumed."""
-    column = table.require("time", *_DEPTHS, *_UNSAID, "elevation", *_TIMES)
+    named = [] if "time" in table.curves else table.called(*_DEPTHS, *_UNSAID, "elevation")
+    column = named[0] if named else table.require("time", *_TIMES)
     unit = table.units.get("time") or column.unit or stated.unit
     timed = (
         quantity_of(unit) == "time" or plain_name(column.name) in _TIMES or "time" in stated.name
@@ -159,7 +160,8 @@ def _depths(table: Table, stated: Domain) -> tuple[np.ndarray, list[str]]:
     values, notes = _without_nulls(column.values(), table.header.null)
     if quantity_of(unit) != "length":
         unit, notes = "m", [*notes, "Its depths have no unit; took them as metres."]
-    return np.abs(values) * unit_size(unit, "length"), notes
+    sign = -1 if np.nansum(values) < 0 else 1  # Elevations are mostly negative.
+    return sign * values * unit_size(unit, "length"), notes
 
 
 def _picks(table: Table) -> tuple[str, Column]:

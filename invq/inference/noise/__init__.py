@@ -9,6 +9,7 @@ from invq.inference.noise.correlated import Autoregressive, Correlated
 from invq.inference.noise.effects import WithEffects
 from invq.inference.noise.independent import AboveFloor, Gaussian, Rice, StudentT, rice_mean
 from invq.inference.noise.levels import Level, resolve
+from invq.inference.noise.reduced import Reduced
 from invq.inference.noise.unknown_level import UnknownLevel
 
 __all__ = [
@@ -17,6 +18,7 @@ __all__ = [
     "Correlated",
     "Gaussian",
     "Level",
+    "Reduced",
     "Rice",
     "SharedEffects",
     "StudentT",

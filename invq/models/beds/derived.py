@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from forward.approximations import contrast
 from invq.arrays import Array
 from invq.inference.values import Values
 from invq.models.beds.setup import Setup
@@ -15,8 +16,8 @@ def of_layers(setup: Setup, tuning: float, values: Values) -> dict[str, Array]:
     thickness = earth.column("thickness", values, inner).T
     below = () if setup.background else earth.names[1:]  # In logs, layers need not touch.
 
-    def contrast(x: Array) -> Array:
-        return (2 * np.diff(x, axis=0) / (x[1:] + x[:-1]))[: len(below)]
+    def step(x: Array) -> Array:
+        return contrast(x[:-1], x[1:])[: len(below)]
 
     with np.errstate(divide="ignore", invalid="ignore"):
         table = [
@@ -25,10 +26,10 @@ def of_layers(setup: Setup, tuning: float, values: Values) -> dict[str, Array]:
             ("vp_vs", earth.names, vp / vs),
             ("ip", earth.names, vp * rho),
             ("is", earth.names, vs * rho),
-            ("reflectivity", below, contrast(vp * rho) / 2),
-            ("vp_contrast", below, contrast(vp)),
-            ("vs_contrast", below, contrast(vs)),
-            ("rho_contrast", below, contrast(rho)),
+            ("reflectivity", below, step(vp * rho) / 2),
+            ("vp_contrast", below, step(vp)),
+            ("vs_contrast", below, step(vs)),
+            ("rho_contrast", below, step(rho)),
         ]
     return {f"{n}.{key}": x for key, names, rows in table for n, x in zip(names, rows, strict=True)}
 

@@ -13,7 +13,7 @@ import numpy as np
 from invq.arrays import Array
 from invq.models.beds.cells import Profiles, scrambled
 from invq.models.beds.gather_noise import smoothed
-from invq.models.beds.matching import TrialMatch
+from invq.models.beds.matching import TrialMatch, search_range
 from invq.models.beds.setup import Likeness, Setup
 
 _NEAR = 0.13
@@ -41,7 +41,6 @@ _FLOOR = 0.15
 """The share of the greatest power under which a frequency is no longer whitened."""
 _MOST_FREEDOM = 400
 """With more degrees of freedom, the evidence would overflow."""
-_SHIFT_STEP = 0.002
 
 
 def expected_thickening(distance: float | None) -> tuple[float, float]:
@@ -85,10 +84,9 @@ class _Whitened:
         self.weights = 1 / (power + _FLOOR * power.max())
         level = power * self.weights
         self.freedom = float(np.clip(2 * level.sum() ** 2 / np.sum(level**2) - 1, 1, _MOST_FREEDOM))
-        shifts = np.linspace(-slack, slack, 2 * int(slack / _SHIFT_STEP) + 3)
+        shifts, self.most_turn = search_range(slack, match.errors)
         keys = {"shift": shifts, "moveout": np.full(len(shifts), recording.moveout)}
         self.delays = self.operator.alignment({f"{self.operator.mode}.{k}": keys[k] for k in keys})
-        self.most_turn = np.radians(min(2 * (match.errors["phase"] or 90), 180))
 
     def explained(self, earths: Profiles) -> Array:
         """The share of the power that each earth explains, at its best shift, phase and scale."""

@@ -157,21 +157,26 @@ def _match(setup: Setup, record: Record, trials: Values, stretched: bool) -> Tri
     return TrialMatch(operator, placing, fine, errors, *found)
 
 
+def search_range(slack: float, errors: Errors) -> tuple[Array, float]:
+    """The shifts to try, of up to `slack` seconds, and the greatest turn of phase in radians."""
+    shifts = np.linspace(-slack, slack, 2 * int(slack / _SHIFT_STEP) + 3)
+    return shifts, np.radians(min(2 * (errors["phase"] or 90), 180))
+
+
 def _aligned(
     operator: GatherOperator, trials: Values, shift: float, errors: Errors
 ) -> tuple[Values, float]:
     """Slide each trial by up to `shift` seconds and rotate it as far as `errors` allow."""
     mode, recording = operator.mode, operator.recording
-    phase = min(2 * (errors["phase"] or 90), 180)
+    shifts, most_turn = search_range(shift, errors)
     if recording.moveout:
         trials = {**trials, f"{mode}.moveout": np.full(batch_size(trials), recording.moveout)}
     data = recording.window.grouped(recording.window.spectra)
     response = operator.response_of(trials) * np.sign(operator.scale or 1.0)
-    shifts = np.linspace(-shift, shift, 2 * int(shift / _SHIFT_STEP) + 3)
     delays = np.exp(-2j * np.pi * recording.recorded[..., None] * shifts)
     guide = recording.adjoint(data).conj() * operator.alignment(trials)
     products = np.tensordot(response * guide, delays, 2)
-    turns = np.clip(-np.angle(products), -np.radians(phase), np.radians(phase))
+    turns = np.clip(-np.angle(products), -most_turn, most_turn)
     best = (products * np.exp(1j * turns)).real.argmax(axis=1)
     aligned: dict[str, Array] = {
         **trials,

@@ -78,16 +78,17 @@ def missing_layering(setup: Setup) -> MissingLayering:
 
 
 @dataclass(frozen=True, eq=False)
-class LayeringMoments:
-    """Second moments of what missing layering adds to the flattened data.
+class ErrorMoments:
+    """Second moments of the errors of the flattened data.
 
     `layering` and `clutter` are for a difference of one. `clutter` (group, frequency) is the power
-    that is added to each part of a spectrum. `unchecked` is there whatever the difference.
+    that unmodelled layering adds to each part of a spectrum. `others` has the remaining causes,
+    such as the "unchecked" layering that is there whatever the difference.
     """
 
     layering: Array
     clutter: Array
-    unchecked: Array | None
+    others: dict[str, Array]
 
 
 def simulate_layering(
@@ -96,7 +97,7 @@ def simulate_layering(
     models: Values,
     missing: MissingLayering,
     rng: np.random.Generator,
-) -> LayeringMoments:
+) -> ErrorMoments:
     """Perturb these aligned and scaled `models`, in the `fine` cells of the operator's earth."""
     recording, difference = operator.recording, missing.usual
     rows = np.arange(_PER_ROUND) % batch_size(models)
@@ -105,11 +106,6 @@ def simulate_layering(
     exact, found = operator.fitted(base), missing.likeness
     # The operator's logs may be faded, but those that are perturbed are whole.
     whole = recording(operator.response(fine.profiles(models), fine) * gain) if found else base
-
-    def moment(spectra: Complex, expected: Array) -> Array:
-        change = operator.fitted(spectra).reshape(-1, *expected.shape) - expected
-        change = change.reshape(-1, expected[0].size)
-        return change.T @ change / len(change)
 
     def disturbed(strength: Array, rounds: int, least_warp: float = 0.0) -> Complex:
         earths = (
@@ -122,18 +118,21 @@ def simulate_layering(
     unchecked = None
     if found and not found.fits:
         spectra = disturbed(np.full(len(fine.owner), _UNRELATED), _ROUNDS // 2, 1 / THICKENING)
-        unchecked = _NO_GUIDE**2 * moment(np.concatenate([spectra, base[rows]]), 0 * exact[rows])
+        unchecked = _NO_GUIDE**2 * operator.moment(
+            np.concatenate([spectra, base[rows]]), 0 * exact[rows]
+        )
     elif missing.unchecked:
         shoulders = _SHOULDERS * missing.unchecked * fine.near_beds(models)
         strength = np.maximum(fine.unlogged, shoulders)
         warp = found.thickening / THICKENING if found else _WARP * missing.unchecked
-        unchecked = moment(disturbed(strength, _ROUNDS // 2, warp), exact[rows])
+        unchecked = operator.moment(disturbed(strength, _ROUNDS // 2, warp), exact[rows])
+    others = {} if unchecked is None else {"unchecked": unchecked}
     if not difference:
-        return LayeringMoments(np.zeros((exact[0].size,) * 2), np.zeros(base.shape[1:]), unchecked)
+        return ErrorMoments(np.zeros((exact[0].size,) * 2), np.zeros(base.shape[1:]), others)
     spectra = disturbed(np.where(fine.unlogged, 0.0, difference), missing.rounds)
     added = np.mean(np.abs(spectra) ** 2, axis=0) - np.mean(np.abs(whole[rows]) ** 2, axis=0)
     clutter = np.maximum(added, 0) / 2
     expected = operator.fitted(whole)
     expected = expected if operator.waveform else rice_mean(expected, np.sqrt(clutter))
-    layering = moment(spectra, expected[rows])
-    return LayeringMoments(layering / difference**2, clutter / difference**2, unchecked)
+    layering = operator.moment(spectra, expected[rows])
+    return ErrorMoments(layering / difference**2, clutter / difference**2, others)

@@ -1,13 +1,13 @@
 """Errors of the model, simulated about trial models, as the preset "none" has them."""
 
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
 from invq.arrays import Array, Complex
 from invq.inference.values import batch_size
 from invq.models.beds.matching import TrialMatch
-from invq.models.beds.missing_layering import MissingLayering, simulate_layering
+from invq.models.beds.missing_layering import ErrorMoments, MissingLayering, simulate_layering
 from invq.models.beds.operator import GatherOperator
 from invq.models.distortions import ANGLE_REACH, bumps
 from invq.models.errors import Errors
@@ -20,19 +20,6 @@ _RIPPLE = 12.0
 """Hz over which the error of a wavelet stays alike."""
 
 
-@dataclass(frozen=True, eq=False)
-class ErrorMoments:
-    """Second moments of the errors of the flattened data.
-
-    `layering` and `clutter` are for a difference of one. `clutter` (group, frequency) is the power
-    that unmodelled layering adds to each part of a spectrum. `others` has the remaining causes.
-    """
-
-    layering: Array
-    clutter: Array
-    others: dict[str, Array]
-
-
 def simulate_errors(
     operator: GatherOperator, match: TrialMatch, missing: MissingLayering
 ) -> ErrorMoments:
@@ -40,9 +27,7 @@ def simulate_errors(
     rng = np.random.default_rng(0)
     others = _of_processing(operator, match, rng) if match.errors.preset == "none" else {}
     lacking = simulate_layering(operator, match.fine, match.models, missing, rng)
-    if lacking.unchecked is not None:
-        others["unchecked"] = lacking.unchecked
-    return ErrorMoments(lacking.layering, lacking.clutter, others)
+    return replace(lacking, others=others | lacking.others)
 
 
 def _of_processing(
@@ -55,25 +40,20 @@ def _of_processing(
     base = recording(response)
     rows = np.arange(_PER_ROUND) % batch_size(models)
 
-    def moment(spectra: Complex, expected: Array) -> Array:
-        change = operator.fitted(spectra).reshape(-1, *expected.shape) - expected
-        change = change.reshape(-1, expected[0].size)
-        return change.T @ change / len(change)
-
     exact = operator.fitted(base)
     others = {
-        name: moment(recording(response[rows] * filters), exact[rows])
+        name: operator.moment(recording(response[rows] * filters), exact[rows])
         for name, filters in _filters(operator, errors, rng).items()
     }
     signs = (-1, 1)
     steeper = (
         operator.response(profiles, velocity=1 + s * errors["velocity"]) * gain for s in signs
     )
-    others["velocity"] = moment(np.concatenate([recording(x) for x in steeper]), exact)
+    others["velocity"] = operator.moment(np.concatenate([recording(x) for x in steeper]), exact)
     longer = (
         replace(recording, stretched=recording.stretched + s * errors["stretch"]) for s in signs
     )
-    others["stretch"] = moment(np.concatenate([own(response) for own in longer]), exact)
+    others["stretch"] = operator.moment(np.concatenate([own(response) for own in longer]), exact)
     return others
 
 

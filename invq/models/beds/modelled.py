@@ -12,8 +12,8 @@ from invq.inference.values import Noise, Values
 from invq.models.beds.gather_noise import GatherNoise, gather_noise
 from invq.models.beds.linear_errors import LinearErrors, linearise
 from invq.models.beds.matching import GOOD_MATCH, TrialMatch, faded
-from invq.models.beds.missing_layering import MissingLayering
-from invq.models.beds.model_errors import SIMULATED, ErrorMoments, simulate_errors
+from invq.models.beds.missing_layering import ErrorMoments, MissingLayering
+from invq.models.beds.model_errors import SIMULATED, simulate_errors
 from invq.models.beds.operator import Detuning, GatherOperator, ShiftSearch
 from invq.models.beds.setup import Setup
 from invq.models.beds.spectra import FittedGather
@@ -29,6 +29,8 @@ _FARTHEST = 4.5
 """Standard deviations at which the prior of the wavelet's frequency ends."""
 _USUAL_NOISE = 0.1
 """An unknown noise level, as a share of the data, where one is needed before sampling."""
+_LEAST_NOISE = 0.01
+"""The level at which a shared error must still be negligible, to be left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,7 +69,7 @@ class ModelledGather(FittedGather):
 
     def whitened(self, changes: Array) -> Array:
         """Changes of the flattened data, in units of the errors that it does not share."""
-        levels = {self.noise.level: _USUAL_NOISE**2 * self.measured.rms, self.missing.level: 0.0}
+        levels = {self.noise.level: _LEAST_NOISE * self.measured.rms, self.missing.level: 0.0}
         quiet = {name: np.array([x]) for name, x in levels.items() if isinstance(name, str)}
         rotated, variance = self.apart.rotated(changes, quiet)
         return rotated / np.sqrt(variance)

@@ -187,6 +187,8 @@ def _warnings(beds: ThinBeds) -> Iterator[str]:
             "intervals take the wavelet, the gain and the angles to be exact. Leave `likelihood` "
             'out to allow for them, or set errors.preset = "none".'
         )
+    if setup.likelihood == "correlated" and beds.modelled:
+        yield 'With a well, a tie or stated errors, "correlated" is fitted as "amplitude".'
     yield from about_weight(setup.pp_weight, beds.gathers)
     simple = all(own.measured.is_simple for own in beds.gathers.values())
     if setup.likelihood == "least-squares":

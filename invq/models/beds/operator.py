@@ -135,6 +135,12 @@ class GatherOperator:
             return self._embedding(values)
         return self.response(self.cells.profiles(values))
 
+    def moment(self, spectra: Complex, expected: Array) -> Array:
+        """The second moment about `expected` of what is fitted of some rounds of spectra."""
+        change = self.fitted(spectra).reshape(-1, *expected.shape) - expected
+        change = change.reshape(-1, expected[0].size)
+        return change.T @ change / len(change)
+
     def alignment(self, values: Values) -> Complex:
         """The filter that shifts, curves and rotates each model's response, and detunes it."""
         recording, mode = self.recording, self.mode

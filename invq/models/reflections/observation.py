@@ -7,7 +7,7 @@ import numpy as np
 from forward.attenuation import Attenuation
 from invq.arrays import Array
 from invq.errors import InputError
-from invq.inference.noise.reduced import Reduced
+from invq.inference.noise import Reduced
 from invq.inference.observation import Composite, Observation
 from invq.inference.values import Coordinate, Values
 from invq.models.arguments import as_band, as_law

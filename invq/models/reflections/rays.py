@@ -12,7 +12,7 @@ from forward.gathers import leg_times
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.values import Values
-from invq.models.earths import require, typical
+from invq.models.earths import require, require_q_range, typical
 from invq.models.reflections.losses import law_loss
 from invq.processing.velocity import VelocityModel
 from priors import Earth
@@ -179,14 +179,9 @@ def _check(model: RayModel) -> None:
                 f"layers.{name}.vs must lie between 0 and vp for a PS gather, whose S wave comes "
                 "up through every layer: mend it, or leave out [ps]"
             )
+    require_q_range(model.earth, model.q_names, model.attenuation)
     for name in model.q_names:
         least = model.earth.known.get(name) or model.earth.support[name][0]
-        if model.attenuation.definition == "energy-loss" and least <= 2 * np.pi:
-            raise InputError(
-                f"layers.{name} reaches {least:g}, but an energy-loss Q must exceed 2 pi (6.28), "
-                "at which a wave loses everything in one cycle. Raise it or its lower bound, or "
-                'set attenuation.definition = "modulus"'
-            )
         try:
             law_loss(model.attenuation, max(least, 1e-3))
         except ValueError as error:

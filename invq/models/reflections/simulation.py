@@ -15,6 +15,7 @@ from invq.models.errors import NO_ERRORS, Errors
 from invq.models.reflections.rays import RayModel
 from invq.processing.gather import Gather
 from invq.processing.wavelets import Wavelet
+from priors.trends import GARDNER
 
 
 @dataclass(frozen=True, eq=False)
@@ -141,7 +142,7 @@ def _rock(model: RayModel, truth: Mapping[str, float]) -> dict[str, Array]:
         raise InputError(f"the true {absent[0]}.thickness must be above zero: remove the layer")
     vp, vs, rho = column("vp"), column("vs"), column("rho")
     vp[-1] = np.nan_to_num(vp[-1], nan=1.1 * vp[-2])
-    vs, rho = np.where(np.isnan(vs), vp / 2, vs), np.where(np.isnan(rho), 310 * vp**0.25, rho)
+    vs, rho = np.where(np.isnan(vs), vp / 2, vs), np.where(np.isnan(rho), GARDNER.mean(vp), rho)
     q = {key: np.where(np.isnan(column(key)), np.inf, column(key))[:count] for key in ("qp", "qs")}
     try:
         model.attenuation.modulus_q(list(q.values()))

@@ -7,7 +7,8 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
-from forward.attenuation import Attenuation, q_to_energy_loss
+from forward.attenuation import Attenuation
+from forward.converted import q_from_loss
 from invq.arrays import Array
 from invq.errors import InputError
 from invq.inference.noise.regression import Moments, Regression, StudentMixture
@@ -115,14 +116,9 @@ class Analysis:
         return self.traces.curvature().without_outliers(EXPONENT_PRECISION)
 
     @cached_property
-    def curvature_likelihood(self) -> StudentMixture:
-        """The likelihood of that departure."""
-        return self.curvature.likelihood()
-
-    @cached_property
     def departure(self) -> Moments:
         """That departure, from the data alone."""
-        return self.curvature_likelihood.moments(EXPONENT_PRECISION)
+        return self.curvature.likelihood().moments(EXPONENT_PRECISION)
 
     @cached_property
     def prior_precision(self) -> Array:
@@ -181,9 +177,7 @@ class Analysis:
 
     def as_q(self, loss: ArrayLike) -> Array:
         """The Q, by the chosen definition, of a usual 1/Q that is not negative."""
-        with np.errstate(divide="ignore"):
-            q = 1 / np.asarray(loss, dtype=float)
-        return q_to_energy_loss(q) if self.options.attenuation.definition == "energy-loss" else q
+        return q_from_loss(loss, self.options.attenuation.definition)
 
     @cached_property
     def scattering(self) -> Array:

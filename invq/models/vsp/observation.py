@@ -12,7 +12,7 @@ from invq.errors import InputError
 from invq.inference.observation import Composite, Marginalised, Observation
 from invq.inference.values import Values, batch_size
 from invq.models.arguments import as_band, as_law
-from invq.models.earths import within
+from invq.models.earths import require_q_range, within
 from invq.models.errors import ErrorsLike, as_errors
 from invq.models.exponent import EXPONENT, exponent_prior
 from invq.models.vsp import checks
@@ -95,8 +95,7 @@ def observe(zones: Zones, data: VspData, options: VspOptions) -> Composite:
     of Q, and are drawn exactly once it is solved.
     """
     unknown_q = [f"{name}.qp" for name in zones.unknown("qp")]
-    if options.attenuation.definition == "energy-loss":
-        _require_energy_loss_range(zones)
+    require_q_range(zones.earth, (f"{name}.qp" for name in zones.names), options.attenuation)
     analysis, exponent = analyse(zones, data, options), options.exponent
     own = ["t_star", *(["qp_scattering", "qp_total"] if data.logs else [])]
     spectra = Composite(
@@ -125,16 +124,6 @@ def observe(zones: Zones, data: VspData, options: VspOptions) -> Composite:
     )
     prior = Joint(dict.fromkeys(unlisted, _ANY_VELOCITY)) if unlisted else None
     return replace(spectra, parts=[*spectra.parts, times], prior=prior)
-
-
-def _require_energy_loss_range(zones: Zones) -> None:
-    earth = zones.earth
-    for name in (f"{zone}.qp" for zone in zones.names):
-        if (earth.known[name] if name in earth.known else earth.support[name][0]) <= 2 * np.pi:
-            raise InputError(
-                f"{name} must stay above 2 pi (6.28) by the energy-loss definition. "
-                "Raise its lower bound."
-            )
 
 
 def _time_likelihood(analysis: Analysis, values: Values) -> Array:

@@ -22,6 +22,7 @@ from invq.processing.vsp.quality import screen_levels
 from invq.processing.vsp.survey import Vsp
 from invq.processing.vsp.velocities import DirectRays
 from invq.processing.wavelets import Sampled
+from priors.trends import GARDNER
 
 _COUPLING = 0.15
 """The standard deviation of the logarithm of each level's gain."""
@@ -56,7 +57,7 @@ def simulate(
     if data.logs is None:
         stated, rho = (zones.column(key, truth)[0] for key in ("vp", "rho"))
         vp = np.where(np.isnan(stated), vp, stated)
-        rho = np.where(np.isnan(rho), 310 * vp**0.25, rho)  # Gardner's rule.
+        rho = np.where(np.isnan(rho), GARDNER.mean(vp), rho)
         rays = _rays(survey, edges, vp[zone_of(edges, zones.tops)])
         layering = LayerStack.blocky(rays, zones.tops, np.log(rho * vp))
     else:

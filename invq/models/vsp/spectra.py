@@ -7,8 +7,8 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from invq.arrays import Array
+from invq.inference.noise import Reduced
 from invq.inference.noise.levels import LOG_2PI
-from invq.inference.noise.reduced import Reduced
 from invq.inference.noise.regression import Regression, StudentMixture
 from invq.inference.observation import Observation
 from invq.inference.values import Values
@@ -72,7 +72,7 @@ class _Spectra:
 
     @cached_property
     def of_curvature(self) -> StudentMixture:
-        return self.analysis.curvature_likelihood.pruned(EXPONENT_PRECISION)
+        return self.analysis.curvature.likelihood().pruned(EXPONENT_PRECISION)
 
     @cached_property
     def rest(self) -> float:

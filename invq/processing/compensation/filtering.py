@@ -22,7 +22,7 @@ class FileFilter:
     def __call__(self, q: Array) -> Array:
         """Dead traces pass through as they are, and each live one keeps its own delay."""
         traces = self.index.read_as_stored(slice(None))
-        data, delays, live = traces.data, traces.header("delay"), ~traces.dead
+        data, delays, live = traces.data, self.index.header("delay"), ~traces.dead
         for t0 in np.unique(delays[live]):
             rows = live & (delays == t0)
             data[rows] = inverse_q_filter(
@@ -37,6 +37,6 @@ class FileFilter:
         return data
 
     def memory(self, workers: int) -> float:
-        """In bytes: three copies of the file for each worker, and the running sums of any draws."""
+        """In bytes: five copies of the file; with draws, ten more, and five for each worker."""
         copies, samples = 5 + (10 + 5 * workers if len(self.q.draws) else 0), self.index.samples
         return copies * len(self.index) * (4.0 * samples + 240) + workers * 2e4 * samples

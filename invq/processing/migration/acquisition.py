@@ -8,6 +8,7 @@ import numpy as np
 from forward.extrapolation import EarthGrid
 from forward.migration import Shot
 from invq.arrays import Array, Index, Mask
+from invq.data.numbering import points
 from invq.data.trace_index import TraceIndex
 from invq.errors import InputError
 from invq.processing.migration.map_line import MapLine
@@ -42,7 +43,7 @@ class Acquisition:
 
 def shot_points(index: TraceIndex) -> tuple[Array, Array]:
     """The map positions of each trace's source and receiver."""
-    sources, receivers = _points(index, "source"), _points(index, "receiver")
+    sources, receivers = points(index, "source"), points(index, "receiver")
     offsets = index.header("offset")
     if not receivers.any() and not sources[:, 1].any():
         receivers = sources + np.outer(offsets, (1, 0))
@@ -56,7 +57,7 @@ def shot_points(index: TraceIndex) -> tuple[Array, Array]:
 
 def section_points(index: TraceIndex) -> Array | None:
     """The map position of each zero-offset trace, or None if the headers give none."""
-    cdp, source, receiver = (_points(index, point) for point in ("cdp", "source", "receiver"))
+    cdp, source, receiver = (points(index, point) for point in ("cdp", "source", "receiver"))
     middle = (source + receiver) / 2 if source.any() and receiver.any() else source + receiver
     return next((points for points in (cdp, middle) if np.ptp(points, axis=0).any()), None)
 
@@ -105,10 +106,6 @@ def place_section(index: TraceIndex, line: MapLine, grid: EarthGrid) -> Acquisit
     inside, warnings = _inside(x, points, line, grid, index.source)
     gather = ShotRecord(np.flatnonzero(inside), Shot(np.nan, x[inside]))
     return Acquisition(index, [gather], True, *_sampling(index), warnings)
-
-
-def _points(index: TraceIndex, point: str) -> Array:
-    return np.column_stack([index.header(f"{point}_{axis}") for axis in "xy"]).astype(float)
 
 
 def _sampling(index: TraceIndex) -> tuple[float, float, float]:

@@ -49,14 +49,12 @@ class Drift:
                 "ray bending can."
             )
         found = f"Drift gives Q = {self.q:.0f} {where}"
-        low, high = self.loss + Z_90 * self.loss_error * np.array([-1, 1])
+        low, _, high = drift_q(self)
         if np.isnan(low):
             return f"{found}, from two shots and so with no measure of its error."
-        if low <= 0:
-            return (
-                f"{found}, but it is too scattered to say more than that Q exceeds {1 / high:.0f}."
-            )
-        return f"{found} (90% interval {1 / high:.0f} to {1 / low:.0f})."
+        if np.isinf(high):
+            return f"{found}, but it is too scattered to say more than that Q exceeds {low:.0f}."
+        return f"{found} (90% interval {low:.0f} to {high:.0f})."
 
     def calibrate(self, depth: ArrayLike, vp: ArrayLike, knee_spacing: float = 150.0) -> Array:
         """The log's velocities (m/s), shifted in slowness so as to follow the check shots.

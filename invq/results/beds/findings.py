@@ -238,4 +238,4 @@ def _warnings(beds: ThinBeds, fit: Fit) -> Iterator[str]:
                 "signal. The intervals allow for that."
             )
     if beds.pay and not fit.estimate.sampled:
-        yield "Pay scatters about its trends, so a best fit's is one random draw. Use emcee."
+        yield "Pay scatters about its trends, so a best fit's is one random draw. Sample instead."

@@ -37,7 +37,7 @@ def describe(run: FileFilter, outputs: dict[str, Array]) -> Findings:
 
 def _comparison(run: FileFilter, before: Traces, outputs: dict[str, Array]) -> Comparison:
     """Live traces with the commonest delay, from the middle of the file if there are many."""
-    delays, live = before.header("delay"), ~before.dead
+    delays, live = run.index.header("delay"), ~before.dead
     starts, counts = np.unique(delays[live], return_counts=True)
     rows = np.flatnonzero(live & (delays == starts[counts.argmax()]))
     rows = rows[max(len(rows) - _SHOWN, 0) // 2 :][:_SHOWN]

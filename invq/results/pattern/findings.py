@@ -14,6 +14,7 @@ from invq.results.findings import Findings, Section
 from invq.results.pattern import figures
 from invq.results.pattern.figures import Sought
 from invq.results.result import write_table
+from invq.results.verdict import judge
 from invq.wording import listing, percent
 
 _FAINT = 5.0
@@ -57,6 +58,7 @@ def describe(sought: Sought, body: Body) -> Findings:
         sections,
         {"margin": body.margin, "strengths": dict(zip(patterns, body.strengths, strict=True))},
         {file: partial(write_table, table) for file, table in tables.items()},
+        verdict=judge(True, body.margin < _NARROW),
     )
 
 

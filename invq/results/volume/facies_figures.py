@@ -12,6 +12,7 @@ from invq.models.facies.posterior import LEVELS, FaciesPosterior
 from invq.models.facies.scheme import Scheme
 from invq.models.facies.training import FaciesTraining
 from invq.results.answer import PERCENTILES
+from invq.results.figures import grid_of
 from invq.results.style import ACCENT, DATA, POSTERIOR, panels
 from invq.results.volume.facies_tables import SHOWN_REALISATIONS
 from invq.results.volume.maps import Map, Maps, map_figure
@@ -60,21 +61,22 @@ def probability_sections(training: FaciesTraining, through: Traverse) -> Figure:
 
 def blind_figure(training: FaciesTraining) -> Figure:
     """Each blind well's log, the probabilities, and a few of the layerings that were drawn."""
-    from matplotlib.colors import ListedColormap
+    from matplotlib.colors import ListedColormap, Normalize
     from matplotlib.patches import Patch
 
     wells, scheme = training.at_wells[:MOST_WELLS], training.model.scheme
     across, shades = min(len(wells), 4), colours(scheme)
-    figure, axes = panels(-(-len(wells) // across), across, 3.8)
-    options = {"cmap": ListedColormap(shades), "vmin": -0.5, "vmax": len(shades) - 0.5}
-    for ax, well in zip(axes.flat, wells, strict=False):
+    figure, axes = grid_of(len(wells), across, 3.8)
+    cmap, norm = ListedColormap(shades), Normalize(-0.5, len(shades) - 0.5)
+    for ax, well in zip(axes, wells, strict=True):
         own, found, model = well.column, well.posterior, well.model
         logged = np.ma.masked_outside(own.cells, 0, own.count - 1)
         ax.pcolormesh(
             [0, 0.6],
             np.append(own.times, own.times[-1] + 0.001) - 0.0005,
             logged[:, None],
-            **options,
+            cmap=cmap,
+            norm=norm,
         )
         times, left = (found.start[0] + model.window.lags)[found.inside[0]], np.float32(0.8)
         for chance, shade in zip(found.probability[0][:, found.inside[0]], shades, strict=True):
@@ -84,12 +86,10 @@ def blind_figure(training: FaciesTraining) -> Figure:
         drawn = np.ma.masked_greater(cells[:: len(cells) // _DRAWN][:_DRAWN], own.count - 1)
         for n, draw in enumerate(drawn):
             sides = 2.2 + 0.25 * n + np.array([0, 0.21])
-            ax.pcolormesh(sides, found.start[0] + model.edges, draw[:, None], **options)
+            ax.pcolormesh(sides, found.start[0] + model.edges, draw[:, None], cmap=cmap, norm=norm)
         ax.set_xticks([0.3, 1.4, 2.2 + _DRAWN / 8], ["Log", "Chance", "Draws"])
         ax.set(title=own.tie.name, ylim=(own.base + 0.006, own.top - 0.006), xlim=(-0.1, 3.8))
-    for ax in axes.flat[len(wells) :]:
-        ax.set_visible(False)
-    axes[0, 0].set_ylabel("Time (s)")
+    axes[0].set_ylabel("Time (s)")
     figure.set_layout_engine("constrained")
     handles = [Patch(color=shade, label=x) for shade, x in zip(shades, scheme.names, strict=True)]
     figure.legend(handles=handles, loc="outside upper right", ncols=4)

@@ -13,8 +13,9 @@ from invq.models.elastic.posterior import Posterior
 from invq.models.elastic.properties import NAMES, P90
 from invq.models.elastic.training import Training
 from invq.processing.volume.survey import Survey
+from invq.results.figures import grid_of
 from invq.results.plan_view import PlanView
-from invq.results.style import ACCENT, panels
+from invq.results.style import ACCENT
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -87,12 +88,10 @@ def map_figure(training: Training, maps: Maps, drawn: Sequence[Map]) -> Figure:
     """Some maps with the wells. A line gets profiles."""
     cube = bool(maps.survey.geometry.width)
     columns = (2 if len(drawn) in (2, 4) else min(len(drawn), 3)) if cube else 1
-    figure, axes = panels(
-        -(-len(drawn) // columns), columns, 8.0 / max(columns, 2) if cube else 1.7
-    )
+    figure, axes = grid_of(len(drawn), columns, 8.0 / max(columns, 2) if cube else 1.7)
     wells = dict(zip((tie.name for tie in training.ties.wells), training.model.wells, strict=True))
     view = PlanView(maps.survey.sites.xy[maps.places], wells)
-    for ax, own in zip(axes.flat, drawn, strict=False):
+    for ax, own in zip(axes, drawn, strict=True):
         ax.set_title(own.title)
         if cube:
             finite = own.values[np.isfinite(own.values)]
@@ -103,8 +102,6 @@ def map_figure(training: Training, maps: Maps, drawn: Sequence[Map]) -> Figure:
         else:
             _profile(ax, training, maps, own.values)
             ax.set_ylim(own.limits or ax.get_ylim())
-    for ax in axes.flat[len(drawn) :]:
-        ax.set_visible(False)
     return figure
 
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from invq.models.elastic.training import Prediction, Training
+from invq.results.figures import grid_of
 from invq.results.style import ACCENT, DATA, PALETTE, POSTERIOR, PRIOR, band, panels
 from invq.results.volume.maps import SHOWN, label
 
@@ -23,8 +24,8 @@ def tie_figure(training: Training) -> Figure:
     ties, angles = training.ties, training.survey.angles
     wells = ties.wells[:MOST_WELLS]
     columns = min(len(wells), _ACROSS)
-    figure, axes = panels(-(-len(wells) // columns), columns, 4.6)
-    for ax, tie in zip(axes.flat, wells, strict=False):
+    figure, axes = grid_of(len(wells), columns, 4.6)
+    for ax, tie in zip(axes, wells, strict=True):
         sites, traces = training.survey.sites, tie.at.traces
         scale = 0.5 / np.abs(traces).max(axis=1, keepdims=True).clip(1e-30) * tie.at.live[:, None]
         for series, colour, name in (
@@ -47,10 +48,8 @@ def tie_figure(training: Training) -> Figure:
             [f"{a:.3g}°\n" + ("dead" if np.isnan(r) else f"{r:.2f}") for a, r in pairs],
         )
         ax.set(title=tie.name, ylim=tie.at.times[[-1, 0]])
-    for ax in axes.flat[len(wells) :]:
-        ax.set_visible(False)
-    axes[0, 0].set_ylabel("Time (s)")
-    axes[0, columns - 1].legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=1)
+    axes[0].set_ylabel("Time (s)")
+    axes[min(columns, len(axes)) - 1].legend(loc="lower right", bbox_to_anchor=(1, 0.99), ncols=1)
     return figure
 
 
@@ -77,8 +76,8 @@ def prediction_figure(predictions: Sequence[Prediction], properties: Sequence[st
     shown = [name for name in ("ip", "vp_vs") if name in properties]
     cells = [(well, name) for well in predictions[:MOST_WELLS] for name in shown]
     columns = min(len(cells), _ACROSS)
-    figure, axes = panels(-(-len(cells) // columns), columns, 3.8)
-    for ax, (well, name) in zip(axes.flat, cells, strict=False):
+    figure, axes = grid_of(len(cells), columns, 3.8)
+    for ax, (well, name) in zip(axes, cells, strict=True):
         row, factor = properties.index(name), SHOWN[name][0]
         low, middle, high = factor * np.exp(well.posterior[:, row])
         ax.fill_betweenx(
@@ -89,9 +88,7 @@ def prediction_figure(predictions: Sequence[Prediction], properties: Sequence[st
         ax.plot(middle, well.times, color=POSTERIOR, label="P50")
         ax.set(title=well.name, xlabel=label(name))
         ax.invert_yaxis()
-    for ax in axes.flat[len(cells) :]:
-        ax.set_visible(False)
-    axes[0, 0].set_ylabel("Time (s)")
+    axes[0].set_ylabel("Time (s)")
     figure.set_layout_engine("constrained")
-    figure.legend(*axes[0, 0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside upper right", ncols=4)
     return figure

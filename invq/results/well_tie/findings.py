@@ -64,7 +64,7 @@ def describe(data: TieData, tie: Tie, target: tuple[float, float] | None = None)
         f"degrees, with a bulk shift of {1e3 * tie.shift:+.0f} {_SIGN} {1e3 * tie.shift_error:.0f} "
         f"ms and a phase of {whole.phase:.0f} {_SIGN} {tie.phase_error:.0f} degrees."
     )
-    if tie.whole.correlation < POOR_TIE:
+    if poor := any(own.correlation < POOR_TIE for own in (whole, *tie.ranges)):
         headline = f"Poor tie, so not to be relied on. {headline}"
     details = {
         "correlation": tie.whole.correlation,
@@ -82,7 +82,7 @@ def describe(data: TieData, tie: Tie, target: tuple[float, float] | None = None)
         "time-depth.csv": partial(_write_time_depth, data, tie),
     }
     warnings = [*_about_fit(tie), *_about_target(data, tie, target)]
-    verdict = judge(True, any(own.correlation < POOR_TIE for own in tie.ranges))
+    verdict = judge(True, poor)
     return Findings(headline, warnings, _sections(data, tie), details, files, verdict=verdict)
 
 

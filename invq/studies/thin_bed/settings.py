@@ -155,10 +155,11 @@ class ThinBedStudy(InversionStudy):
     attenuation: AttenuationSettings = AttenuationSettings()
     likelihood: Likelihood = "auto"
     """`waveform` uses the phase, and `amplitude` only the amplitude spectra. `auto` takes the first
-    where logs as background match the data and the wavelet is given. The rest fix the noise of the
-    amplitude spectra, which `amplitude` chooses between the first two of them. `rice` is exact for
-    independent noise on a model that is right. `correlated` allows for error of the model too.
-    `student-t` resists outliers. `least-squares`, for comparison, is biased by the noise floor."""
+    where the logs, or under the preset `field` the layers, match the data and the wavelet is given.
+    The rest fix the noise of the amplitude spectra. `rice` is exact for independent noise on a
+    model that is right, and `correlated` allows for error of the model too: with no errors to
+    model, `amplitude` chooses between those. `student-t` resists outliers. `least-squares`, for
+    comparison, is biased by the noise floor."""
     pp_weight: Annotated[Number, Field(gt=0, le=1)] | None = None
     """The weight of PP against PS. At 0.5, the default, each counts as its noise says. Away from
     that the lighter one counts for less, and at 1 PS is left out."""

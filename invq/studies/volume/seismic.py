@@ -90,16 +90,12 @@ def _effective(angles: Array) -> float:
     return float(np.degrees(np.arcsin(np.sqrt(np.mean(np.sin(np.radians(angles)) ** 2)))))
 
 
-def _delays(file: TraceIndex) -> Array:
-    return np.array([file.read_as_stored([0]).t0]) if file.layout is None else file.header("delay")
-
-
 def _start(file: TraceIndex) -> float:
-    return float(_delays(file).min())
+    return float(file.header("delay").min())
 
 
 def _end(file: TraceIndex, dt: float) -> float:
-    return float(_delays(file).max() + dt * (file.samples - 1))
+    return float(file.header("delay").max() + dt * (file.samples - 1))
 
 
 def _record(file: TraceIndex, dt: float) -> tuple[float, int]:

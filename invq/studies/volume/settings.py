@@ -44,12 +44,6 @@ class VolumeWell(Place, WellSettings):
     name: Annotated[str, Field(min_length=1)]
     """Its name in the results."""
 
-    @model_validator(mode="after")
-    def _timed(self) -> "VolumeWell":
-        if self.checkshots is None and self.anchor is None:
-            raise ValueError("give exactly one of checkshots and anchor")
-        return self
-
 
 class Ties(Settings):
     """How the wells are tied."""
