@@ -11,6 +11,7 @@ import argparse
 import tempfile
 import time
 import warnings
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -26,7 +27,8 @@ from invq.inference.target import Target
 from invq.studies.kind import Inversion
 from invq.studies.runner import prepared_study
 
-CASES = {"thin-bed": "thin-bed-fast-15m", "ava": "ava-salt", "vsp-q": "vsp-blocky"}
+BEDS = ("thin-bed-fast-15m", "thin-bed-fast-8m", "thin-bed-slow-10m")
+CASES = {**dict.fromkeys(BEDS, "thin-bed"), "ava-salt": "ava", "vsp-blocky": "vsp-q"}
 SEEDS = 5
 
 
@@ -37,7 +39,7 @@ def ours(problem: Problem, seed: int, ess: int = 1500) -> tuple[Array, float]:
 
 
 def compare(kind: str, study: Path, only: list[str], seconds: float) -> None:
-    prepared = prepared_study(study, None)[1]
+    prepared = prepared_study(study, {"errors.preset": "none"})[1]
     assert isinstance(prepared, Inversion)
     problem = prepared.problem
     reference = ours(problem, SEEDS, ess=8000)[0]
@@ -45,12 +47,13 @@ def compare(kind: str, study: Path, only: list[str], seconds: float) -> None:
     sizes = [ours(problem, seed)[1] for seed in range(SEEDS)]
     each = (time.process_time() - started) / SEEDS
     rate = float(np.mean(sizes)) / each
-    print(f"\n{kind}: {len(problem.names)} unknowns")
+    print(f"\n{study.parent.name}: {len(problem.names)} unknowns")
     print("| Sampler | Seconds | Worst ESS | ESS/s | invq is faster by | Worst quantile, in sd |")
     print(f"| invq | {each:.2f} | {np.mean(sizes):.0f} | {rate:.0f} | | |", flush=True)
     samplers = dict(peer_samplers.SAMPLERS)
     if kind == "thin-bed":
         samplers["script"] = plain_script.sample
+        samplers["short-script"] = partial(plain_script.sample, length=plain_script.SHORT_CHAIN)
     for name, sampler in samplers.items():
         if only and name not in only:
             continue
@@ -77,11 +80,11 @@ def main() -> None:
     options = parser.parse_args()
     warnings.simplefilter("ignore")
     with threadpool_limits(1), single_thread(), tempfile.TemporaryDirectory() as scratch:
-        for kind, case in CASES.items():
-            if options.folder:
-                study = options.folder / "cases" / case / "study.toml"
-            else:
-                study = invq.example(kind, Path(scratch) / kind)
+        if options.folder:
+            studies = {options.folder / "cases" / x / "study.toml": CASES[x] for x in CASES}
+        else:
+            studies = {invq.example(x, Path(scratch) / x): x for x in dict.fromkeys(CASES.values())}
+        for study, kind in studies.items():
             compare(kind, study, options.only, options.seconds)
     if not options.only or "annealing" in options.only:
         bench_annealing.main()

@@ -21,7 +21,8 @@ from invq.inference.target import Target
 from tests.forward.global_matrix import solve
 
 WALKERS = 48
-LONG_CHAIN = 12_000
+LONG_CHAIN, SHORT_CHAIN = 12_000, 300
+"""A short chain, as the script itself could run in a minute, overrates its own mixing."""
 
 
 def log_posterior(problem: Problem, x: Array) -> float:
@@ -51,7 +52,7 @@ def _walk(function: Callable[[Array], Any], start: Array, steps: int, vectorize:
     return sampler.get_chain()
 
 
-def sample(problem: Problem, reference: Array, seconds: float) -> Run:
+def sample(problem: Problem, reference: Array, seconds: float, length: int = LONG_CHAIN) -> Run:
     target = Target(problem)
     start = np.exp(starts(reference, WALKERS))
 
@@ -63,4 +64,4 @@ def sample(problem: Problem, reference: Array, seconds: float) -> Run:
     started = time.process_time()
     steps = len(_walk(lambda x: log_posterior(problem, x), start, 30, vectorize=False)) + 1
     each = (time.process_time() - started) / steps
-    return from_chain(np.log(_walk(fast, start, LONG_CHAIN, vectorize=True)), each * LONG_CHAIN)
+    return from_chain(np.log(_walk(fast, start, length, vectorize=True)), each * length)
