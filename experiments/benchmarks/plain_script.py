@@ -26,7 +26,7 @@ LONG_CHAIN, SHORT_CHAIN = 12_000, 300
 
 
 def log_posterior(problem: Problem, x: Array) -> float:
-    """Of one model: three layers, PP and PS on one grid with a known scale, and Rice noise."""
+    """Of one model: three layers, PP and PS with a known scale, and Rice noise."""
     model = dict(zip(problem.names, x, strict=True))
     total = float(problem.prior.log_density({name: np.array([v]) for name, v in model.items()})[0])
     if not np.isfinite(total):
@@ -36,8 +36,11 @@ def log_posterior(problem: Problem, x: Array) -> float:
         for key in ("vp", "vs", "rho", "thickness")
     )
     beds: Any = composites(problem)[0].reduced
-    responses = solve(vp, vs, rho, thickness, *data_sets(problem)[0].coords.values())
-    for response, observed in zip(responses, data_sets(problem), strict=True):
+    solved: dict[tuple[int, ...], Any] = {}
+    for mode, observed in enumerate(data_sets(problem)):
+        if (grid := observed.data.shape) not in solved:
+            solved[grid] = solve(vp, vs, rho, thickness, *observed.coords.values())
+        response = solved[grid][mode]
         gain = beds.gathers[observed.name].measured.gain
         signal, data = np.abs(response[0]) * gain, observed.data
         variance = model[f"{observed.name}.noise"] ** 2

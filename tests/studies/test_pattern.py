@@ -46,6 +46,7 @@ def test_a_pattern_learned_on_noise_is_not_trusted(salt):
     result = run(salt, overrides={"body.top_time": 1.39, "body.base_time": 1.45}, jobs=1)
     assert "not to be relied on" in result.headline
     assert any("too faint" in warning for warning in result.warnings)
+    assert result.verdict == "poor fit"
 
 
 @pytest.mark.parametrize(
