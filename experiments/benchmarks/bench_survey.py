@@ -56,7 +56,7 @@ def measure(label: str, checkout: Path, study: Path, truth: np.ndarray, *flags: 
     low, middle, high = (table[f"sand.thickness {key}"].to_numpy() for key in ("p10", "p50", "p90"))
     fault = len(truth) // 2
     print(
-        f"{label}: {each:.2f} s a gather; {table['converged'].sum():.0f} of {len(truth)} converged; "
+        f"{label}: {each:.2f} s a gather; {table.converged.sum():.0f} of {len(truth)} converged; "
         f"P10 to P90 holds {np.mean((low <= truth) & (truth <= high)):.0%} "
         f"in {np.median(high - low):.1f} m; P50 across the fault "
         f"{middle[fault - 1]:.0f} and {middle[fault]:.0f} m, "
