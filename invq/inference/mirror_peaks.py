@@ -28,8 +28,8 @@ def mirror_peaks(
     for mirror in target.problem.mirrors:
         with np.errstate(all="ignore"):
             images = target.points(mirror(target.values(walkers)))
-            usable = np.isfinite(images).all() and np.linalg.matrix_rank(np.cov(images.T))
-            found = _round_peak(target, images, least, rng) if usable == target.size else None
+            rank = np.linalg.matrix_rank(np.cov(images.T)) if np.isfinite(images).all() else 0
+            found = _round_peak(target, images, least, rng) if rank == target.size else None
         if found is not None:
             yield found
 

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import log_softmax
 
-from invq.arrays import Array
+from invq.arrays import Array, Index
 from invq.inference.hamiltonian import Hamiltonian, fit_hamiltonians
 from invq.inference.ridge import Ridge
 from invq.inference.target import Target
@@ -31,7 +31,7 @@ class Regions:
     def propose(self, rng: np.random.Generator, points: Array) -> tuple[Array, Array]:
         """As `Hamiltonian.propose`. The odds of each region's choice enter the Hastings factor."""
         before = _log_odds(points @ self.axes, self.centres)
-        chosen = (before + rng.gumbel(size=before.shape)).argmax(axis=1)
+        chosen = _choose(rng, before)
         moved, log_factor = points.copy(), np.zeros(len(points))
         for region in np.unique(chosen):
             rows = chosen == region
@@ -43,6 +43,11 @@ class Regions:
 def _log_odds(places: Array, centres: Array) -> Array:
     squares = np.sum((places[:, None] - centres) ** 2, axis=2)
     return np.asarray(log_softmax(-squares / (2 * _OVERLAP**2), axis=1))
+
+
+def _choose(rng: np.random.Generator, log_odds: Array) -> Index:
+    """A region for each row, drawn with these odds."""
+    return np.asarray((log_odds + rng.gumbel(size=log_odds.shape)).argmax(axis=1))
 
 
 def fit_regions(
@@ -58,8 +63,7 @@ def fit_regions(
     axes = np.linalg.lstsq(draws - draws.mean(axis=0), curved.T)[0]
     places = draws @ axes
     centres = kmeans(places, places[rng.choice(len(places), REGIONS, replace=False)])[0]
-    odds = _log_odds(places, centres)
-    chosen = (odds + rng.gumbel(size=odds.shape)).argmax(axis=1)
+    chosen = _choose(rng, _log_odds(places, centres))
     found = []
     for region in range(len(centres)):
         own = draws[chosen == region]
